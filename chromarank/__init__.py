@@ -1,0 +1,1 @@
+"""Reproductions of five papers on low-rank colour image restoration."""

@@ -1,0 +1,1 @@
+"""The little that methods, data sets and metrics all need."""

@@ -1,0 +1,74 @@
+"""How a method runs: on how many threads, and on which back end. Neither is one of its parameters."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from chromarank.core.errors import InputError
+
+BACKENDS = ("fast", "reference")
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Execution:
+    threads: int
+    backend: str
+
+
+_current: ContextVar[Execution] = ContextVar("execution")
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def current() -> Execution:
+    return _current.get(None) or Execution(available_cores(), "fast")
+
+
+@contextmanager
+def execution(threads: int | None = None, backend: str = "fast") -> Iterator[None]:
+    """Run the block on `threads` cores.
+
+    BLAS keeps to one thread and all parallel work goes through `in_parallel`. So the cores are never oversubscribed,
+    and no result depends on their number.
+    """
+    if backend not in BACKENDS:
+        raise InputError(f"unknown backend {backend!r}; choose from {', '.join(BACKENDS)}")
+    if threads is not None and (isinstance(threads, bool) or not isinstance(threads, int) or threads < 1):
+        raise InputError(f"threads must be a whole number of 1 or more, not {threads!r}")
+    token = _current.set(Execution(threads or available_cores(), backend))
+    try:
+        with ThreadpoolController().limit(limits=1, user_api="blas"):
+            yield
+    finally:
+        _current.reset(token)
+
+
+def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """Yield `work(item)` in order. Few results are in flight at once, which bounds memory and the wait on Ctrl-C."""
+    settings = current()
+    if settings.threads == 1:
+        yield from map(work, items)
+        return
+    pending: deque[Future[Result]] = deque()
+    pool = ThreadPoolExecutor(settings.threads, initializer=_current.set, initargs=(Execution(1, settings.backend),))
+    try:
+        for item in items:
+            pending.append(pool.submit(work, item))
+            if len(pending) > 2 * settings.threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,1 @@
+"""Loading and fetching images, and degrading them."""

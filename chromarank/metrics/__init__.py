@@ -1,0 +1,1 @@
+"""Image quality metrics, one module for each."""

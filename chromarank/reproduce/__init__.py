@@ -1,0 +1,1 @@
+"""From a config to trials, scores, comparisons with print, tables, figures and a report."""
