@@ -1,0 +1,10 @@
+clean: null  # a folder of references
+noisy: null  # a folder of noisy pictures; with both, files are paired by name
+data_range: null  # white in floating-point files; null accepts what is plainly 0-1 or 0-255
+
+about:
+  name: folder
+  label: Your images
+  function: chromarank.datasets.folder.folder
+  credit: Your own files.
+  terms: Your own.

@@ -1,0 +1,8 @@
+collection: set12
+
+about:
+  name: set12
+  label: Set12
+  function: chromarank.datasets.manifest.listed
+  credit: Collected from common benchmarks by C. Huang, Z. Li, Y. Liu, T. Wu and T. Zeng.
+  terms: None are stated. Treat the pictures as for non-commercial research only.
