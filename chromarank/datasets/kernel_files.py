@@ -1,0 +1,86 @@
+"""Reading a blur kernel from a text file, as people and spreadsheets save one, or from an image or .npy file."""
+
+import codecs
+import logging
+import math
+import re
+import unicodedata
+from pathlib import Path
+
+import numpy as np
+
+from chromarank.core.arrays import Array
+from chromarank.core.errors import InputError
+from chromarank.datasets.formats import SUFFIXES, decode
+
+_STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d|(nan|inf)$", re.IGNORECASE)
+
+
+def read_kernel(path: Path) -> Array:
+    """Read the taps and scale them to sum to 1, as a blur keeps the brightness."""
+    try:
+        is_image = path.suffix.lower() in SUFFIXES
+        taps = _plane(path) if is_image else _table(_text(path.read_bytes()))
+    except Exception as error:  # each decoder has errors of its own for a damaged file
+        raise InputError(f"cannot read the kernel {path}: {error}") from error
+    total = float(taps.sum())
+    if not math.isfinite(total) or total <= 1e-9 * np.abs(taps).max():
+        raise InputError(f"the taps of the kernel {path} must be finite and have a positive sum, not {total:g}")
+    if abs(total - 1) > 0.01 and not is_image:
+        logging.getLogger(__name__).warning("The taps of %s sum to %g, so they are divided by that.", path, total)
+    return taps / total
+
+
+def _plane(path: Path) -> Array:
+    samples = np.atleast_3d(decode(path).samples)
+    if samples.dtype.kind not in "biuf" or (samples[..., 1:3] != samples[..., :1]).any():
+        raise InputError("it must be one plane of real numbers")
+    return samples[..., 0].astype(np.float64)
+
+
+def _text(content: bytes) -> str:
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = content.decode("latin-1")  # only a title can be affected
+    return unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
+
+
+def _table(text: str) -> Array:
+    """Rows of numbers. Blank lines, comments, and titles above the first row are passed over."""
+    rows: list[list[float]] = []
+    for position, line in enumerate(text.splitlines(), start=1):
+        cells = _cells(line)
+        if not cells or (not rows and _is_title(cells)):
+            continue
+        try:
+            rows.append([float(cell) for cell in cells])
+        except ValueError:
+            raise InputError(
+                f"line {position}, {line.strip()[:60]!r}, has a cell that is empty or not a number"
+            ) from None
+        if len(cells) != len(rows[0]):
+            raise InputError(f"line {position} has {len(cells)} numbers, and the first row has {len(rows[0])}")
+    if not rows:
+        raise InputError("it has no numbers")
+    if len(rows) > 1 and len(rows[0]) > 2 and rows[0] == list(range(len(rows[0]))) and max(map(max, rows[1:])) < 1:
+        raise InputError("its first row counts the columns, as a header does; remove it")
+    return np.array(rows)
+
+
+def _cells(line: str) -> list[str]:
+    """Split a line. A comma is a decimal mark only where something else parts the numbers."""
+    line = re.sub(r"""["'\[\]]|(#|^\s*%).*""", "", line).strip(" \t,;|")
+    if re.search(r"[;|]|(?<!,)\t", line):
+        return [cell.strip().replace(",", ".") for cell in re.split(r"[;|]|\t", line)]
+    words = line.split()
+    if len(words) > 1 and all(re.fullmatch(r"[^,]+(,[^,]+)?", word) for word in words):
+        return [word.replace(",", ".") for word in words]
+    return [cell.strip() for cell in line.split(",")] if "," in line else words
+
+
+def _is_title(cells: list[str]) -> bool:
+    """Mostly words, or led by one. A row of numbers with a slip in it is no title, and must not vanish."""
+    numbers = [bool(_STARTS_AS_NUMBER.match(cell)) for cell in cells]
+    return 2 * sum(numbers) < len(cells) or any(re.search(r"[^\W\d]{4}", cell) for cell in cells)
