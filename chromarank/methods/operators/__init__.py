@@ -1,0 +1,1 @@
+"""Steps on whole images that several methods share."""
