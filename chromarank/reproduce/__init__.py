@@ -1,1 +1,1 @@
-"""From a config to trials, scores, comparisons with print, tables, figures and a report."""
+"""From a config to trials, scores, tables, figures and a report."""

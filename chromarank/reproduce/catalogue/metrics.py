@@ -1,0 +1,57 @@
+"""The metrics and their variants, as their YAML files describe them."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from chromarank.core.arrays import Image
+from chromarank.core.errors import NotApplicableError
+from chromarank.reproduce.catalogue.functions import Function
+from chromarank.reproduce.catalogue.library import Library, Node, unknown
+from chromarank.reproduce.digest import digest
+
+
+@dataclass(frozen=True)
+class Metric:
+    name: str  # as in the `metric` column: ssim
+    definition: str  # the variant: ssim_volume
+    label: str
+    unit: str
+    higher_is_better: bool
+    decimals: int
+    tolerance: Node = field(default_factory=dict, compare=False)
+    variant: Node = field(default_factory=dict, compare=False)
+
+    def __call__(self, clean: Image, image: Image) -> float:
+        if self.variant.get("colour_only") and clean.ndim == 2:
+            raise NotApplicableError(f"{self.definition} needs a colour image")
+        return float(Function(self.variant["function"]).load()(clean, image, **self.variant.get("arguments", {})))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(Function(self.variant["function"]).fingerprint, self.variant.get("arguments", {}))
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+SECONDS = Metric("seconds", "seconds", "Time", "s", higher_is_better=False, decimals=1)
+
+
+def find_metric(name: str, library: Library) -> Metric:
+    """The metric of this name in its default variant, or the variant of this name."""
+    families = [library.read("metric", family) for family in library.names("metric")]
+    for family in families:
+        definition = family["default"] if name == family["name"] else name
+        if definition in list(family["variants"]):
+            return Metric(
+                family["name"],
+                definition,
+                family["label"],
+                family["unit"],
+                family["better"] == "higher",
+                family["decimals"],
+                family["tolerance"],
+                family["variants"][definition],
+            )
+    raise unknown("metric", name, [each for family in families for each in (family["name"], *family["variants"])])

@@ -1,0 +1,58 @@
+"""Fixtures for the whole suite. No test reads the user's data, writes to the user's cache or reaches the network."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+import skimage.data
+
+CHECKOUT = Path(__file__).parents[1]
+
+# Set before anything is imported, because compiled kernels are cached too. Keeping them makes a second run faster.
+os.environ["CHROMARANK_CACHE"] = str(CHECKOUT / ".pytest_cache" / "chromarank")
+os.environ["CHROMARANK_OFFLINE"] = "1"
+os.environ.pop("CHROMARANK_DATA", None)
+
+
+@pytest.fixture(scope="session")
+def checkout() -> Path:
+    return CHECKOUT
+
+
+@pytest.fixture(scope="session")
+def shared() -> Path:
+    """The folder of test images, weights and reference outputs, which are not ours to distribute."""
+    folder = CHECKOUT.parent / "shared"
+    if not (folder / "data").is_dir():
+        pytest.skip("needs the folder ../shared beside the checkout")
+    return folder
+
+
+@pytest.fixture
+def real_data(shared, monkeypatch) -> Path:
+    """Let the package find the papers' images and weights."""
+    monkeypatch.setenv("CHROMARANK_DATA", str(shared / "data"))
+    return shared / "data"
+
+
+@pytest.fixture
+def colour_image() -> np.ndarray:
+    """A face, 64 x 64 x 3, as float64 on 0-255."""
+    return skimage.data.astronaut()[80:144, 190:254].astype(np.float64)
+
+
+@pytest.fixture
+def grey_image() -> np.ndarray:
+    """A man and his camera, 64 x 64, as float64 on 0-255."""
+    return skimage.data.camera()[120:184, 220:284].astype(np.float64)
+
+
+@pytest.fixture
+def add_noise():
+    """add_noise(image, sigma, seed=0): white Gaussian noise, unclipped."""
+
+    def add(image, sigma, seed=0):
+        return image + np.asarray(sigma) * np.random.RandomState(seed).standard_normal(image.shape)
+
+    return add
