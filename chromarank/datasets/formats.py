@@ -104,7 +104,7 @@ def _tiff_colours(samples: Samples, page: tifffile.TiffPage) -> Samples:
     """Turn a TIFF's samples into grey or RGB that fills its type's range."""
     space = tifffile.PHOTOMETRIC(page.photometric).name
     if space == "PALETTE" and page.colormap is not None:
-        palette = page.colormap.T
+        palette: Samples = page.colormap.T
         palette = palette >> 8 if palette.max() > 255 else palette  # programs differ in how they widen 8 bits to 16
         return _grey_if_colourless(palette.astype(np.uint8)[samples.astype(np.intp)])
     if samples.dtype.kind == "u" and page.bitspersample < 8 * samples.itemsize:

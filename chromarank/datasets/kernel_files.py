@@ -14,6 +14,8 @@ from chromarank.core.errors import InputError
 from chromarank.datasets.formats import SUFFIXES, decode
 
 _STARTS_AS_NUMBER = re.compile(r"[-+]?[.,]?\d|(nan|inf)$", re.IGNORECASE)
+# Quotes, brackets, fences and comments. A spreadsheet's #N/A or #DIV/0! is a cell and no comment.
+_DECORATION = re.compile(r"""["'`\[\]]|(#(?!N/A|[A-Z/0]+[!?])|^\s*%).*""")
 
 
 def read_kernel(path: Path) -> Array:
@@ -49,6 +51,8 @@ def _text(content: bytes) -> str:
 
 def _table(text: str) -> Array:
     """Rows of numbers. Blank lines, comments, and titles above the first row are passed over."""
+    if "[" in text:  # in MATLAB's notation a semicolon ends a row
+        text = re.sub(r";(?![ \t]*[\r\n])", "\n", text)
     rows: list[list[float]] = []
     for position, line in enumerate(text.splitlines(), start=1):
         cells = _cells(line)
@@ -71,7 +75,7 @@ def _table(text: str) -> Array:
 
 def _cells(line: str) -> list[str]:
     """Split a line. A comma is a decimal mark only where something else parts the numbers."""
-    line = re.sub(r"""["'\[\]]|(#|^\s*%).*""", "", line).strip(" \t,;|")
+    line = _DECORATION.sub("", line).strip(" \t,;|")
     if re.search(r"[;|]|(?<!,)\t", line):
         return [cell.strip().replace(",", ".") for cell in re.split(r"[;|]|\t", line)]
     words = line.split()
@@ -81,6 +85,6 @@ def _cells(line: str) -> list[str]:
 
 
 def _is_title(cells: list[str]) -> bool:
-    """Mostly words, or led by one. A row of numbers with a slip in it is no title, and must not vanish."""
-    numbers = [bool(_STARTS_AS_NUMBER.match(cell)) for cell in cells]
-    return 2 * sum(numbers) < len(cells) or any(re.search(r"[^\W\d]{4}", cell) for cell in cells)
+    """Led by a word, and not a row of numbers with a slip in its first cell, which must not vanish."""
+    first, *others = (bool(_STARTS_AS_NUMBER.match(cell)) for cell in cells)
+    return not first and not (len(others) > 1 and all(others))

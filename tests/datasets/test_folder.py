@@ -1,0 +1,60 @@
+import numpy as np
+import PIL.Image
+import pytest
+
+from chromarank.core.errors import InputError
+from chromarank.datasets.folder import folder
+from chromarank.datasets.samples import samples
+
+
+def save(path, value=0, size=(6, 4)):
+    path.parent.mkdir(exist_ok=True)
+    PIL.Image.new("L", size, value).save(path)
+
+
+def test_files_pair_by_name_across_formats_and_strays_are_passed_over(tmp_path, caplog):
+    save(tmp_path / "clean/caf\u00e9 1.PNG", 10)
+    save(tmp_path / "noisy/cafe\u0301 1.bmp", 20)
+    for stray in ("Thumbs.db", "._a.png", ".DS_Store", "raw.heic"):
+        (tmp_path / "noisy" / stray).write_bytes(b"not an image")
+    (entry,) = folder(clean=str(tmp_path / "clean"), noisy=str(tmp_path / "noisy"))
+    picture = entry.load()
+    assert (picture.name, picture.clean.mean(), picture.noisy.mean()) == ("caf\u00e9 1", 10, 20)
+    assert "raw.heic" in caplog.text
+    assert "Thumbs" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("extra", "size", "message"),
+    [
+        ("noisy/b.png", (6, 4), r"b\.png has no partner"),
+        ("clean/a.bmp", (6, 4), r"a\.bmp and .*a\.png have the same name"),
+        ("noisy/a.png", (6, 5), r"a\.png is 4 x 6 and .*a\.png is 5 x 6"),
+    ],
+)
+def test_a_bad_pairing_names_the_file(tmp_path, extra, size, message):
+    save(tmp_path / "clean/a.png")
+    save(tmp_path / "noisy/a.png")
+    save(tmp_path / extra, size=size)
+    with pytest.raises(InputError, match=message):
+        folder(clean=str(tmp_path / "clean"), noisy=str(tmp_path / "noisy"))[0].load()
+
+
+def test_no_folder_or_an_empty_one_is_an_error(tmp_path):
+    for clean, message in ((None, "needs dataset.clean"), (tmp_path, "no images"), (tmp_path / "x", "cannot open")):
+        with pytest.raises(InputError, match=message):
+            folder(clean=clean, noisy=None)
+
+
+def test_the_checksum_follows_the_pixels_and_not_the_format(tmp_path):
+    for name, value in (("a.png", 1), ("b.bmp", 1), ("c.png", 2)):
+        save(tmp_path / name, value)
+    a, b, c = (entry.load().checksum for entry in folder(clean=str(tmp_path), noisy=None))
+    assert a == b != c
+
+
+def test_samples_are_at_hand_in_colour_and_grey():
+    for colour, grey in zip(samples(), samples(grey=True), strict=True):
+        assert colour.available()
+        assert colour.load().clean.shape == (256, 256, 3)
+        np.testing.assert_allclose(grey.load().clean, colour.load().clean @ (0.299, 0.587, 0.114), atol=0.5001)

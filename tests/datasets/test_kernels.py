@@ -1,0 +1,67 @@
+import numpy as np
+import PIL.Image
+import pytest
+
+from chromarank.core.errors import InputError
+from chromarank.datasets.kernels import kernel_name, load_kernel
+
+TAPS = np.array([[0.1, 0.25, 0], [0.15, 0.3, 0.2]])
+
+
+def test_the_named_kernels_have_matlabs_values():
+    motion = load_kernel("motion")
+    assert (motion.shape, np.sum(motion > 1e-12)) == ((19, 11), 41)
+    assert (motion[9, 5], np.sum(motion**2)) == pytest.approx((0.0498626091, 0.0327874471), abs=1e-10)
+    assert motion[0, -1] == pytest.approx(0.009365, abs=1e-6)
+    assert load_kernel("gaussian")[12, 12] == pytest.approx(0.0621698996, abs=1e-10)
+
+
+def test_a_kernel_is_recognised_by_its_taps():
+    assert kernel_name(np.ones((9, 9), np.float32) / 81) == "average"
+    assert kernel_name(load_kernel("motion")[::-1]) is None
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"0.1 0.25 0\n0.15 0.3 0.2",
+        b"\xef\xbb\xbf0.1,0.25,0\r\n\r\n0.15, 0.3, 0.2\r\n,,\r\n",
+        b"Kernel 2 x 3\n\n0,1;0,25;0\n0,15;0,3;0,2\n",
+        b"PSF 1\n0,1 0,25 0\n0,15 0,3 0,2\n",
+        b'a,b,c\n"0.1","0.25","0"\n"0.15","0.3","0.2"\n',
+        b"% from MATLAB\n[1e-1 .25 0; 0.15 0.3 0.2]",
+        b"[[2, 5, 0],  # scaled\n [3, 6, 4]]",
+        "0.1\t0.25\t0\r\n0.15\t0.3\t0.2\r\n".encode("utf-16"),
+    ],
+)
+def test_a_text_file_reads_the_same_however_it_was_saved(tmp_path, content):
+    (tmp_path / "k.csv").write_bytes(content)
+    np.testing.assert_allclose(load_kernel(str(tmp_path / "k.csv")), TAPS)
+
+
+def test_a_kernel_may_be_an_array_or_a_picture(tmp_path):
+    np.save(tmp_path / "k.npy", TAPS)
+    PIL.Image.fromarray(np.rint(TAPS * 200).astype(np.uint8)).convert("RGB").save(tmp_path / "k.png")
+    for name in ("k.npy", "k.png"):
+        np.testing.assert_allclose(load_kernel(str(tmp_path / name)), TAPS)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "no numbers"),
+        ("1 2 3\n4 5", "line 2 has 2 numbers"),
+        ("1 x 3\n4 5 6", "line 1"),
+        ("1 oops 3\n4 5 6", "line 1"),
+        ("1,,3\n4,5,6", "line 1"),
+        (",2,3\n,5,6\n7,8,9", "line 3"),
+        ("#N/A,2,3\n4,5,6", "line 1"),
+        ("1 -1", "positive sum"),
+        ("nan nan\n1 1", "finite"),
+        ("0,1,2\n0.1,0.2,0.7", "header"),
+    ],
+)
+def test_a_doubtful_file_is_refused_with_the_cause(tmp_path, text, cause):
+    (tmp_path / "k.txt").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        load_kernel(str(tmp_path / "k.txt"))

@@ -1,0 +1,131 @@
+import hashlib
+import http.server
+import io
+import threading
+from importlib import resources
+
+import numpy as np
+import PIL.Image
+import pytest
+
+from chromarank.core.errors import InputError, NotApplicableError
+from chromarank.datasets import download, manifest
+from chromarank.datasets.entries import pixel_checksum
+
+PIXELS = np.arange(60, dtype=np.uint8).reshape(4, 5, 3)
+
+
+def png(pixels, **options):
+    file = io.BytesIO()
+    PIL.Image.fromarray(pixels).save(file, "PNG", **options)
+    return file.getvalue()
+
+
+class Handler(http.server.BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests += 1
+        self.send_response(self.server.status)
+        self.send_header("Content-Length", str(len(png(PIXELS))))
+        self.end_headers()
+        self.wfile.write(self.server.body)
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    """A server on loopback, and a manifest whose one image and one weights file point to it."""
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as running:
+        running.status, running.body, running.requests = 200, png(PIXELS), 0
+        common = {
+            "url": f"http://127.0.0.1:{running.server_port}/a",
+            "sha256": hashlib.sha256(png(PIXELS)).hexdigest(),
+            "pixels": pixel_checksum(PIXELS)[:16],
+        }
+        rows = [
+            {"dataset": "kodak", "name": "a", "role": "clean", "file": "kodak/a.png", **common},
+            {"dataset": "weights", "name": "net", "role": "weights", "file": "weights/net.mat", **common},
+        ]
+        monkeypatch.setattr(manifest, "_rows", lambda: rows)
+        monkeypatch.setenv("CHROMARANK_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setenv("CHROMARANK_DATA", str(tmp_path / "data"))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.delenv("CHROMARANK_OFFLINE", raising=False)
+        download._show_once.cache_clear()
+        threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
+        yield running
+        running.shutdown()
+
+
+def entry(**options):
+    return manifest.listed(collection="kodak", **options)[0]
+
+
+def supply(path, content):
+    path.parent.mkdir(parents=True)
+    path.write_bytes(content)
+
+
+def test_an_image_is_downloaded_once_with_its_terms_shown(server, caplog):
+    assert not entry().available()
+    for _ in range(2):
+        np.testing.assert_array_equal(entry().load().clean, PIXELS)
+    assert entry().available()
+    assert server.requests == 1
+    assert caplog.text.count("Terms: Generally understood") == 1
+
+
+@pytest.mark.parametrize(
+    ("status", "body"),
+    [(404, png(PIXELS)), (200, png(PIXELS)[:40]), (200, png(PIXELS)[::-1])],
+    ids=["gone", "cut", "other"],
+)
+def test_a_failed_download_leaves_nothing_behind(server, tmp_path, status, body):
+    server.status, server.body = status, body
+    with pytest.raises(NotApplicableError, match=r"kodak/a\.png"):
+        entry().load()
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+def test_a_damaged_copy_in_the_cache_is_fetched_again(server):
+    supply(entry().paths[0], png(PIXELS + 1))
+    np.testing.assert_array_equal(entry().load().clean, PIXELS)
+
+
+def test_offline_nothing_is_requested(server, monkeypatch):
+    monkeypatch.setenv("CHROMARANK_OFFLINE", "1")
+    with pytest.raises(NotApplicableError, match="CHROMARANK_DATA"):
+        entry().load()
+    assert server.requests == 0
+
+
+@pytest.mark.parametrize(
+    ("content", "altered"),
+    [(png(PIXELS), False), (png(PIXELS, compress_level=0), False), (png(PIXELS[:3]), True)],
+    ids=["same", "saved anew", "cropped"],
+)
+def test_a_supplied_file_is_judged_by_its_pixels_and_left_alone(server, tmp_path, content, altered):
+    supply(tmp_path / "data/kodak/a.png", content)
+    assert entry().load().altered == altered
+    assert (server.requests, (tmp_path / "data/kodak/a.png").read_bytes()) == (0, content)
+
+
+def test_a_grey_set_rounds_the_luma_of_a_colour_file(server):
+    picture = entry(grey=True).load()
+    assert (picture.clean[0, :3].tolist(), picture.altered) == ([1, 4, 7], False)
+
+
+def test_weights_are_fetched_and_wrong_ones_refused(server, tmp_path):
+    assert not manifest.weights_available("net")
+    assert manifest.weights_file("net").read_bytes() == png(PIXELS)
+    supply(tmp_path / "data/weights/net.mat", b"other")
+    with pytest.raises(InputError, match="checksum differs"):
+        manifest.weights_file("net")
+
+
+def test_every_published_set_has_a_config_and_its_known_size():
+    sizes = {"sidba": 12, "kodak": 24, "cc10": 10, "cc": 15, "real": 2, "grey12": 12, "color9": 9}
+    for name, size in (sizes | {"bsd8": 8, "bsd60": 60, "set27": 27, "set12": 12}).items():
+        assert len(manifest.listed(collection=name)) == size
+        assert resources.files("chromarank").joinpath(f"conf/dataset/{name}.yaml").is_file()
