@@ -35,4 +35,14 @@ def _read(module: str) -> tuple[str, list[str]]:
             names += [f"{node.module}", *(f"{node.module}.{alias.name}" for alias in node.names)]
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node) is not None:
             node.body = node.body[1:] or [ast.Pass()]
-    return ast.unparse(tree), [name for name in names if name.startswith("chromarank.") and _path(name).is_file()]
+    return repr(_spelt(tree)), [name for name in names if name.startswith("chromarank.") and _path(name).is_file()]
+
+
+def _spelt(node: object) -> object:
+    """A syntax tree as lists, without the empty parts in which versions of Python differ."""
+    if isinstance(node, ast.JoinedStr):
+        return [_spelt(part) for part in node.values if getattr(part, "value", None) != ""]
+    if isinstance(node, ast.AST):
+        fields = [(name, _spelt(value)) for name, value in ast.iter_fields(node) if value is not None and value != []]
+        return [type(node).__name__, *fields]
+    return [_spelt(item) for item in node] if isinstance(node, list) else node

@@ -1,0 +1,17 @@
+defaults: [mcwsnm, _self_]
+
+rescaled: false
+
+about:
+  name: mcwsnm_released
+  label: MCWSNM
+  warn_unless:
+    sigma: [40, 20, 30]
+    degradation: real
+    message: the released weights work only near sigma = (40, 20, 30) and p = 0.999, and lose up to 12 dB elsewhere. mcwsnm works at any setting.
+  sources:
+    code: [c, rescaled, iterations, step, radius, feedback]
+    project: []
+  departures:
+    - The paper gives no weights, so they are those of the authors' code, which does not square the noise level.
+    - The code has no settings for real noise. Apart from the paper's patch size and members, the synthetic ones are kept.

@@ -1,0 +1,78 @@
+"""ADMM for a low-rank group whose channels are trusted unequally."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from chromarank.core.arrays import Array
+from chromarank.methods.engine.batches import Batches, Shape, gather, scatter
+from chromarank.methods.engine.compiling import kernel
+from chromarank.methods.engine.lanes import WIDTH, Floats, load, store
+from chromarank.methods.engine.rules import Rule
+from chromarank.methods.engine.selection import Indices
+from chromarank.methods.engine.solvers.base import MEMBERS, Solver, shrink_unfolding, unfolded, unfolding_tables
+from chromarank.methods.engine.spectral.gains import in_lanes, pack
+from chromarank.methods.engine.spectral.shrinkage import shrink
+from chromarank.methods.engine.spectral.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class ChannelWeighted(Solver):
+    """From Z = A = 0, for each penalty rho and its rule: X = (W^2 Y + rho Z / 2 - A / 2) / (W^2 + rho / 2);
+    Z = rule(X + A / rho); A += rho (X - Z). The estimate is the last Z.
+    """
+
+    trust: Array  # W, as groups x channels
+    penalties: Array
+    rules: list[Rule]
+    buffers = 3
+
+    def iterates(self, groups: Array) -> Iterator[tuple[Array, Array]]:
+        """X and Z after each iteration."""
+        squared = self.trust[:, None, :, None, None] ** 2
+        low_rank, dual = np.zeros((2, *groups.shape))
+        for rho, rule in zip(self.penalties, self.rules, strict=True):
+            fitted = (squared * groups + (rho * low_rank - dual) / 2) / (squared + rho / 2)
+            low_rank = shrink_unfolding(fitted + dual / rho, MEMBERS, rule)
+            dual += rho * (fitted - low_rank)
+            yield fitted, low_rank
+
+    def solve(self, groups: Array) -> Array:
+        return deque(self.iterates(groups), maxlen=1)[0][1]
+
+    def solve_in_lanes(self, shape: Shape, batches: Batches, buffers: Floats, work: Workspace) -> None:
+        # With N = X + A / rho, the next A is rho (N - Z). So the next N is a blend of Y, Z and N, channel by channel.
+        squared, rho = self.trust.T**2, self.penalties[:, None, None]
+        divisor = squared + rho / 2
+        of_input = np.roll(rho, 1) * (1 / rho - 0.5 / divisor)
+        blends = in_lanes(np.stack([squared / divisor, rho / 2 / divisor - of_input, of_input], axis=2))
+        _solve(batches, buffers, work, unfolding_tables(shape, MEMBERS), pack(self.rules), blends, shape.channel_stride)
+
+
+@kernel
+def _solve(
+    batches: Batches,
+    buffers: Floats,
+    work: Workspace,
+    tables: tuple[Indices, Indices],
+    rules: Floats,
+    blends: Floats,
+    channel_stride: int,
+) -> None:
+    groups, inputs, low_rank = buffers[0], buffers[1], buffers[2]
+    for batch in range(len(rules)):
+        gather(batches, batch, groups)
+        for iteration in range(rules.shape[1]):
+            for member in range(0, groups.size, batches.mean.size):
+                for channel in range(blends.shape[2]):
+                    blend, start = blends[batch, iteration, channel], member + channel * channel_stride
+                    of_group, of_low_rank, of_input = load(blend, 0), load(blend, WIDTH), load(blend, 2 * WIDTH)
+                    for at in range(start, start + channel_stride, WIDTH):
+                        value = of_group * load(groups, at)
+                        if iteration:
+                            value += of_low_rank * load(low_rank, at) + of_input * load(inputs, at)
+                        store(inputs, at, value)
+            shrink(work, unfolded(inputs, tables, 0), rules[batch, iteration], 1.0, low_rank, False)
+        scatter(batches, batch, low_rank, work.failed)

@@ -1,0 +1,65 @@
+"""The rules of `engine.rules` in lanes, as the fraction of each singular value that is kept.
+
+Singular values are measured in the rule's own unit, so that no power leaves the range of float32.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from chromarank.core.arrays import Array
+from chromarank.methods.engine.compiling import inline, routine
+from chromarank.methods.engine.lanes import WIDTH, Floats, Lanes, if_less, load, maximum, sqrt
+from chromarank.methods.engine.powers import power
+from chromarank.methods.engine.rules import Closed, Rule
+
+_UNIT, _NOISE, _FLOOR, _EPS, _P, _ROUNDS, _STEPS = range(7)
+
+
+def in_lanes(fields: Array) -> Floats:
+    """Rearrange ... x groups as batches x ... x lanes. The last group fills the last batch."""
+    batches = -(-fields.shape[-1] // WIDTH)
+    padded = fields.take(np.arange(batches * WIDTH), axis=-1, mode="clip").reshape(*fields.shape[:-1], batches, WIDTH)
+    return np.ascontiguousarray(np.moveaxis(padded, -2, 0), np.float32)
+
+
+def pack(rules: Sequence[Rule]) -> Floats:
+    """Rules as batches x rules x fields x lanes. The closed rule is the one with no rounds."""
+    fields = np.zeros((len(rules), _STEPS + 1, rules[0].strength.size))
+    for packed, rule in zip(fields, rules, strict=True):
+        packed[_UNIT] = unit = np.maximum(rule.unit, 1e-9)
+        packed[_FLOOR] = rule.floor**2
+        if isinstance(rule, Closed):
+            packed[_EPS] = rule.eps / unit
+        else:
+            packed[_NOISE], packed[_P:] = rule.noise / unit**2, [[rule.p], [rule.rounds], [rule.steps]]
+    return in_lanes(fields)
+
+
+@inline
+def squared_floor(rule: Floats) -> Lanes:
+    return load(rule, _FLOOR * WIDTH)
+
+
+@routine
+def gains(rule: Floats, squares: Lanes) -> Lanes:
+    """rule(s) / s, given s^2."""
+    s = sqrt(squares + 1e-30) / load(rule, _UNIT * WIDTH)
+    p, rounds, steps = rule[_P, 0], int(rule[_ROUNDS, 0]), int(rule[_STEPS, 0])
+    if rounds == 0:
+        eps = load(rule, _EPS * WIDTH)
+        kept = (s - eps + sqrt(maximum((s + eps) * (s + eps) - 4, 0))) * 0.5
+    else:
+        kept = sqrt(maximum(s * s - load(rule, _NOISE * WIDTH), 0))
+        for _ in range(rounds):
+            kept = maximum(s - 1 / kept, 0) if p == 1 else _threshold(s, power(kept, -1 / p), p, steps)
+    return if_less(squared_floor(rule), squares, kept / s, 0)
+
+
+@inline
+def _threshold(s: Lanes, weight: Lanes, p: float, steps: int) -> Lanes:
+    least = power(weight * (2 * (1 - p)), 1 / (2 - p)) * (1 + p / (2 * (1 - p)))
+    estimate = s
+    for _ in range(steps):
+        estimate = s - weight * p * power(estimate, p - 1)
+    return if_less(least, s, estimate, 0)
