@@ -18,7 +18,7 @@ _TIMEOUT_SECONDS = 20
 class Source:
     file: str  # relative to the data folder
     url: str
-    sha256: str
+    sha256: str  # empty if unknown
     notice: str  # the credit and the terms, shown before the first download
 
     def path(self) -> Path:
@@ -26,8 +26,11 @@ class Source:
         supplied = self._supplied()
         return supplied if supplied is not None and supplied.is_file() else cache_folder() / "data" / self.file
 
+    def checksum(self) -> str:
+        return str(pooch.file_hash(self.path()))
+
     def intact(self) -> bool:
-        return bool(pooch.file_hash(self.path()) == self.sha256)
+        return self.checksum() == self.sha256
 
     def fetch(self) -> Path:
         """Return the file, downloading it if need be. A copy in the cache is trusted only if its checksum is right."""
@@ -35,6 +38,8 @@ class Source:
         if path.is_file() and (path == self._supplied() or not self.sha256 or self.intact()):
             return path
         remedy = f"download {self.url} and save it as {self.file} in the folder that CHROMARANK_DATA names"
+        if not self.sha256:
+            raise NotApplicableError(f"{self.file} has no known checksum, so it is not fetched for you; {remedy}")
         if os.environ.get("CHROMARANK_OFFLINE", "").lower() not in ("", "0", "false", "no"):
             state = "damaged" if path.is_file() else "missing"
             raise NotApplicableError(f"{self.file} is {state} and CHROMARANK_OFFLINE is set; {remedy}")
@@ -42,7 +47,7 @@ class Source:
         try:
             with replacing(path) as scratch:
                 pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(self.url, str(scratch), None)
-                if self.sha256 and pooch.file_hash(scratch) != self.sha256:
+                if pooch.file_hash(scratch) != self.sha256:
                     raise NotApplicableError(f"the download of {self.file} has the wrong checksum; {remedy}")
         except OSError as error:  # the errors of requests are among these
             cause = error.strerror or type(error).__name__

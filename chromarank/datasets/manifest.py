@@ -17,10 +17,7 @@ from chromarank.datasets.reading import read_picture
 
 Row = dict[str, str]
 
-_WEIGHTS_NOTICES = {
-    "pgpd": "PGPD's mixtures, by J. Xu et al., ICCV 2015. Terms: Non-commercial use only.",
-    "ircnn": "IRCNN's weights, by K. Zhang et al., CVPR 2017. Terms: The MIT licence of the KAIR toolbox.",
-}
+_MIXTURES_NOTICE = "PGPD's mixtures, by J. Xu et al., ICCV 2015. Terms: Non-commercial use only."
 _NETWORKS_NOTICE = "network weights by K. Zhang et al., IEEE TIP 2017 and 2018. Terms: No licence is stated."
 
 
@@ -46,6 +43,12 @@ def weights_names() -> list[str]:
 def weights_available(name: str) -> bool:
     """Whether the file is on this machine."""
     return _weights(name).path().is_file()
+
+
+def weights_checksum(name: str) -> str:
+    """The published checksum, or where there is none, that of the file supplied."""
+    source = _weights(name)
+    return source.sha256 or (source.checksum() if source.path().is_file() else "")
 
 
 def weights_file(name: str) -> Path:
@@ -77,7 +80,7 @@ def _load(name: str, rows: list[Row], grey: bool) -> Picture:
 
 def _source(row: Row) -> Source:
     if row["role"] == "weights":
-        notice = _WEIGHTS_NOTICES.get(row["name"].split("_")[0], _NETWORKS_NOTICE)
+        notice = _MIXTURES_NOTICE if row["name"].startswith("pgpd") else _NETWORKS_NOTICE
     else:
         notice = _dataset_notice(row["dataset"])
     return Source(row["file"], row["url"], row["sha256"], notice)

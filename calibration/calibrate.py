@@ -1,0 +1,101 @@
+"""Rerun the sweeps behind the calibrated parameters.
+
+    python calibration/calibrate.py calibration/tvlt.yaml [SWEEP ...] [--threads N]
+
+Each sweep tries every setting of a grid on a few images, writes results/<sweep>.csv beside its YAML, and prints the
+setting with the best mean PSNR. docs/calibration.md describes the YAML.
+"""
+
+import argparse
+import csv
+import itertools
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from omegaconf import OmegaConf
+
+import chromarank
+from chromarank.core.arrays import PEAK, Image
+from chromarank.core.errors import InputError
+from chromarank.core.observation import Observation
+from chromarank.core.storage import replacing
+from chromarank.reproduce.catalogue.inputs import Dataset, Degradation
+from chromarank.reproduce.catalogue.library import Library, Node, as_node, unknown
+
+SEED = 1000  # no table uses this draw of noise
+
+
+def cases(sweep: Node) -> Iterator[tuple[str, Image, Observation]]:
+    """The label, the reference and the degraded form of each image under each degradation."""
+    for dataset, names in sweep["images"].items():
+        entries = Dataset.named(dataset, Library()).entries
+        for name, options in itertools.product(map(str, names), sweep["degradations"]):
+            if name not in entries:
+                raise unknown(f"image of {dataset}", name, entries)
+            picture = entries[name].load()
+            if picture.clean is None:
+                raise InputError(f"{name} has no reference to calibrate against")
+            parameters = dict(options)
+            degradation = Degradation.named(parameters.pop("name"), Library(), parameters)
+            clean, noisy = centre(picture.clean, sweep.get("crop")), picture.noisy
+            picture = replace(picture, clean=clean, noisy=None if noisy is None else centre(noisy, sweep.get("crop")))
+            yield f"{name} {degradation.condition}", clean, degradation(picture, SEED)
+
+
+def centre(image: Image, side: int | None) -> Image:
+    if side is None:
+        return image
+    top, left = (max(length - side, 0) // 2 for length in image.shape[:2])
+    return image[top : top + side, left : left + side]
+
+
+def psnr(method: str, setting: Node, clean: Image, seen: Observation, threads: int | None) -> float:
+    parameters = dict(setting)
+    sigma = seen.sigma * parameters.pop("sigma_factor", 1)
+    known: Node = {"sigma": sigma, "kernel": seen.kernel, "mask": seen.mask, "degradation": seen.degradation}
+    restored = chromarank.restore(seen.image, method, data_range=PEAK, threads=threads, **known, **parameters)
+    return chromarank.score(clean, restored.clip(0, PEAK), "psnr", data_range=PEAK)
+
+
+def run(sweep: Node, output: Path, threads: int | None) -> None:
+    inputs, grid = list(cases(sweep)), sweep["grid"]
+    rows: list[dict[str, Any]] = []
+    for values in itertools.product(*grid.values()):
+        setting = dict(zip(grid, values, strict=True))
+        scores = {
+            label: psnr(sweep["method"], sweep.get("fixed", {}) | setting, clean, seen, threads)
+            for label, clean, seen in inputs
+        }
+        scores["mean"] = float(np.mean(list(scores.values())))
+        rows.append(setting | {label: round(score, 3) for label, score in scores.items()})
+        print(f"{output.stem}: {setting} {scores['mean']:.3f} dB", flush=True)
+    with replacing(output) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, rows[0], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+    best = max(rows, key=lambda row: row["mean"])
+    print(f"{output.stem}: the best is", {name: best[name] for name in grid})
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("file", type=Path, help="a YAML of sweeps")
+    parser.add_argument("sweeps", nargs="*", help="the ones to run; all by default")
+    parser.add_argument("--threads", type=int)
+    arguments = parser.parse_args()
+    sweeps = as_node(OmegaConf.load(arguments.file))
+    for name in set(arguments.sweeps) - set(sweeps):
+        raise unknown("sweep", name, sweeps)
+    for name in arguments.sweeps or sweeps:
+        run(sweeps[name], arguments.file.parent / "results" / f"{name}.csv", arguments.threads)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (InputError, OSError) as error:
+        sys.exit(str(error))

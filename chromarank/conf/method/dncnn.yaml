@@ -1,0 +1,13 @@
+about:
+  name: dncnn
+  label: DnCNN
+  function: chromarank.methods.baselines.networks.dncnn.dncnn
+  citation: 'K. Zhang, W. Zuo, Y. Chen, D. Meng, L. Zhang, "Beyond a Gaussian Denoiser: Residual Learning of Deep CNN for Image Denoising", IEEE TIP 26(7), 2017'
+  degradations: [gaussian, real]
+  channels: colour
+  requires: {module: torch, extra: cnn}
+  files: {weights: fdncnn_color}
+  bytes_per_pixel: 100
+  cost: 6
+  departures:
+    - This is FDnCNN, the authors' variant that is told the noise level, as it is the one behind the MCWSNM paper's column. dncnn_blind is the blind network.

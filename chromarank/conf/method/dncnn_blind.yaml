@@ -1,0 +1,11 @@
+about:
+  name: dncnn_blind
+  label: DnCNN (blind)
+  function: chromarank.methods.baselines.networks.dncnn.dncnn_blind
+  citation: 'K. Zhang, W. Zuo, Y. Chen, D. Meng, L. Zhang, "Beyond a Gaussian Denoiser: Residual Learning of Deep CNN for Image Denoising", IEEE TIP 26(7), 2017'
+  degradations: [gaussian, real]
+  channels: colour
+  requires: {module: torch, extra: cnn}
+  files: {weights: dncnn_color_blind}
+  bytes_per_pixel: 100
+  cost: 6

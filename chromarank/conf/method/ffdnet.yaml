@@ -1,0 +1,11 @@
+about:
+  name: ffdnet
+  label: FFDNet
+  function: chromarank.methods.baselines.networks.ffdnet.ffdnet
+  citation: 'K. Zhang, W. Zuo, L. Zhang, "FFDNet: Toward a Fast and Flexible Solution for CNN-Based Image Denoising", IEEE TIP 27(9), 2018'
+  degradations: [gaussian, real]
+  channels: colour
+  requires: {module: torch, extra: cnn}
+  files: {weights: ffdnet_color}
+  bytes_per_pixel: 100
+  cost: 2

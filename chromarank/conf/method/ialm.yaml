@@ -1,0 +1,19 @@
+lambda_factor: 1.0
+growth: 1.5
+tolerance: 1.0e-7
+iterations: 1000
+
+about:
+  name: ialm
+  label: IALM
+  function: chromarank.methods.baselines.ialm.ialm
+  citation: Z. Lin, M. Chen, Y. Ma, "The Augmented Lagrange Multiplier Method for Exact Recovery of Corrupted Low-Rank Matrices", arXiv:1009.5055, 2010
+  degradations: [salt_pepper, mixed]
+  sources:
+    code: [growth, tolerance, iterations]
+    project: [lambda_factor]
+  departures:
+    - lambda is 1 / sqrt(longer side), which is what reproduces the TVLT paper's table. The authors' code takes the number of rows, and does better on wide images.
+  limits: {lambda_factor: [1.0e-6, null], growth: [1, 10]}
+  bytes_per_pixel: 250
+  cost: 3

@@ -1,0 +1,21 @@
+iterations: 30  # these four act only in deblurring
+first_level: 49.0
+last_level: 13.0
+prior_weight: 0.3333333333333333  # the paper's lambda
+
+about:
+  name: ircnn
+  label: IRCNN
+  function: chromarank.methods.baselines.networks.ircnn.ircnn
+  citation: K. Zhang, W. Zuo, S. Gu, L. Zhang, "Learning Deep CNN Denoiser Prior for Image Restoration", CVPR 2017
+  degradations: [gaussian, real, blur]
+  channels: colour
+  requires: {module: torch, extra: cnn}
+  files: {weights: ircnn_color}
+  sources:
+    code: [iterations, first_level, last_level, prior_weight]
+  departures:
+    - The loader has been tested on generated weights in the published layout, and never on the authors' file.
+  limits: {first_level: [0.1, null], last_level: [0.1, null]}
+  bytes_per_pixel: 200
+  cost: 50

@@ -1,0 +1,22 @@
+alpha: 0.16  # at sigma 25, and in proportion to sigma
+mu: 0.1
+beta: 0.01
+iterations: 100
+
+about:
+  name: svtv
+  label: SV-TV
+  function: chromarank.methods.baselines.svtv.svtv
+  citation: Z. Jia, M. K. Ng, W. Wang, "Color Image Restoration by Saturation-Value Total Variation", SIAM Journal on Imaging Sciences 12(2), 2019
+  degradations: [blur]
+  channels: colour
+  sources:
+    code: [mu, beta, iterations]
+    calibrated: [alpha]
+  calibrated_on: {set12: [House, Starfish, Plane]}
+  departures:
+    - The authors give alpha only for denoising, where it also grows with the image's size. Here it is calibrated for deblurring, and depends on sigma alone.
+    - The differences are periodic in every step, and all iterations are run.
+  limits: {beta: [1.0e-6, null]}
+  bytes_per_pixel: 220
+  cost: 4

@@ -1,0 +1,39 @@
+"""Robust principal component analysis of each channel, by the inexact augmented Lagrange multiplier method."""
+
+import math
+
+import numpy as np
+
+from chromarank.core.arrays import Array, Image
+from chromarank.core.execution import in_parallel
+from chromarank.methods.operators.planes import from_planes, to_planes
+from chromarank.methods.operators.thresholding import soft, soft_singular_values
+
+_FIRST_MU, _LARGEST_MU = 1.25, 1.25e7  # over the largest singular value
+
+
+def ialm(image: Image, *, lambda_factor: float, growth: float, tolerance: float, iterations: int) -> Image:
+    """For each channel D, minimise |A|_* + lambda |E|_1 with A + E = D.
+
+    Z. Lin, M. Chen, Y. Ma, arXiv:1009.5055, 2010. Departure: lambda is `lambda_factor` / sqrt(longer side), as in the
+    TVLT paper's comparison, where the authors' code has the number of rows.
+    """
+    sparse_weight = lambda_factor / math.sqrt(max(image.shape[:2]))
+
+    def separate(plane: Array) -> Array:
+        low_rank, largest = np.zeros_like(plane), float(np.linalg.norm(plane, 2))
+        if largest == 0:
+            return low_rank
+        multiplier, mu = plane / max(largest, np.abs(plane).max() / sparse_weight), _FIRST_MU / largest
+        for _ in range(iterations):
+            target = plane + multiplier / mu
+            sparse = soft(target - low_rank, sparse_weight / mu)
+            low_rank = soft_singular_values(target - sparse, 1 / mu)
+            violation = plane - low_rank - sparse
+            if np.linalg.norm(violation) < tolerance * np.linalg.norm(plane):
+                break
+            multiplier += mu * violation
+            mu = min(growth * mu, _LARGEST_MU / largest)
+        return low_rank
+
+    return from_planes(np.stack(list(in_parallel(separate, to_planes(image)))))

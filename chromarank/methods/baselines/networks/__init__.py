@@ -1,0 +1,1 @@
+"""The convolutional denoisers. They need the extra `cnn`."""

@@ -1,0 +1,83 @@
+"""IRCNN: a bank of 25 denoisers, and deblurring with them as the prior."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from chromarank.core.arrays import PEAK, Array, Image
+from chromarank.core.errors import InputError
+from chromarank.core.fourier import to_image, to_spectrum, transfer_function
+from chromarank.methods.baselines.networks.network import Layer, forward
+
+_DENOISERS = 25  # trained at sigma 2, 4, ..., 50
+_DILATIONS = (1, 2, 3, 4, 3, 2, 1)
+_WIDTHS = (3, 64, 64, 64, 64, 64, 64, 3)
+_LEAST_SIGMA = 0.255  # keeps the inverse filter finite on noiseless input
+
+
+def ircnn(
+    image: Image,
+    *,
+    sigma: float,
+    kernel: Array | None,
+    weights: Path,
+    iterations: int,
+    first_level: float,
+    last_level: float,
+    prior_weight: float,
+) -> Image:
+    """Subtract the noise that the level's network predicts. With a kernel, deblur at geometrically falling levels.
+
+    K. Zhang, W. Zuo, S. Gu, L. Zhang, "Learning Deep CNN Denoiser Prior for Image Restoration", CVPR 2017.
+    """
+    bank = read_bank(weights)
+
+    def denoise(noisy: Image, level: float) -> Image:
+        return noisy - forward(bank[min(max(math.ceil(level / 2), 1), _DENOISERS) - 1], noisy / PEAK) * PEAK
+
+    if kernel is None:
+        return denoise(image, sigma)
+    return deblur(image, kernel, sigma, denoise, np.geomspace(first_level, last_level, iterations), prior_weight)
+
+
+def deblur(
+    image: Image,
+    kernel: Array,
+    sigma: float,
+    denoise: Callable[[Image, float], Image],
+    levels: Iterable[float],
+    prior_weight: float,
+) -> Image:
+    """Half-quadratic splitting: z = denoise(argmin |k * x - y|^2 + lambda (sigma / level)^2 |x - z|^2, level)."""
+    blur = transfer_function(kernel, image.shape)
+    data, power, estimate = blur.conj() * to_spectrum(image), np.abs(blur) ** 2, image
+    for level in levels:
+        rho = prior_weight * (max(sigma, _LEAST_SIGMA) / level) ** 2
+        estimate = denoise(to_image((data + rho * to_spectrum(estimate)) / (power + rho), image.shape), level)
+    return estimate
+
+
+def read_bank(path: Path) -> list[list[Layer]]:
+    """Read KAIR's ircnn_color.pth. Nothing but tensors is unpickled, and every key and shape is checked."""
+    try:
+        states = torch.load(path, map_location="cpu", weights_only=True)
+    except Exception as error:  # a damaged or foreign pickle can fail in any way
+        raise InputError(f"{path} is damaged, or holds more than PyTorch tensors") from error
+    try:
+        return [_layers(states[str(index)]) for index in range(_DENOISERS)]
+    except (LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"{path} is not IRCNN's bank of colour denoisers: {error} is missing or wrong") from error
+
+
+def _layers(state: dict[str, torch.Tensor]) -> list[Layer]:
+    layers = []
+    for index, (dilation, (inputs, outputs)) in enumerate(zip(_DILATIONS, itertools.pairwise(_WIDTHS), strict=True)):
+        weight, bias = state[f"model.{2 * index}.weight"], state[f"model.{2 * index}.bias"]
+        if weight.shape != (outputs, inputs, 3, 3) or bias.shape != (outputs,):
+            raise LookupError(f"the shape of model.{2 * index}")
+        layers.append(Layer(weight.float(), bias.float(), dilation))
+    return layers

@@ -1,0 +1,36 @@
+"""Tensor robust principal component analysis."""
+
+import math
+
+import numpy as np
+
+from chromarank.core.arrays import PEAK, Image
+from chromarank.methods.operators.planes import from_planes, to_planes
+from chromarank.methods.operators.thresholding import soft, soft_tensor
+
+_LARGEST_MU = 1e10
+
+
+def trpca(image: Image, *, lambda_factor: float, mu: float, growth: float, tolerance: float, iterations: int) -> Image:
+    """Minimise |L|_TNN + lambda |S|_1 with L + S = Y, on the scale 0-1, by ADMM with the growing penalty mu.
+
+    The tensor nuclear norm is the mean of the nuclear norms of the Fourier slices across the channels, and lambda is
+    `lambda_factor` / sqrt(channels * longer side).
+
+    C. Lu, J. Feng, Y. Chen, W. Liu, Z. Lin, S. Yan, "Tensor Robust Principal Component Analysis", CVPR 2016.
+    """
+    observed = to_planes(image) / PEAK
+    sparse_weight = lambda_factor / math.sqrt(len(observed) * max(observed.shape[1:]))
+    low_rank, sparse, multiplier = np.zeros((3, *observed.shape))
+    for _ in range(iterations):
+        last_low_rank, last_sparse, target = low_rank, sparse, observed - multiplier / mu
+        low_rank = soft_tensor(target - sparse, 1 / mu)
+        sparse = soft(target - low_rank, sparse_weight / mu)
+        violation = low_rank + sparse - observed
+        if np.abs(violation).max() < tolerance and all(
+            np.abs(change).max() < tolerance for change in (low_rank - last_low_rank, sparse - last_sparse)
+        ):
+            break
+        multiplier += mu * violation
+        mu = min(growth * mu, _LARGEST_MU)
+    return from_planes(low_rank) * PEAK

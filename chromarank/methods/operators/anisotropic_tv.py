@@ -1,0 +1,82 @@
+"""Denoising a plane with anisotropic total variation, by A. Beck and M. Teboulle's fast gradient projection (2009).
+
+To minimise t TV(Z) + |Z - T|^2 / 2, it climbs the dual problem: Z = T - t D^T p, with |p| <= 1 and D the forward
+differences, which are 0 in the last row and column.
+"""
+
+import math
+
+import numpy as np
+
+from chromarank.core.execution import current
+from chromarank.methods.engine.compiling import kernel, routine
+from chromarank.methods.operators.gradient import difference, difference_adjoint
+from chromarank.methods.operators.planes import Floats
+
+
+def denoise(plane: Floats, weight: float, dual: Floats, steps: int) -> Floats:
+    """Take `steps` steps from `dual` (2 x H x W, zeros at first), and leave the last in it to start the next call."""
+    if weight == 0:
+        return plane
+    momenta = _momenta(steps).astype(plane.dtype)
+    if current().backend == "fast":
+        result, ahead = np.empty_like(plane), dual.copy()
+        _climb(plane, plane.dtype.type(weight), plane.dtype.type(1 / (8 * weight)), momenta, dual, ahead, result)
+        return result
+    ahead = dual.copy()
+    for momentum in momenta:
+        climbed = (ahead + _differences(plane - weight * _adjoint(ahead)) / (8 * weight)).clip(-1, 1)
+        ahead = climbed + momentum * (climbed - dual)
+        dual[:] = climbed
+    return np.asarray(plane - weight * _adjoint(dual))
+
+
+def _momenta(steps: int) -> Floats:
+    paces = [1.0]
+    for _ in range(steps):
+        paces.append((1 + math.sqrt(1 + 4 * paces[-1] ** 2)) / 2)
+    return (np.array(paces[:-1]) - 1) / paces[1:]
+
+
+def _differences(plane: Floats) -> Floats:
+    return np.stack([difference(plane, 0), difference(plane, 1)])
+
+
+def _adjoint(field: Floats) -> Floats:
+    return np.asarray(difference_adjoint(field[0], 0) + difference_adjoint(field[1], 1))
+
+
+@kernel
+def _climb(
+    plane: Floats, weight: float, rate: float, momenta: Floats, dual: Floats, ahead: Floats, result: Floats
+) -> None:
+    """The same steps in one sweep each: a row of the dual is updated as soon as the row of Z below it is known."""
+    height = len(plane)
+    for momentum in momenta:
+        _primal_row(plane, weight, ahead, 0, result[0])
+        for row in range(height):
+            if row + 1 < height:
+                _primal_row(plane, weight, ahead, row + 1, result[row + 1])
+                _dual_row(result[row], result[row + 1], rate, momentum, dual[0, row], ahead[0, row])
+            _dual_row(result[row], result[row, 1:], rate, momentum, dual[1, row], ahead[1, row])
+    for row in range(height):
+        _primal_row(plane, weight, dual, row, result[row])
+
+
+@routine
+def _primal_row(plane: Floats, weight: float, dual: Floats, row: int, out: Floats) -> None:
+    given, down, along = plane[row], dual[0, row], dual[1, row]
+    above = dual[0, row - 1]  # for the first row this is the last, which is 0
+    out[0] = given[0] + weight * (down[0] - above[0] + along[0])
+    for left in range(len(out) - 1):
+        column = left + 1
+        out[column] = given[column] + weight * (down[column] - above[column] + along[column] - along[left])
+
+
+@routine
+def _dual_row(first: Floats, second: Floats, rate: float, momentum: float, dual: Floats, ahead: Floats) -> None:
+    bound = np.float32(1)
+    for column in range(len(second)):
+        climbed = min(max(ahead[column] + rate * (second[column] - first[column]), -bound), bound)
+        ahead[column] = climbed + momentum * (climbed - dual[column])
+        dual[column] = climbed

@@ -1,0 +1,23 @@
+"""The layout of the whole-image solvers: C x H x W, so that each channel is one contiguous matrix."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chromarank.core.arrays import Image
+from chromarank.core.execution import current
+
+Floats = NDArray[Any]  # real or complex, in single or double precision
+
+
+def to_planes(image: Image) -> Floats:
+    return np.ascontiguousarray(np.moveaxis(np.atleast_3d(image), 2, 0))
+
+
+def from_planes(planes: Floats) -> Image:
+    return np.array(planes[0] if len(planes) == 1 else np.moveaxis(planes, 0, 2), dtype=np.float64, order="C")
+
+
+def working_type() -> type[np.floating[Any]]:
+    return np.float32 if current().backend == "fast" else np.float64
