@@ -1,0 +1,113 @@
+"""BM3D's two stages over a whole image.
+
+The work is cut into tiles, each matched and filtered on its own. They depend only on the image's size and are summed
+in order, so the working memory is bounded and the result is the same on any number of threads.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chromarank.core.arrays import Array, Image, require_size
+from chromarank.core.execution import current, in_parallel
+from chromarank.methods.baselines.collaborative import fast, reference
+from chromarank.methods.baselines.collaborative.stage import Groups, Planes, Stage
+from chromarank.methods.engine.matching import match
+
+_TILE = 128  # pixels; a tile's tables then stay in the processor's cache
+LEAST_VARIANCE = 1e-12  # keeps the gains and weights finite in a channel without noise
+
+
+@dataclass(frozen=True)
+class _Span:
+    """One axis of a tile."""
+
+    pixels: slice  # all that its keys' search windows reach
+    keys: NDArray[np.intp]  # counted from the first of those pixels
+
+
+@dataclass
+class Memory:
+    """Each stage's groups by tile, for a caller that filters a changing image without matching it every time."""
+
+    hard: dict[int, Groups] = field(default_factory=dict)
+    wiener: dict[int, Groups] = field(default_factory=dict)
+
+
+def to_planes(image: Image) -> Planes:
+    precision = np.float32 if current().backend == "fast" else np.float64
+    return np.ascontiguousarray(np.moveaxis(np.atleast_3d(image), 2, 0), precision)
+
+
+def denoise(image: Image, variances: Array, hard: Stage, wiener: Stage, memory: Memory | None = None) -> Image:
+    """Remove white noise, of one variance in each channel. All channels share the groups of the first."""
+    require_size(image, max(hard.patch_size, wiener.patch_size), "BM3D")
+    if not variances.any():
+        return image.copy()
+    noisy, noise = to_planes(image), np.maximum(variances, LEAST_VARIANCE).reshape(-1, 1, 1, 1, 1)
+    pilot = run_stage(noisy, None, noisy[0], noise, hard, memory.hard if memory else None)
+    result = run_stage(noisy, pilot, pilot[0], noise, wiener, memory.wiener if memory else None)
+    return np.ascontiguousarray(np.moveaxis(result, 0, 2), np.float64).reshape(image.shape)
+
+
+def run_stage(
+    noisy: Planes,
+    pilot: Planes | None,
+    guide: Planes,
+    noise: Array,
+    stage: Stage,
+    known: dict[int, Groups] | None = None,
+) -> Planes:
+    """Group the blocks of the plane `guide`, filter those groups in each channel, and aggregate.
+
+    `noise` holds each channel's, as `reference.filter_plane` takes it. Groups are taken from `known` where it has
+    them, and are added to it otherwise.
+    """
+    filter_plane = fast.filter_plane if current().backend == "fast" else reference.filter_plane
+    noise = np.broadcast_to(noise, (len(noisy), *noise.shape[1:3], *stage.analysis.shape))
+    tiles = list(itertools.product(*(_spans(length, stage) for length in guide.shape)))
+
+    def filter_tile(number: int) -> list[tuple[Planes, Planes]]:
+        rows, columns = tiles[number]
+        area = rows.pixels, columns.pixels
+        groups = (known or {}).get(number) or _group(guide[area], rows, columns, stage)
+        if known is not None:
+            known[number] = groups
+        return [
+            filter_plane(plane[area], None if pilot is None else pilot[channel][area], noise[channel], groups, stage)
+            for channel, plane in enumerate(noisy)
+        ]
+
+    total, weights = np.zeros_like(noisy), np.zeros_like(noisy)
+    for (rows, columns), channels in zip(tiles, in_parallel(filter_tile, range(len(tiles))), strict=True):
+        for channel, (tile_total, tile_weights) in enumerate(channels):
+            total[channel, rows.pixels, columns.pixels] += tile_total
+            weights[channel, rows.pixels, columns.pixels] += tile_weights
+    total /= weights
+    return total
+
+
+def _spans(length: int, stage: Stage) -> list[_Span]:
+    last = length - stage.patch_size
+    corners = np.r_[0 : last : stage.step, last]
+    spans = []
+    for keys in np.array_split(corners, min(math.ceil(length / _TILE), len(corners))):
+        start, stop = max(keys[0] - stage.radius, 0), min(keys[-1] + stage.radius, last) + stage.patch_size
+        spans.append(_Span(slice(start, stop), keys - start))
+    return spans
+
+
+def _group(guide: Planes, rows: _Span, columns: _Span, stage: Stage) -> Groups:
+    matches = match(
+        guide.astype(float),
+        rows.keys,
+        columns.keys,
+        side=stage.patch_size,
+        radius=stage.radius,
+        count=stage.members,
+    )
+    near = 1 + np.count_nonzero(matches.distances[:, 1:] < stage.max_distance * stage.patch_size**2, axis=1)
+    return Groups(matches.corners, 2 ** np.log2(near).astype(np.int32))

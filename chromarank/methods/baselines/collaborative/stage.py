@@ -1,0 +1,51 @@
+"""The settings of one of BM3D's two stages, and the groups that it works on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chromarank.core.arrays import Array
+from chromarank.core.errors import InputError
+from chromarank.methods.baselines.collaborative.transforms import transform_matrix
+
+Planes = NDArray[np.floating]  # channels first: float32 on the fast back end, and float64 on the reference one
+
+LEAST_SHARE = 1e-3  # of a block's own variance, in any coefficient of a group: less is lost in rounding
+
+
+@dataclass(frozen=True)
+class Stage:
+    patch_size: int
+    step: int
+    members: int
+    max_distance: float  # the mean squared difference below which a block may join a group
+    radius: int
+    kaiser_beta: float
+    transform: str = "dct"
+    threshold: float = 0.0  # in standard deviations; the Wiener stage has none
+
+    def __post_init__(self) -> None:
+        if self.step > self.patch_size:
+            raise InputError(f"a step of {self.step} would leave gaps between blocks of side {self.patch_size}")
+
+    @cached_property
+    def analysis(self) -> Array:
+        return transform_matrix(self.transform, self.patch_size)
+
+    @cached_property
+    def window(self) -> Array:
+        """One axis of the Kaiser window, which softens the blocks' edges in the aggregation."""
+        return np.kaiser(self.patch_size, self.kaiser_beta).astype(float)
+
+    @cached_property
+    def synthesis(self) -> Array:
+        """The inverse transform followed by the window."""
+        return self.window[:, None] * np.linalg.inv(self.analysis)
+
+
+@dataclass(frozen=True)
+class Groups:
+    corners: NDArray[np.int32]  # keys x members, as flat positions, nearest first
+    sizes: NDArray[np.int32]  # how many of each row's blocks take part: a power of two
