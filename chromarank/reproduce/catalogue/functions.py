@@ -100,7 +100,7 @@ def _run_file(path: Path, fingerprint: str) -> ModuleType:
 
 
 def _project_files(start: Path) -> set[Path]:
-    """`start` and what it imports, directly or not, from its own folder or package. Installed libraries are left out."""
+    """`start` and what it imports, directly or not, from its own folder or package. Other libraries are left out."""
     root = start.parent
     while (root / "__init__.py").is_file():
         root = root.parent

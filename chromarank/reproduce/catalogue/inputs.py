@@ -1,6 +1,6 @@
 """Data sets and degradations, as their YAML files describe them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -55,6 +55,11 @@ class Degradation:
     def named(cls, name: str, library: Library, changes: Node | None = None) -> "Degradation":
         return cls(name, *_described("degradation", name, library, changes or {}))
 
+    def changed(self, changes: Node) -> "Degradation":
+        for key in changes.keys() - self.parameters.keys():
+            raise unknown(f"parameter of the degradation {self.name}", key, self.parameters)
+        return replace(self, parameters=self.parameters | changes, changes=self.changes | changes)
+
     @cached_property
     def condition(self) -> str:
         """As the published tables spell it: `sigma=20`, `blur=motion;sigma=25`, `real`."""
@@ -72,10 +77,10 @@ class Degradation:
         """The part of a picture that it starts from: `clean` or `noisy`."""
         return str(self.about.get("needs", "clean"))
 
-    def check(self) -> None:
-        """Have the function refuse bad parameters now, on a small picture, and not in the middle of a run."""
+    def example(self) -> Observation:
+        """Applied to a small colour picture. Bad parameters are refused here, and not in the middle of a run."""
         image = np.random.RandomState(0).uniform(0, 255, (48, 48, 3))
-        self(Picture("check", image, image), 0)
+        return self(Picture("example", image, image), 0)
 
     def __call__(self, picture: Picture, seed: int) -> Observation:
         """The draw depends on the seed, the image's name and the condition, and on nothing else."""

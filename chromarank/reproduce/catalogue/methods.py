@@ -124,11 +124,13 @@ class Method:
 
     def recipe(self, observation: Observation) -> Node:
         """All that decides the result, apart from the observation itself. Labels and unused presets do not."""
+        from chromarank.datasets.manifest import weights_checksum
+
         return {
             "code": self.function.fingerprint,
             "settings": self.settings(observation),
             "sigma_per_channel": self.about.get("sigma_per_channel", False),
-            "files": self.about.get("files", {}),
+            "files": {argument: weights_checksum(name) for argument, name in self.about.get("files", {}).items()},
             "trained": {name: resources.training_key(each) for name, each in self.about.get("trained", {}).items()},
         }
 

@@ -1,0 +1,69 @@
+defaults:
+  - profile: full
+  - method: wtnn
+  - dataset: samples
+  - degradation: gaussian
+  - _self_
+  - override hydra/job_logging: none
+
+# Filters. Each takes one name or a list, and null takes all.
+tables: null
+figures: null
+images: null
+methods: null
+conditions: null
+
+parameters: {}  # changes to a paper's methods: +parameters.wtnn.c=50
+own: null  # file.py:function, module:function, or a folder of results
+recorded: null  # an earlier run's output folder, whose scores are used while they are still valid
+
+metrics: [psnr, ssim, fsim, ergas, scielab]
+objective: psnr  # a job returns its mean
+
+seed: 0
+repeats: 1
+
+threads: null  # all that the process may use
+backend: fast  # or reference
+shard: null  # 3/8 runs the third of eight parts
+
+action: run  # or plan, list, fetch, export, report, cache, clear_cache
+out: null  # outputs/<paper>, outputs/<method>_<dataset> or outputs/sweep
+
+hydra:
+  output_subdir: null
+  job: {name: chromarank, chdir: false}
+  help:
+    app_name: chromarank
+    template: |
+      chromarank reproduces five papers on low-rank colour image restoration.
+
+      Examples
+        chromarank +paper=wtnn profile=quick
+        chromarank +paper=wtnn tables=2 images=[Airplane,Girl] methods=wtnn
+        chromarank +paper=wtnn own=mine.py:denoise
+        chromarank method=mcwsnm dataset=kodak degradation.sigma=[40,20,30]
+        chromarank method=mcwsnm dataset=folder dataset.noisy=photos degradation=real
+        chromarank -m method=wtnn,wtstp degradation.sigma=10,30,50
+
+      Choices (a paper is added with a plus sign: +paper=wtnn)
+      $APP_CONFIG_GROUPS
+      Keys
+        tables, figures, images, methods, conditions   filters: one name, or a list
+        method.NAME, dataset.NAME, degradation.NAME    parameters of a run without a paper
+        +parameters.METHOD.NAME                        a parameter of a method inside a paper
+        own         your method: file.py:function, module:function, or a folder of results
+        recorded    an earlier run's folder, such as results/wtnn, whose scores need no rerun
+        metrics     [psnr,ssim,fsim,ergas,scielab]; a job returns the mean `objective`
+        seed, repeats                                  the first seed, and the number of draws
+        threads, backend, shard                        the cores; fast or reference; 3/8
+        action      run, plan, list, fetch, export, report, cache or clear_cache
+        out         the output folder
+
+      Flags
+        -m                   sweep over comma-separated values
+        --config-dir FOLDER  add your own paper/, method/ or dataset/ YAML files
+        --cfg job            show the config with every parameter, and stop
+        --hydra-help         Hydra's other flags
+
+      Environment: CHROMARANK_DATA, CHROMARANK_CACHE, CHROMARANK_OFFLINE

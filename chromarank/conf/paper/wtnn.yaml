@@ -1,0 +1,71 @@
+name: wtnn
+label: WTNN
+title: Weighted Tensor Nuclear Norm Minimization for Color Image Restoration
+citation: K. Hosono, S. Ono, T. Miyata, IEEE Access 7, 2019, doi:10.1109/ACCESS.2019.2926507
+bibtex: |
+  @article{hosono2019wtnn,
+    author = {Hosono, K. and Ono, S. and Miyata, T.},
+    title = {Weighted Tensor Nuclear Norm Minimization for Color Image Restoration},
+    journal = {IEEE Access},
+    volume = {7},
+    year = {2019},
+    doi = {10.1109/ACCESS.2019.2926507}
+  }
+method: wtnn
+published: wtnn.csv
+
+tables:
+  "1":
+    caption: The parameters of WTNN for denoising.
+    dataset: sidba
+    degradation: gaussian
+    conditions: [{sigma: 20}, {sigma: 50}]
+    methods: [wtnn]
+    own: false
+    parameters:  # `printed` has one value for each condition
+      - {symbol: γ, name: gamma, printed: [[0.12, 0.1, 0.78], [0.12, 0.1, 0.78]]}
+      - {symbol: c, name: c, printed: [54.61, 54.61]}
+      - {symbol: R, name: patch_size, printed: [6, 8]}
+      - {symbol: M, name: members, printed: [70, 120]}
+      - {symbol: P, name: iterations, printed: [8, 14]}
+      - {symbol: δ, name: feedback, printed: [0.1, 0.1]}
+      - {symbol: λ, name: noise_factor, printed: [0.54, 0.58]}
+  "2":
+    caption: Denoising by CBM3D and WTNN.
+    dataset: sidba
+    images: &order [Aerial, Airplane, Balloon, Earth, Girl, Lenna, Mandrill, Parrots, Pepper, Sailboat, Couple, Milkdrop]
+    degradation: gaussian
+    conditions: [{sigma: 20}, {sigma: 50}]
+    methods: [cbm3d, wtnn]
+    average: pooled
+  "3":
+    caption: The inexact solution against the exact one.
+    dataset: sidba
+    degradation: gaussian
+    conditions: [{sigma: 20}]
+    methods: [{name: wtnn, label: Inexact}, {name: wtnn_exact, label: Exact}]
+    average: pooled
+    timed: true
+    notes:
+      - Times depend on the machine, so only their ratio can be compared with the paper's.
+  "4":
+    caption: The parameters of the denoiser inside the inpainting loop.
+    dataset: sidba
+    degradation: missing
+    conditions: [{rate: 0.2}, {rate: 0.4}]
+    methods: [pnp_wtnn]
+    own: false
+    parameters:
+      - {symbol: γ, name: gamma, printed: [[0.12, 0.1, 0.78], [0.12, 0.1, 0.78]]}
+      - {symbol: c, name: c, printed: [30.06, 30.06]}
+      - {symbol: R, name: patch_size, printed: [5, 5]}
+      - {symbol: M, name: members, printed: [60, 60]}
+  "5":
+    caption: Inpainting by plug-and-play ADMM around CBM3D and around WTNN.
+    dataset: sidba
+    images: *order
+    degradation: missing
+    conditions: [{rate: 0.2}, {rate: 0.4}]
+    methods: [pnp_cbm3d, pnp_wtnn]
+    notes:
+      - Not at the paper's denoiser level, which has no unit. Both levels were chosen on Airplane, from one grid.

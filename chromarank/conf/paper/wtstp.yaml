@@ -1,0 +1,60 @@
+name: wtstp
+label: WTSTP
+title: Joint Weighted Tensor Schatten p-Norm and Tensor lp-Norm Minimization for Image Denoising
+citation: X. Zhang, J. Zheng, Y. Yan, L. Zhao, R. Jiang, IEEE Access 7, 2019, doi:10.1109/ACCESS.2018.2890561
+bibtex: |
+  @article{zhang2019wtstp,
+    author = {Zhang, X. and Zheng, J. and Yan, Y. and Zhao, L. and Jiang, R.},
+    title = {Joint Weighted Tensor {Schatten} p-Norm and Tensor lp-Norm Minimization for Image Denoising},
+    journal = {IEEE Access},
+    volume = {7},
+    pages = {20273--20280},
+    year = {2019},
+    doi = {10.1109/ACCESS.2018.2890561}
+  }
+method: wtstp
+published: wtstp.csv
+
+tables:
+  "1":
+    caption: Grey images with Gaussian noise.
+    dataset: grey12
+    images: [House, Monarch, Airplane, Barbara, Boat, Bridge, Couple, F.print, Hill, Lena, Man, Straw]
+    degradation: gaussian
+    conditions: [{sigma: 20}, {sigma: 30}, {sigma: 50}, {sigma: 60}, {sigma: 75}, {sigma: 100}]
+    conditions_per_band: 2
+    methods: [bm3d, pbno, epll, gid, saist, wtstp]
+    notes:
+      - The paper's file of Airplane was not found. The luma of the colour F-16 fits it best, and stands in.
+    errata:
+      - where: {method: saist, condition: sigma=30}
+        note: "implausible: at this level SAIST's released code scores 32.31 on House, against the printed 31.39"
+  "2":
+    caption: Colour images with Gaussian noise.
+    dataset: color9
+    degradation: gaussian
+    conditions: [{sigma: 5}, {sigma: 10}, {sigma: 20}, {sigma: 30}]
+    conditions_per_band: 2
+    methods:
+      - {name: bm3d, note: &planes "Run on R, G and B separately, as in the paper."}
+      - {name: wtnn, note: "The paper ran WTNN's conference version of 2016, whose settings are unknown. This is the 2019 one."}
+      - {name: wsnm, note: *planes}
+      - wtstp
+  "3":
+    caption: Grey images with Gaussian noise and random-valued impulses.
+    dataset: grey12
+    images: [Lena, Barbara]
+    degradation: mixed
+    conditions:
+      - {sigma: 5, impulse: 0.1}
+      - {sigma: 5, impulse: 0.2}
+      - {sigma: 5, impulse: 0.3}
+      - {sigma: 10, impulse: 0.1}
+      - {sigma: 10, impulse: 0.2}
+      - {sigma: 10, impulse: 0.3}
+      - {sigma: 15, impulse: 0.1}
+      - {sigma: 15, impulse: 0.2}
+      - {sigma: 15, impulse: 0.3}
+    methods: [{name: cai, label: Cai, quoted: true}, {name: xiao, label: Xiao, quoted: true}, wtstp]
+    rows: [condition]
+    average: none

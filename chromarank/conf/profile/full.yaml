@@ -1,0 +1,5 @@
+name: full
+images: null
+conditions: null
+sweep: null
+crop: null

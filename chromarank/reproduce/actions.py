@@ -1,0 +1,148 @@
+"""The actions that score nothing: plan, list, fetch, cache and clear_cache."""
+
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+
+from chromarank.core.errors import InputError
+from chromarank.core.storage import cache_folder
+from chromarank.datasets.manifest import weights_available, weights_file, weights_names
+from chromarank.reproduce.catalogue.inputs import Dataset
+from chromarank.reproduce.catalogue.library import Library
+from chromarank.reproduce.catalogue.methods import DEGRADED, OWN, Method
+from chromarank.reproduce.catalogue.resources import missing_package
+from chromarank.reproduce.config.request import Request
+from chromarank.reproduce.console import messages, output
+from chromarank.reproduce.planning.declarations import name_and_rest
+from chromarank.reproduce.planning.plan import make_plan
+from chromarank.reproduce.running.cache import Cache
+from chromarank.reproduce.running.runner import Runner
+from chromarank.reproduce.running.timing import duration
+from chromarank.reproduce.tables.sheet import Block, Sheet, Text
+from chromarank.reproduce.tables.terminal import show
+
+
+def show_plan(request: Request) -> None:
+    plan, runner = make_plan(request), Runner(request)
+    runner.survey(plan.trials)
+    rows, seconds, states = [], 0.0, []
+    for trial in plan.trials:
+        outcome, case, time = runner.outcomes[trial], trial.case, ""
+        if outcome.state == "pending" and (obstacle := missing_package(trial.method.about.get("requires"))):
+            outcome.state, outcome.reason = "skipped", obstacle
+        states.append({"pending": "to run", "finished": outcome.origin}.get(outcome.state, outcome.state))
+        if outcome.state == "pending":
+            seconds += runner.time_needed(trial)
+            time = duration(runner.time_needed(trial))
+        method = " ".join([trial.column.name, *(f"{name}={value:g}" for name, value in trial.swept.items())])
+        state = f"{states[-1]}: {outcome.reason}" if outcome.reason else states[-1]
+        rows.append((case.dataset, case.image, case.condition, method, str(case.seed), time, state))
+    _show("Plan", ("Data set", "Image", "Condition", "Method", "Seed", "Time", "State"), rows)
+    if absent := {(t.case.dataset, t.case.image) for t in plan.trials if not t.case.entry.available()}:
+        output.print(f"{len(absent)} images are not on this machine. A run downloads them if it can.")
+    counts = ", ".join(f"{states.count(state)} {state}" for state in dict.fromkeys(["cached", "to run", *states]))
+    estimate = f"About {duration(seconds)} on {request.threads} threads." if seconds else "Nothing is left to run."
+    output.print(f"{len(rows)} trials: {counts}. {estimate}")
+
+
+def show_list(request: Request) -> None:
+    library = request.library
+    datasets = {name: _images_here(name, library) for name in library.names("dataset")}
+    papers = []
+    for name in library.names("paper"):
+        paper = library.read("paper", name)
+        exhibits = [each for kind in ("tables", "figures") for each in (paper.get(kind) or {}).values()]
+        parts = [each | part for each in exhibits for part in each.get("parts", [{}])]
+        needs = dict.fromkeys(name_and_rest(part["dataset"], name)[0] for part in parts if "dataset" in part)
+        lacking = [each for each in needs if not datasets.get(each, "").startswith("ready")]
+        state = f"needs the images of {', '.join(lacking)}" if lacking else "ready"
+        papers.append((name, ", ".join(map(str, paper.get("tables") or ())), state, paper.get("title", "")))
+    _show("Papers", ("Name", "Tables", "State", "Title"), papers)
+    methods = [Method.named(name, library) for name in library.names("method") if name not in (OWN, DEGRADED)]
+    rows = [(each.name, each.label, ", ".join(each.degradations), _state(each)) for each in methods]
+    _show("Methods", ("Name", "Label", "Degradations", "State"), rows)
+    _show(
+        "Data sets", ("Name", "Label", "State"), [(n, Dataset.named(n, library).label, s) for n, s in datasets.items()]
+    )
+
+
+def _images_here(name: str, library: Library) -> str:
+    try:
+        entries = Dataset.named(name, library).entries.values()
+    except InputError as error:
+        return str(error)
+    here = sum(entry.available() for entry in entries)
+    return (
+        f"ready, {here} images" if here == len(entries) else f"{here} of {len(entries)} images; action=fetch gets all"
+    )
+
+
+def _state(method: Method) -> str:
+    lacking = [name for name in method.about.get("files", {}).values() if not weights_available(name)]
+    files = f"needs the weights {', '.join(lacking)}; action=fetch gets them" if lacking else None
+    trained = "ready; trains a model at first use" if method.about.get("trained") else "ready"
+    return missing_package(method.about.get("requires")) or files or trained
+
+
+def fetch(request: Request) -> None:
+    """Get all images and weights, or those that the given paper or data set needs."""
+    library = request.library
+    if request.paper is not None or request.overrode("dataset"):
+        trials = make_plan(request).trials
+        about = [trial.method.about for trial in trials]
+        entries = [trial.case.entry for trial in trials]
+        weights = [name for each in about for name in each.get("files", {}).values()]
+        datasets = [recipe["dataset"] for each in about for recipe in each.get("trained", {}).values()]
+    else:
+        entries, weights, datasets = (
+            [],
+            weights_names(),
+            [name for name in library.names("dataset") if name != "folder"],
+        )
+    entries += [entry for name in set(datasets) for entry in Dataset.named(name, library).entries.values()]
+    tasks: list[Callable[[], object]] = [entry.load for entry in dict.fromkeys(entries) if entry.paths]
+    tasks += [partial(weights_file, name) for name in dict.fromkeys(weights)]
+    faults = []
+    for task in tasks:
+        try:
+            if getattr(result := task(), "altered", False):
+                logging.getLogger(__name__).warning("%s is not the published image.", getattr(result, "name", ""))
+        except InputError as error:
+            faults.append(error)
+            messages.print(str(error), style="yellow")
+    if faults:
+        raise InputError(f"{len(faults)} of {len(tasks)} images and weights could not be had; the others are in place")
+    output.print(
+        f"All {len(tasks)} images and weights are on this machine. Downloads are in {cache_folder() / 'data'}."
+    )
+
+
+def show_cache(_request: Request) -> None:
+    root, rows = cache_folder(), []
+    for folder in sorted(path for path in root.iterdir() if path.is_dir()):
+        sizes = [path.stat().st_size for path in folder.rglob("[!.]*") if path.is_file()]
+        rows.append((folder.name, str(len(sizes)), f"{sum(sizes) / 1e6:.1f} MB"))
+    _show(f"Cache in {root}", ("Folder", "Files", "Size"), rows)
+    output.print(f"{sum(path.suffix == '.json' for path in Cache().files())} finished trials.")
+
+
+def clear_cache(_request: Request) -> None:
+    files = Cache().files()
+    for path in files:
+        path.unlink(missing_ok=True)
+    count = sum(path.suffix == ".json" for path in files)
+    output.print(f"Removed {count} finished trials from {cache_folder()}. Downloads and trained models are kept.")
+
+
+def _show(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    block = Block("", [[*map(Text, headings)]], [[[Text(text)] for text in row] for row in rows], stub=len(headings))
+    show(Sheet("", title, "", [block]))
+
+
+ACTIONS: dict[str, Callable[[Request], None]] = {
+    "plan": show_plan,
+    "list": show_list,
+    "fetch": fetch,
+    "cache": show_cache,
+    "clear_cache": clear_cache,
+}

@@ -1,0 +1,43 @@
+"""The degraded inputs without loss, for a method that runs elsewhere."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import scipy.io
+
+from chromarank.core.errors import InputError, NotApplicableError
+from chromarank.reproduce.catalogue.library import Node
+from chromarank.reproduce.console import messages
+from chromarank.reproduce.digest import spelt
+from chromarank.reproduce.outputs.files import write_csv
+from chromarank.reproduce.outputs.folder import FORMAT_VERSION
+from chromarank.reproduce.planning.plan import Plan
+from chromarank.reproduce.running.inputs import Inputs
+
+
+def export_inputs(plan: Plan, folder: Path) -> int:
+    """For each input an own method would get: NAME.npy, NAME.mat with all that is known, and NAME.npz with the same
+    knowledge for NumPy. Return their number."""
+    grids = [grid for exhibit in plan.exhibits if exhibit.trials for grid in exhibit.grids if grid.takes_own]
+    inputs, rows = Inputs(download=True), []
+    for stem, case in sorted({case.stem: case for grid in grids for case in grid.cases}.items()):
+        try:
+            given = inputs(case)
+        except NotApplicableError as error:
+            messages.print(f"Left out {stem}: {error}")
+            continue
+        observation = given.observation
+        known: Node = {"sigma": observation.sigma, "kernel": observation.kernel, "mask": observation.mask}
+        known = {name: value for name, value in known.items() if value is not None}
+        np.save(folder / f"{stem}.npy", observation.image)
+        np.savez(folder / f"{stem}.npz", **known, format_version=FORMAT_VERSION)
+        scipy.io.savemat(
+            folder / f"{stem}.mat", {"image": observation.image, **known, "format_version": FORMAT_VERSION}
+        )
+        where = {"name": stem, "dataset": case.dataset, "image": case.image, "condition": case.condition}
+        rows.append(where | {"seed": case.seed, "sigma": spelt(observation.sigma.tolist()), "checksum": given.degraded})
+    if not rows:
+        raise InputError("there is no input to export")
+    write_csv(folder / "index.csv", pd.DataFrame(rows))
+    return len(rows)

@@ -1,0 +1,47 @@
+"""When a paper's images cannot be had, the bundled samples take their place."""
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+
+from chromarank.datasets.entries import Entry, Picture
+from chromarank.reproduce.catalogue.inputs import Dataset
+from chromarank.reproduce.catalogue.library import Library
+from chromarank.reproduce.planning.grids import Grid
+
+NOTICE = "Stand-ins: the paper's images could not be had, so these are crops of sample pictures, and get no verdict."
+
+
+def with_stand_ins(grids: list[Grid], library: Library) -> list[Grid]:
+    """The grids of one table or figure. Each of their data sets gets samples of its own, as far as they last."""
+    datasets = list(dict.fromkeys(grid.dataset.name for grid in grids))
+    result = []
+    for grid in grids:
+        samples = _Samples.named("samples", library, {"grey": bool(grid.dataset.parameters.get("grey"))})
+        share = max(1, len(samples.entries) // len(datasets))
+        names = (list(samples.entries) * len(datasets))[datasets.index(grid.dataset.name) * share :][:share]
+        renamed = dict(zip(grid.images, names, strict=False))
+        columns = [
+            replace(column, images=tuple(renamed[image] for image in renamed if column.runs_on(image)))
+            for column in grid.columns
+        ]
+        result.append(replace(grid, dataset=samples, images=list(renamed.values()), columns=columns))
+    return result
+
+
+class _Samples(Dataset):
+    @functools.cached_property
+    def entries(self) -> dict[str, Entry]:
+        plain = Dataset(self.name, self.parameters, self.changes, self.about).entries
+        return {name: replace(entry, load=functools.partial(_photographed, entry)) for name, entry in plain.items()}
+
+
+def _photographed(entry: Entry) -> Picture:
+    """Add a noisy version, for the tables on real noise. As in a camera, neighbouring pixels' noise is correlated."""
+    picture = entry.load()
+    assert picture.clean is not None
+    noise = np.random.RandomState(0).normal(0, 4, picture.clean.shape)
+    for axis in (0, 1):
+        noise = noise + 0.6 * np.roll(noise, 1, axis)
+    return replace(picture, noisy=np.rint(picture.clean + noise).clip(0, 255))

@@ -1,0 +1,134 @@
+"""The units of work. A case is one degraded image, a column is a method as a table runs it, and a trial is both."""
+
+import re
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from chromarank.core.arrays import PEAK, Image
+from chromarank.core.observation import Observation
+from chromarank.datasets.entries import Entry, Picture
+from chromarank.reproduce.catalogue.inputs import Degradation
+from chromarank.reproduce.catalogue.library import Node
+from chromarank.reproduce.catalogue.methods import DEGRADED, Method
+from chromarank.reproduce.catalogue.metrics import Metric
+from chromarank.reproduce.digest import digest
+
+SCORINGS = ("clip", "raw", "uint8")
+
+
+def file_name(text: str) -> str:
+    """`text` as a name that every file system takes. Where characters had to go, a checksum keeps names apart."""
+    plain = text.replace(";", "_").replace("/", "-")
+    safe = re.sub(r'[<>:"\\|?*\x00-\x1f]|^\.|[. ]$', "_", plain)[:120]
+    return safe if safe == plain else f"{safe}_{digest(text)[:6]}"
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    dataset: str
+    entry: Entry
+    crop: int | None  # the side of the centre crop
+    degradation: Degradation
+    condition: str
+    seed: int
+    variant: str = ""  # tells apart two forms of one data set within a run, such as grey and colour
+
+    @property
+    def image(self) -> str:
+        return self.entry.name
+
+    @property
+    def picture_name(self) -> str:
+        return f"{self.dataset}{self.variant}/{self.image}"
+
+    @cached_property
+    def name(self) -> str:
+        crop = f"/crop={self.crop}" if self.crop else ""
+        condition = self.degradation.condition + self.degradation.options
+        return f"{self.picture_name}/{condition}{crop}/seed={self.seed}"
+
+    @property
+    def stem(self) -> str:
+        """The name of the exported input, and of the result that is expected for it."""
+        crop = f"_crop{self.crop}" if self.crop else ""
+        condition = (self.degradation.condition + self.degradation.options).replace("=", "")
+        return "_".join(
+            map(file_name, (self.dataset + self.variant, self.image, f"{condition}{crop}", f"seed{self.seed}"))
+        )
+
+    def cropped(self, picture: Picture) -> Picture:
+        def centre(image: Image | None) -> Image | None:
+            if image is None or self.crop is None:
+                return image
+            top, left = (max(0, side - self.crop) // 2 for side in image.shape[:2])
+            return np.ascontiguousarray(image[top : top + self.crop, left : left + self.crop])
+
+        return replace(picture, clean=centre(picture.clean), noisy=centre(picture.noisy))
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    label: str
+    method: Method | None  # None where the paper only quotes the column
+    printed: str  # the published column that it is compared with
+    primary: bool = True  # false for a variant that stands beside the primary
+    changed: bool = False  # the user changed its parameters, so it gets no verdict
+    notes: tuple[str, ...] = ()
+    images: tuple[str, ...] | None = None  # the only images that it runs on
+    degradation: Node = field(default_factory=dict)  # such as another estimator; the draw stays the same
+    sigma: float | None = None  # told to the method in place of the true or estimated level
+    sigma_factor: float = 1
+    scoring: str | None = None  # an exception to its table's rule
+
+    def runs_on(self, image: str) -> bool:
+        return self.images is None or image in self.images
+
+    def calibrated_on(self, dataset: str, image: str) -> bool:
+        images = self.method.about.get("calibrated_on", {}).get(dataset, []) if self.method else []
+        return image in map(str, images)
+
+    def told(self, observation: Observation) -> Observation:
+        """The observation with the noise level that this column's method is given."""
+        sigma = observation.sigma if self.sigma is None else np.full(observation.sigma.shape, float(self.sigma))
+        return replace(observation, sigma=sigma * self.sigma_factor)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Trials that do the same work are equal, so a table and a figure share them."""
+
+    case: Case
+    column: Column
+    method: Method
+    scoring: str
+    metrics: tuple[Metric, ...]
+    swept: Node = field(default_factory=dict)  # the parameters that a figure varies
+
+    @cached_property
+    def name(self) -> str:
+        """Names the restoration, however it is scored."""
+        settings = (self.method.changes, self.column.sigma, self.column.sigma_factor)
+        variant = "" if settings == ({}, None, 1) else f"@{digest(settings)[:8]}"
+        return f"{self.case.name}/{self.method.name}{variant}"
+
+    @property
+    def is_input(self) -> bool:
+        return self.method.name == DEGRADED
+
+    def treated(self, restored: Image) -> Image:
+        """The result as it is scored."""
+        if self.scoring == "raw":
+            return restored
+        clipped = restored.clip(0, PEAK)
+        return np.floor(clipped + 0.5) if self.scoring == "uint8" else clipped
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Trial):
+            return NotImplemented
+        return (self.name, self.scoring, self.metrics) == (other.name, other.scoring, other.metrics)

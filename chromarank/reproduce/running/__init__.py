@@ -1,0 +1,1 @@
+"""Run trials, and keep what they give."""

@@ -1,0 +1,45 @@
+"""Averages, and the intervals that tell a lead from noise."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+CONFIDENCE = 0.95
+AVERAGES = ("mean", "pooled", "none")
+
+
+def average(values: Sequence[float], rule: str = "mean") -> float:
+    """NaN if any value is. `pooled` is the PSNR of the mean squared error of all images."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if rule == "pooled":
+            return float(-10 * np.log10(np.mean(10 ** (-np.asarray(values) / 10))))
+        return float(np.mean(values))
+
+
+def margin(values: Sequence[float]) -> float:
+    """Half the width of Student's interval for the mean. NaN for one value."""
+    if len(values) < 2 or not np.isfinite(values).all():
+        return math.nan
+    import scipy.stats
+
+    return float(scipy.stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * np.std(values, ddof=1) / len(values) ** 0.5)
+
+
+@dataclass(frozen=True)
+class Lead:
+    """The mean of paired differences, and its interval."""
+
+    mean: float
+    margin: float
+    pairs: int
+
+    @classmethod
+    def of(cls, first: Sequence[float], second: Sequence[float]) -> "Lead":
+        differences = [0.0 if a == b else a - b for a, b in zip(first, second, strict=True)]
+        return cls(average(differences), margin(differences), len(differences))
+
+    @property
+    def is_tie(self) -> bool:
+        return not abs(self.mean) > self.margin

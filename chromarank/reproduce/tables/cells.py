@@ -1,0 +1,74 @@
+"""How a cell and its labels read, in every layout."""
+
+import math
+
+from chromarank.reproduce.comparison import AVERAGE, Cell
+from chromarank.reproduce.planning.grids import Grid
+from chromarank.reproduce.planning.plan import Exhibit, Plan
+from chromarank.reproduce.statistics import CONFIDENCE
+from chromarank.reproduce.tables.sheet import GAP, Sheet, Text, condition_label, number
+
+AXES = ("image", "condition", "method", "metric")
+
+_CALIBRATION = "The method's parameters were calibrated on this image."
+_SCORINGS = {"raw": "Results are scored without clipping.", "uint8": "Results are rounded to 8 bits before scoring."}
+
+
+def position(cell: Cell, axis: str) -> str:
+    return dict(zip(AXES, cell.key[2:], strict=True))[axis]
+
+
+def label(cell: Cell, axis: str, sheet: Sheet) -> Text:
+    if axis == "method":
+        column = cell.column
+        variant = "" if column.primary else f"A variant, compared with the printed column {column.printed}."
+        return Text(column.label, marks=sheet.marks([*column.notes, variant]))
+    if axis == "metric":
+        return Text(cell.metric.heading)
+    return Text(condition_label(cell.condition) if axis == "condition" else cell.image)
+
+
+def ours(cell: Cell, sheet: Sheet, *, bold: bool = False) -> Text:
+    """Our value with its interval, or a gap with its reason."""
+    if math.isnan(cell.value):
+        reason = cell.gap.partition("; it needs")[0]  # one footnote serves all; scores.csv has each time
+        return Text("failed" if cell.failed else GAP, marks=sheet.marks([reason and f"No value: {reason}."]))
+    decimals = cell.metric.decimals
+    interval = "" if math.isnan(cell.margin) else f" ± {number(cell.margin, decimals)}"
+    return Text(number(cell.value, decimals) + interval, bold, sheet.marks([_CALIBRATION] if cell.calibration else []))
+
+
+def new_sheet(plan: Plan, table: Exhibit, suffix: str = "", caption: str = "") -> Sheet:
+    name = f"table{table.number}" if table.number else "scores"
+    own_caption = table.node.get("caption", "")
+    return Sheet(name + suffix, table.title, f"{own_caption} {caption}".strip(), remarks=list(plan.notices))
+
+
+def remarks(plan: Plan, table: Exhibit, cells: list[Cell], altered: set[tuple[str, str]]) -> list[str]:
+    """What a reader must know of how these scores were made."""
+    lines = [line for grid in table.grids for line in _grid_remarks(grid, cells)]
+    if len(seeds := plan.request.seeds) > 1:
+        lines.append(f"Each value is the mean of {len(seeds)} draws of noise, with its {CONFIDENCE:.0%} interval.")
+    if names := dict.fromkeys(cell.image for cell in cells if (cell.dataset, cell.image) in altered):
+        lines.append(f"Not the published pixels, and so without a verdict: {', '.join(names)}.")
+    return list(dict.fromkeys(lines))
+
+
+def _grid_remarks(grid: Grid, cells: list[Cell]) -> list[str]:
+    whole, lines = grid.whole or grid, list(grid.node.get("notes", []))
+    if grid.crop:
+        verdict = "" if grid.crop == whole.crop else ", which get no verdict"
+        lines.append(f"On centre crops of {grid.crop} × {grid.crop} pixels{verdict}.")
+    counts = [
+        (kind, len(getattr(grid, kind)), len(getattr(whole, kind))) for kind in ("images", "conditions", "columns")
+    ]
+    if parts := [f"{have} of {due} {kind}" for kind, have, due in counts if have < due]:
+        lines.append(f"A partial run on {grid.dataset.label}: {', '.join(parts)}.")
+    if grid.node.get("average") == "pooled" and any(c.image == AVERAGE and not c.gap for c in cells):
+        lines.append("As in the paper, the average is the PSNR of the images' mean squared error.")
+    if scoring := _SCORINGS.get(grid.node.get("scoring", "clip")):
+        lines.append(scoring)
+    for metric in grid.metrics:
+        if metric.name in grid.node["variants"] and any(cell.metric == metric for cell in cells):
+            lines.append(f"{metric.label} on {grid.dataset.label}: {metric.variant['label']}.")
+    return lines

@@ -1,0 +1,107 @@
+"""A sheet as LaTeX that needs only the package booktabs, and compiles with any engine."""
+
+import re
+import unicodedata
+
+from chromarank.reproduce.outputs.folder import FORMAT_VERSION
+from chromarank.reproduce.tables.sheet import Block, Sheet, Text
+
+_SYMBOLS = {
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+    **{character: f"{{{character}}}" for character in "[]*"},  # after \\ they would be its arguments
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': "''",
+    "–": "--",
+    "±": r"$\pm$",
+    "×": r"$\times$",
+    "ß": r"\ss{}",
+    "Δ": r"$\Delta$",
+    **dict(
+        zip(
+            "αβγδελμρσ",
+            (f"$\\{name}$" for name in ["alpha", "beta", "gamma", "delta", "epsilon", "lambda", "mu", "rho", "sigma"]),
+            strict=True,
+        )
+    ),
+}
+_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
+_ROWS_IN_A_FLOAT = 55
+
+
+def latex(sheet: Sheet) -> str:
+    """A float, or if it would not fit on a page, blocks that pages may break between."""
+    caption = _escaped(sheet.caption or sheet.title)
+    notes = [*map(_escaped, sheet.remarks)]
+    notes += [rf"\textsuperscript{{{index}}}{_escaped(note)}" for index, note in enumerate(sheet.footnotes, 1)]
+    lines = [line for block in sheet.blocks for line in _block(block)]
+    lines += [r"{\raggedright\scriptsize", *(rf"{note}\par" for note in notes), "}"] if notes else []
+    height = sum(len(block.rows) + len(block.header) + 2 for block in sheet.blocks) + len(notes)
+    if height <= _ROWS_IN_A_FLOAT:
+        label = re.sub(r"[^A-Za-z0-9]", "-", sheet.name)
+        lines = [
+            r"\begin{table*}\centering",
+            rf"\caption{{{caption}}}\label{{tab:{label}}}\smallskip",
+            *lines,
+            r"\end{table*}",
+        ]
+    else:
+        lines = [
+            r"\begin{center}",
+            rf"\textbf{{{_escaped(sheet.title)}.}} {caption}\par\smallskip",
+            *lines,
+            r"\end{center}",
+        ]
+    return "\n".join([rf"% chromarank, format {FORMAT_VERSION}. Needs \usepackage{{booktabs}}.", *lines]) + "\n"
+
+
+def _block(block: Block) -> list[str]:
+    lines = [rf"\begin{{tabular}}{{{'l' * block.stub}{'r' * (block.width - block.stub)}}}"]
+    if block.title:
+        lines.append(rf"\multicolumn{{{block.width}}}{{l}}{{\textit{{{_escaped(block.title)}}}}} \\")
+    lines.append(r"\toprule")
+    for level in block.header:
+        spanned = [rf"\multicolumn{{{t.span}}}{{c}}{{{_text(t)}}}" if t.span > 1 else _text(t) for t in level]
+        lines.append(" & ".join(spanned) + r" \\")
+        if level is not block.header[-1]:
+            ends = [sum(text.span for text in level[: index + 1]) for index in range(len(level))]
+            rules = [(end - text.span + 1, end) for text, end in zip(level, ends, strict=True) if text.text]
+            lines.append("".join(rf"\cmidrule(lr){{{start}-{end}}}" for start, end in rules))
+    lines.append(r"\midrule")
+    for index, row in enumerate(block.rows):
+        lines += [r"\midrule"] * (index in block.rules)
+        lines.append(" & ".join("/".join(map(_text, cell)) for cell in row) + r" \\")
+    return [f"{{{_size(block)}", *lines, r"\bottomrule", r"\end{tabular}}\par\medskip"]
+
+
+def _size(block: Block) -> str:
+    """Type small enough for the 17 cm of a journal's page."""
+    widths = [len(text.text) for text in block.header[-1] for _ in range(text.span)]
+    for row in block.rows:
+        widths = [max(width, sum(len(t.text) + 1 for t in cell) - 1) for width, cell in zip(widths, row, strict=True)]
+    characters = sum(widths) + 1.5 * len(widths)
+    size = "small" if characters < 95 else "scriptsize" if characters < 122 else "tiny"
+    return rf"\{size}\setlength{{\tabcolsep}}{{{4 if size == 'small' else 2.5}pt}}%"
+
+
+def _text(text: Text) -> str:
+    body = re.sub(r"(?<![\w-])-(?=\d)", "$-$", _escaped(text.text))
+    body = rf"\textbf{{{body}}}" if text.bold else body
+    return body + (rf"\textsuperscript{{{','.join(map(str, text.marks))}}}" if text.marks else "")
+
+
+def _escaped(text: str) -> str:
+    return "".join(map(_character, unicodedata.normalize("NFC", " ".join(text.split()))))
+
+
+def _character(character: str) -> str:
+    if character in _SYMBOLS or (character.isascii() and character.isprintable()):
+        return _SYMBOLS.get(character, character)
+    parts = unicodedata.normalize("NFD", character)
+    if parts[0].isascii() and parts[1:] in _ACCENTS:
+        return f"\\{_ACCENTS[parts[1:]]}{{{parts[0]}}}"
+    return f"(U+{ord(character):04X})"  # pdfLaTeX would stop at a script that its fonts lack
