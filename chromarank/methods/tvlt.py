@@ -6,11 +6,11 @@ import operator
 
 import numpy as np
 
-from chromarank.core.arrays import PEAK, Image
+from chromarank.core.arrays import PEAK, Image, require_size
 from chromarank.core.execution import in_parallel
 from chromarank.methods.operators import anisotropic_tv
 from chromarank.methods.operators.planes import Floats, from_planes, to_planes, working_type
-from chromarank.methods.operators.thresholding import soft, soft_tensor
+from chromarank.methods.operators.thresholding import SMALLEST_SIDE, soft, soft_tensor
 
 _LARGEST_RHO = 1e6
 
@@ -25,6 +25,7 @@ def tvlt(
     gamma: float,
     reference_side: int,
     reference_sigma: float,
+    reference_density: float,
     rho: float,
     growth: float,
     tolerance: float,
@@ -37,10 +38,12 @@ def tvlt(
     2018, equations 5-18. As in its equation 9, the singular values of each Fourier slice shrink by alpha / rho.
     lambda is `lambda_factor` / sqrt(channels * longer side).
 
-    The paper has one image size and no rule for Gaussian noise, so two departures carry its weights elsewhere; 0
-    turns either off. mu and gamma hold for a colour image whose longer side is `reference_side`, and keep their ratio
-    to lambda at other sizes. gamma holds at the level `reference_sigma`, and is inversely proportional to sigma.
+    Three departures carry the paper's weights beyond its setting, and 0 turns each off. mu and gamma hold for a colour
+    image whose longer side is `reference_side`, and keep their ratio to lambda at other sizes. gamma holds at the
+    level `reference_sigma`, and is inversely proportional to sigma. lambda holds up to `reference_density` of salt and
+    pepper, and then falls with the square root of the density, as the impulses' spectral norm grows with it.
     """
+    require_size(image, SMALLEST_SIDE, "TVLT")
     planes = (to_planes(image) / PEAK).astype(working_type())
     extent = len(planes) * max(planes.shape[1:])
     if reference_side:
@@ -49,6 +52,8 @@ def tvlt(
         if sigma == 0:
             return image.copy()
         gamma *= reference_sigma / sigma
+    if reference_density:
+        lambda_factor *= math.sqrt(reference_density / max(_density(image), reference_density))
     noise = _NoiseTerms(planes, lambda_factor / math.sqrt(extent), gamma)
     smooth = [_SmoothCopy(plane, mu, tv_steps) for plane in planes]
     for _ in range(iterations):
@@ -96,6 +101,12 @@ class _SmoothCopy:
         self.multiplier = (self.multiplier + violation) * (rho / next_rho)
         self.pull = smooth - self.multiplier
         return _root_mean_square(violation)
+
+
+def _density(image: Image) -> float:
+    """The share of salt and pepper, judged by the rarer of the two since a picture may be black or white itself."""
+    pepper, salt = image.min(), image.max()
+    return 2 * float(min(np.mean(image == pepper), np.mean(image == salt))) if pepper < salt else 0
 
 
 def _root_mean_square(values: Floats) -> float:

@@ -8,6 +8,6 @@ about:
   requires: {module: torch, extra: cnn}
   files: {weights: fdncnn_color}
   bytes_per_pixel: 100
-  cost: 6
+  cost: 3
   departures:
     - This is FDnCNN, the authors' variant that is told the noise level, as it is the one behind the MCWSNM paper's column. dncnn_blind is the blind network.

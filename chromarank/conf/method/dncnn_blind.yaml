@@ -8,4 +8,4 @@ about:
   requires: {module: torch, extra: cnn}
   files: {weights: dncnn_color_blind}
   bytes_per_pixel: 100
-  cost: 6
+  cost: 3

@@ -23,5 +23,5 @@ about:
     - On impulses, sparse_weight and mu are those in use with the authors' code. Only the values for Gaussian noise are calibrated, at sigma 17, and they grow in proportion to sigma.
     - The linear system is solved exactly by a DCT, where the authors take ten steps of LSQR.
   limits: {nu: [1.0e-6, null]}
-  bytes_per_pixel: 350
+  bytes_per_pixel: 370
   cost: 3

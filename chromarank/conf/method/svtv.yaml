@@ -18,5 +18,5 @@ about:
     - The authors give alpha only for denoising, where it also grows with the image's size. Here it is calibrated for deblurring, and depends on sigma alone.
     - The differences are periodic in every step, and all iterations are run.
   limits: {beta: [1.0e-6, null]}
-  bytes_per_pixel: 220
-  cost: 4
+  bytes_per_pixel: 330
+  cost: 2

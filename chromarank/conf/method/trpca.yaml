@@ -13,5 +13,5 @@ about:
   sources:
     code: [lambda_factor, mu, growth, tolerance, iterations]
   limits: {mu: [1.0e-9, null], growth: [1, 10]}
-  bytes_per_pixel: 300
-  cost: 8
+  bytes_per_pixel: 430
+  cost: 14

@@ -4,6 +4,7 @@ lambda_factor: 1.0
 gamma: 0.87
 reference_side: 0
 reference_sigma: 0.0
+reference_density: 0.0
 rho: 0.01
 growth: 1.2
 tolerance: 1.0e-4  # of the constraints, as a root mean square on 0-1
@@ -18,10 +19,10 @@ about:
   degradations: [salt_pepper, mixed, gaussian, real]
   sources:
     paper: [alpha, mu, lambda_factor, gamma]
-    project: [reference_side, reference_sigma, rho, growth, tolerance, iterations, tv_steps]
+    project: [reference_side, reference_sigma, reference_density, rho, growth, tolerance, iterations, tv_steps]
   departures:
     - The paper states neither the penalty's schedule nor a stopping rule.
   warn_unless: {message: "the printed weights let impulses through, most of all above a density of 0.1; use tvlt for a good result"}
   limits: {reference_side: [0, null], rho: [1.0e-6, 1.0e+6], growth: [1, 10]}
-  bytes_per_pixel: 300
+  bytes_per_pixel: 430
   cost: 2

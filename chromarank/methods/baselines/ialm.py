@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image
+from chromarank.core.arrays import Array, Image, require_size
 from chromarank.core.execution import in_parallel
 from chromarank.methods.operators.planes import from_planes, to_planes
-from chromarank.methods.operators.thresholding import soft, soft_singular_values
+from chromarank.methods.operators.thresholding import SMALLEST_SIDE, soft, soft_singular_values
 
 _FIRST_MU, _LARGEST_MU = 1.25, 1.25e7  # over the largest singular value
 
@@ -18,6 +18,7 @@ def ialm(image: Image, *, lambda_factor: float, growth: float, tolerance: float,
     Z. Lin, M. Chen, Y. Ma, arXiv:1009.5055, 2010. Departure: lambda is `lambda_factor` / sqrt(longer side), as in the
     TVLT paper's comparison, where the authors' code has the number of rows.
     """
+    require_size(image, SMALLEST_SIDE, "IALM")
     sparse_weight = lambda_factor / math.sqrt(max(image.shape[:2]))
 
     def separate(plane: Array) -> Array:

@@ -20,6 +20,8 @@ def sstv(
     linear system exactly. Unless `reference_sigma` is 0, lambda and mu hold at that level and grow with sigma.
     """
     if reference_sigma:
+        if sigma == 0:
+            return image.copy()
         sparse_weight, mu = (weight * sigma / reference_sigma for weight in (sparse_weight, mu))
     observed = to_planes(image) / PEAK
     across, down, along = np.ix_(*(2 - 2 * np.cos(np.pi * np.arange(size) / size) for size in observed.shape))

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from chromarank.core.arrays import PEAK, Image
+from chromarank.core.arrays import PEAK, Image, require_size
 from chromarank.methods.operators.planes import from_planes, to_planes
-from chromarank.methods.operators.thresholding import soft, soft_tensor
+from chromarank.methods.operators.thresholding import SMALLEST_SIDE, soft, soft_tensor
 
 _LARGEST_MU = 1e10
 
@@ -19,6 +19,7 @@ def trpca(image: Image, *, lambda_factor: float, mu: float, growth: float, toler
 
     C. Lu, J. Feng, Y. Chen, W. Liu, Z. Lin, S. Yan, "Tensor Robust Principal Component Analysis", CVPR 2016.
     """
+    require_size(image, SMALLEST_SIDE, "TRPCA")
     observed = to_planes(image) / PEAK
     sparse_weight = lambda_factor / math.sqrt(len(observed) * max(observed.shape[1:]))
     low_rank, sparse, multiplier = np.zeros((3, *observed.shape))

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from chromarank.core.arrays import PEAK, Array, Image
+from chromarank.core.arrays import PEAK, Array, Image, require_size
 from chromarank.core.execution import in_parallel
 from chromarank.methods.operators.planes import from_planes, to_planes
-from chromarank.methods.operators.thresholding import soft, soft_singular_values
+from chromarank.methods.operators.thresholding import SMALLEST_SIDE, soft, soft_singular_values
 
 _LARGEST_MU = 1e10
 
@@ -30,6 +30,7 @@ def wsnn(
     a colour image whose longer side is `reference_side`. Unless that is 0, each grows with the square root of its
     unfolding's length, which keeps the balance with the l1 norm.
     """
+    require_size(image, SMALLEST_SIDE, "WSNN")
     observed = to_planes(image) / PEAK
     ratio = len(observed) * max(observed.shape[1:]) / (3 * reference_side) if reference_side else 1
     rows, columns, channels = weights

@@ -35,7 +35,7 @@ def _momenta(steps: int) -> Floats:
     paces = [1.0]
     for _ in range(steps):
         paces.append((1 + math.sqrt(1 + 4 * paces[-1] ** 2)) / 2)
-    return (np.array(paces[:-1]) - 1) / paces[1:]
+    return np.asarray((np.array(paces[:-1]) - 1) / paces[1:])
 
 
 def _differences(plane: Floats) -> Floats:

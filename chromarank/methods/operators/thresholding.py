@@ -6,11 +6,13 @@ from chromarank.core.execution import current, in_parallel
 from chromarank.methods.operators.lapack import left_singular, sandwich
 from chromarank.methods.operators.planes import Floats
 
+SMALLEST_SIDE = 8  # in a thinner matrix, low rank and sparsity cannot be told apart
+
 _SINE = 3**0.5 / 2  # of a third of a turn
 _LOW_RANK = 2 / 3  # below this share of the full rank, two thin products are the cheaper way
 
 
-def soft(values: Floats, threshold: float) -> Floats:
+def soft(values: Floats, threshold: Floats | float) -> Floats:
     """sign(a) max(|a| - t, 0), entry by entry."""
     shrunk: Floats = values - values.clip(-threshold, threshold)
     return shrunk

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.random import RandomState
+
+from chromarank.core.execution import BACKENDS, execution
+from chromarank.core.fourier import to_image, to_spectrum
+from chromarank.methods.operators import anisotropic_tv
+from chromarank.methods.operators.gradient import gradient, gradient_adjoint, laplacian_spectrum, shrink_lengths
+from chromarank.methods.operators.thresholding import soft_singular_values, soft_tensor
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("dtype", [np.float32, np.float64, np.complex64, np.complex128])
+@pytest.mark.parametrize("shape", [(6, 11), (11, 6)])
+@pytest.mark.parametrize("threshold", [0, 0.001, 0.7, 4, 20])
+def test_planted_singular_values_shrink_by_the_threshold(backend, dtype, shape, threshold):
+    random, values = RandomState(0), np.array([9, 5, 3, 1, 0.5, 0])
+    imaginary = 1j if np.issubdtype(dtype, np.complexfloating) else 0
+    left, right = (np.linalg.qr(random.randn(size, 6) + imaginary * random.randn(size, 6)).Q for size in shape)
+    with execution(1, backend):
+        shrunk = soft_singular_values(((left * values) @ right.T).astype(dtype), threshold)
+    assert shrunk.dtype == dtype
+    np.testing.assert_allclose(shrunk, (left * np.maximum(values - threshold, 0)) @ right.T, atol=1e-5)
+
+
+@pytest.mark.parametrize("channels", [1, 3])
+def test_tensor_shrinkage_is_that_of_the_block_circulant_matrix(channels):
+    planes = RandomState(0).randn(channels, 5, 7)
+    circulant = np.block([[planes[row - column] for column in range(channels)] for row in range(channels)])
+    left, values, right = np.linalg.svd(circulant, full_matrices=False)
+    expected = (left * np.maximum(values - 2, 0)) @ right
+    np.testing.assert_allclose(soft_tensor(planes, 2), expected[:, :7].reshape(planes.shape), atol=1e-12)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_total_variation_lowers_a_step_by_its_length_over_its_area(backend):
+    plane = np.repeat([[0.0] * 4 + [1.0] * 2], 3, axis=0)
+    for turn in (np.asarray, np.transpose):
+        turned = np.ascontiguousarray(turn(plane))
+        with execution(1, backend):
+            result = anisotropic_tv.denoise(turned, 0.2, np.zeros((2, *turned.shape)), 400)
+        np.testing.assert_allclose(turn(result), np.where(plane, 0.9, 0.05), atol=1e-6)
+
+
+@settings(deadline=None, derandomize=True, max_examples=40, database=None)
+@given(st.integers(1, 20), st.integers(1, 40))
+def test_the_total_variation_kernel_takes_the_reference_steps_at_any_size(height, width):
+    plane, outcomes = RandomState(0).rand(height, width), []
+    for backend in BACKENDS:
+        dual = np.zeros((2, height, width))
+        with execution(1, backend):
+            outcomes.append([anisotropic_tv.denoise(plane, weight, dual, 3) for weight in (0.1, 0.05)] + list(dual))
+    np.testing.assert_allclose(*outcomes, atol=1e-12)
+
+
+@pytest.mark.parametrize("shape", [(6, 7), (5, 8, 3)])
+def test_the_gradient_its_adjoint_and_their_spectrum_agree(shape):
+    image, field = RandomState(0).randn(*shape), RandomState(1).randn(2, *shape)
+    assert np.sum(gradient(image) * field) == pytest.approx(np.sum(image * gradient_adjoint(field)))
+    filtered = to_image(to_spectrum(image) * laplacian_spectrum(shape), shape)
+    np.testing.assert_allclose(filtered, gradient_adjoint(gradient(image)), atol=1e-12)
+
+
+def test_vectors_shorten_and_keep_their_direction():
+    np.testing.assert_allclose(shrink_lengths(np.array([[3, 0.3, 0], [4, 0.4, 0]]), 1), [[2.4, 0, 0], [3.2, 0, 0]])
