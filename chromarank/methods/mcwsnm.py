@@ -46,7 +46,7 @@ def mcwsnm(
 def mcwnnm(
     image: Image, *, sigma: Array, c: float, rho: float, rho_growth: float, admm_iterations: int, **loop: Unpack[Loop]
 ) -> Image:
-    """Multichannel weighted nuclear norm minimisation: the closed rule with the strength (2 / rho) c sqrt(M) min(v)^2."""
+    """Multichannel weighted nuclear norm minimisation: the closed rule of strength (2 / rho) c sqrt(M) min(v)^2."""
     penalties = rho * rho_growth ** np.arange(admm_iterations)
 
     def rule(levels: Array, shape: Shape) -> ChannelWeighted:

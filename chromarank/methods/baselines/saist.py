@@ -54,8 +54,8 @@ class _RankWeighted(Solver):
 
     def weights(self, groups: Array) -> Array:
         matrices = groups.reshape(*groups.shape[:2], -1)
-        ranks = np.count_nonzero(self.rule(np.linalg.svd(matrices, compute_uv=False)), axis=1)
-        return np.maximum(matrices.shape[2] - ranks, 1.0)
+        values = np.linalg.svd(matrices, compute_uv=False).astype(np.float64)
+        return np.asarray(np.maximum(matrices.shape[2] - np.count_nonzero(self.rule(values), axis=1), 1.0))
 
     def solve_in_lanes(self, shape: Shape, batches: Batches, buffers: Floats, work: Workspace) -> None:
         _solve(batches, buffers, work, unfolding_tables(shape, MEMBERS), pack([self.rule]), shape.side**2)

@@ -8,14 +8,12 @@ from numba.core import cgutils
 from chromarank.methods.engine.compiling import inline, primitive
 from chromarank.methods.engine.lanes import Block, Lanes, bits_less, pointer
 
-Offsets = tuple[int, ...]
-
 _FUSED = ("contract",)
 
 
 @primitive
 def take(typing: Any, table: Any, start: Any, stop: Any, like: Any) -> Any:
-    """As many entries of a table as `like` has. Past `stop` the last one repeats, so an edge needs no code of its own."""
+    """As many entries of a table as `like` has. Past `stop` the last one repeats, so edges need no special code."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         array, first, end, _ = values
@@ -83,6 +81,17 @@ def join(typing: Any, vectors: Any) -> Any:
         return cgutils.pack_array(builder, [builder.extract_value(values[0], [i, 0]) for i in range(vectors.count)])
 
     return Block(vectors.count)(vectors), emit
+
+
+@primitive
+def slide(typing: Any, block: Any, vector: Any) -> Any:
+    """A block without its first vector, and with another at its end."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kept, new = (cgutils.unpack_tuple(builder, value) for value in values)
+        return cgutils.pack_array(builder, [*kept[1:], *new])
+
+    return block(block, vector), emit
 
 
 @inline

@@ -22,8 +22,8 @@ _STACK = 32  # groups that the reference back end solves at once
 
 
 class Sums(NamedTuple):
-    total: Array | Floats  # like the tile: the weighted sum of every estimate of each sample
-    cover: Array | Floats  # rows x columns: the weight of the patches with each corner
+    total: NDArray[np.floating]  # like the tile: the weighted sum of every estimate of each sample
+    cover: NDArray[np.floating]  # rows x columns: the weight of the patches with each corner
 
 
 class GroupEstimator:

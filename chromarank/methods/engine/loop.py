@@ -9,7 +9,6 @@ from chromarank.core.arrays import Array, Image
 from chromarank.methods.engine.groups import GroupRule
 from chromarank.methods.engine.passes import Passes, Tile
 
-
 FEWER = 10  # members, at each matching
 
 
@@ -27,7 +26,7 @@ class Loop(TypedDict):
 
 def pooled(shortfall: Array) -> Array:
     """One variance for all channels, as WNNM has it."""
-    return np.abs(shortfall.mean(axis=1, keepdims=True))
+    return np.abs(np.asarray(shortfall.mean(axis=1, keepdims=True)))
 
 
 def each_channel(shortfall: Array) -> Array:
@@ -42,6 +41,7 @@ def denoise(
     *,
     fewer: int = FEWER,
     variance: Callable[[Array], Array] = pooled,
+    apart: bool = False,
 ) -> Image:
     """From x = y, repeat: x += feedback (y - x); every second time, match with `fewer` members; x = a pass over x.
 
@@ -64,5 +64,5 @@ def denoise(
         if iteration % 2 == 0:
             members = max(members - fewer, min(members, fewer))
             passes.match(estimate, members)
-        estimate = passes.run(estimate, remaining if iteration else sigma)
+        estimate = passes.run(estimate, remaining if iteration else sigma, apart=apart)
     return estimate

@@ -17,7 +17,7 @@ from chromarank.methods.engine.groups import Corners, GroupEstimator, GroupRule,
 from chromarank.methods.engine.matching import key_corners, match
 from chromarank.methods.engine.selection import Indices
 
-_TILE = (16, 32)  # the most keys down and across
+_FEWEST_KEYS, _MOST_KEYS = 16, 40  # along a tile: enough to hide Python's cost, and few enough to share out
 
 
 class Tile(NamedTuple):
@@ -39,12 +39,13 @@ class Passes:
                 f"a step of {step} leaves gaps between patches of {side}; it can be at most the patch size"
             )
         self.side, self.radius, self.rule = side, radius, rule
-        down, across = (self._cut(length, step, most) for length, most in zip(image.shape, _TILE, strict=False))
+        down, across = (self._cut(length, step) for length in image.shape[:2])
         self.tiles = [Tile((high, wide), rows, columns) for high, rows in down for wide, columns in across]
         self._corners: list[Corners] = []
 
-    def _cut(self, length: int, step: int, most: int) -> list[tuple[slice, Indices]]:
+    def _cut(self, length: int, step: int) -> list[tuple[slice, Indices]]:
         keys, parts = key_corners(length, self.side, step), []
+        most = min(max(-(-keys.size // 4), _FEWEST_KEYS), _MOST_KEYS)
         for part in np.array_split(keys, -(-keys.size // most)):
             start = max(part[0] - self.radius, 0)
             parts.append((slice(start, min(part[-1] + self.radius + self.side, length)), part - start))
@@ -58,24 +59,38 @@ class Passes:
         self._corners = []  # the old ones go first, as they are large
         self._corners = list(in_parallel(work, self.tiles))
 
-    def run(self, image: Image, levels: Levels | Array | float) -> Image:
+    def run(self, image: Image, levels: Levels | Array | float, *, apart: bool = False) -> Image:
+        """Each pixel becomes the mean of its estimates. With `apart`, each channel of a group is estimated alone."""
         planes = np.atleast_3d(image)
-        estimate = GroupEstimator(self.rule, Shape(self._corners[0].shape[1], planes.shape[2], self.side))
+        channels = [slice(c, c + 1) for c in range(planes.shape[2])] if apart else [slice(None)]
+        estimate = GroupEstimator(
+            self.rule, Shape(self._corners[0].shape[1], planes.shape[2] // len(channels), self.side)
+        )
 
         def work(number: int) -> Sums:
             tile, corners = self.tiles[number], self._corners[number]
-            noise = levels(tile) if callable(levels) else levels
-            return estimate(planes[tile.region], corners, np.broadcast_to(noise, (len(corners), planes.shape[2])))
+            noise = np.broadcast_to(levels(tile) if callable(levels) else levels, (len(corners), planes.shape[2]))
+            parts = [estimate(planes[tile.region][..., part], corners, noise[:, part]) for part in channels]
+            return Sums(np.concatenate([part.total for part in parts], axis=2), parts[0].cover) if apart else parts[0]
 
-        total, cover = np.zeros(planes.shape), np.zeros(planes.shape[:2])
+        total, cover = self.add_up(planes.shape, work)
+        total /= cover[..., None]
+        return total.reshape(image.shape)
+
+    def add_up(self, shape: tuple[int, ...], work: Callable[[int], Sums]) -> tuple[Array, Array]:
+        """From the sums of each numbered tile: the sum of each sample's estimates, and their weight at each pixel."""
+        total, cover = np.zeros(shape), np.zeros(shape[:2])
         for tile, sums in zip(self.tiles, in_parallel(work, range(len(self.tiles))), strict=True):
             total[tile.region] += sums.total
             cover[tile.region] += sums.cover
-        total /= spread(cover, self.side)[..., None]
-        return total.reshape(image.shape)
+        for view in (cover, cover.T):  # from each corner to its whole patch
+            corners = view.copy(order="K")
+            for shift in range(1, self.side):
+                view[shift:] += corners[:-shift]
+        return total, cover
 
     def key_means(self, tile: Tile, values: Callable[[tuple[slice, slice]], Image]) -> Array:
-        """The mean over each key patch of a tile, as groups x channels, of what `values` gives for a part of the image."""
+        """The mean of `values(part of the image)` over each key patch of a tile, as groups x channels."""
         keys = tile.rows, tile.columns
         rows, columns = (
             slice(span.start + corners[0], span.start + corners[-1] + self.side)
@@ -85,12 +100,3 @@ class Passes:
         for axis, corners in enumerate(keys):
             sums = sums.take(corners[:, None] - corners[0] + np.arange(self.side), axis).sum(axis + 1)
         return sums.reshape(-1, sums.shape[2]) / self.side**2
-
-
-def spread(cover: Array, side: int) -> Array:
-    """From the weight at each corner to the weight on each pixel."""
-    for view in (cover, cover.T):
-        corners = view.copy(order="K")
-        for shift in range(1, side):
-            view[shift:] += corners[:-shift]
-    return cover

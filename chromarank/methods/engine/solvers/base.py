@@ -51,7 +51,7 @@ def shrink_unfolding(groups: Array, unfolding: Unfolding, rule: Rule) -> Array:
 
 @functools.lru_cache(maxsize=64)
 def unfolding_tables(shape: Shape, *unfoldings: Unfolding) -> tuple[Indices, Indices]:
-    """Each unfolding's rows and then columns in a batch, the shorter side first, joined; and where each of them starts."""
+    """The offsets of each unfolding's shorter and longer side in a batch, all joined; and where each side starts."""
     sides = []
     for unfolding in unfoldings:
         moved = np.moveaxis(offsets(shape), unfolding, range(len(unfolding)))

@@ -22,7 +22,7 @@ class Direct(Solver):
     centred: bool = True
 
     def solve(self, groups: Array) -> Array:
-        return np.asarray(sum(shrink_unfolding(groups, *pair) for pair in self.rules.items())) / len(self.rules)
+        return np.asarray(sum(shrink_unfolding(groups, *pair) for pair in self.rules.items()) / len(self.rules))
 
     def solve_in_lanes(self, shape: Shape, batches: Batches, buffers: Floats, work: Workspace) -> None:
         _solve(batches, buffers, work, unfolding_tables(shape, *self.rules), pack(list(self.rules.values())))

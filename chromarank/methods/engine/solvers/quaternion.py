@@ -18,10 +18,10 @@ from chromarank.methods.engine.spectral.workspace import ENTRY, Workspace
 
 def shrink_by_adjoint(red: Array, green: Array, blue: Array, rule: Rule) -> Array:
     """For stacks of matrices A + B j, shrink [[A, B], [-conj(B), conj(A)]], which has their singular values twice."""
-    (_, height, width), a, b = red.shape, 1j * red, green + 1j * blue
-    shrunk = shrink_matrices(np.block([[a, b], [-b.conj(), a.conj()]]), rule)  # type: ignore[arg-type]
-    a, b = shrunk[:, :height, :width], shrunk[:, :height, width:]
-    return np.array([a.imag, b.real, b.imag])
+    a, b = 1j * red, green + 1j * blue
+    shrunk = shrink_matrices(np.block([[a, b], [-b.conj(), a.conj()]]), rule)
+    new_a, new_b = np.split(shrunk[:, : red.shape[1]], 2, axis=2)
+    return np.array([new_a.imag, new_b.real, new_b.imag])
 
 
 @dataclass(frozen=True)

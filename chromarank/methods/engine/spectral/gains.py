@@ -32,7 +32,8 @@ def pack(rules: Sequence[Rule]) -> Floats:
         if isinstance(rule, Closed):
             packed[_EPS] = rule.eps / unit
         else:
-            packed[_NOISE], packed[_P:] = rule.noise / unit**2, [[rule.p], [rule.rounds], [rule.steps]]
+            packed[_NOISE] = rule.noise / unit**2
+            packed[_P], packed[_ROUNDS], packed[_STEPS] = rule.p, rule.rounds, rule.steps
     return in_lanes(fields)
 
 

@@ -78,7 +78,7 @@ def _sweep(work: Workspace, size: int, owed_v: Floats, owed_w: Floats, v: Floats
 
 @routine
 def reflect_back(work: Workspace, order: int, count: int) -> None:
-    """Turn eigenvectors of the tridiagonal matrix into the Gram matrix's. One reflection's loop also starts the next."""
+    """Turn eigenvectors of the tridiagonal matrix into the Gram matrix's. Each reflection's loop starts the next."""
     for first in range(0, count if order > 1 else 0, 4):
         z, v = work.vectors[work.by_vector[first] :], work.gram[work.by_row[5] :]
         overlap = load(z, 0, FOUR) * load(v, 0)

@@ -1,0 +1,44 @@
+p: auto
+c: auto
+mu: 1.0
+admm_iterations: 5
+patch_size: auto
+members: auto
+iterations: auto
+noise_factor: auto
+step: 4
+radius: 15
+feedback: 0.1
+beta: 2.0  # these four act only on impulses
+impulse_rounds: 12
+first_level: 40.0
+last_level: 3.0  # the rounds end at this level, or at sigma if that is higher
+
+about:
+  name: wtstp
+  label: WTSTP
+  function: chromarank.methods.wtstp.wtstp
+  citation: X. Zhang, J. Zheng, Y. Yan, L. Zhao, R. Jiang, "Joint Weighted Tensor Schatten p-Norm and Tensor lp-Norm Minimization for Image Denoising", IEEE Access 7, 2019
+  degradations: [gaussian, mixed, salt_pepper, real]
+  presets:
+    - {when: {colour: true, sigma_up_to: 5}, iterations: 5, p: 0.97}
+    - {when: {colour: true, sigma_up_to: 10}, iterations: 3, p: 0.9}
+    - {when: {colour: true, sigma_up_to: 20}, iterations: 8, p: 0.9}
+    - {when: {colour: true, sigma_up_to: 30}, iterations: 10, p: 0.9}
+    - {when: {sigma_up_to: 20}, patch_size: 6, iterations: 8, p: 0.95, noise_factor: 0.54}
+    - {when: {sigma_up_to: 30}, patch_size: 7, iterations: 8, p: 0.8}
+    - {when: {sigma_up_to: 60}, patch_size: 8, iterations: 12, p: 0.7}
+    - {patch_size: 9, iterations: 14, p: 0.5, c: 8.9, members: 60, noise_factor: 0.56}
+  limits: {p: [0.05, 1], mu: [1.0e-3, null], first_level: [0.1, null], last_level: [0.1, null]}
+  sources:
+    paper: [p, patch_size, iterations, radius]
+    calibrated: [c, members, noise_factor, beta, first_level]
+    project: [mu, admm_iterations, step, feedback, impulse_rounds, last_level]
+  calibrated_on: {grey12: [House, Monarch, Straw], color9: [House, Kodak image3]}
+  departures:
+    - No code was released, and the paper does not state c, beta, mu, K, the step or the number of ADMM iterations.
+    - For p < 1 the printed weight depends on the scale, so c is multiplied by (8 sigma)^(1/p - p).
+    - Each group has its own noise level, as in WNNM. Algorithm 2 has one for the whole image.
+    - In colour, Y, Cb and Cr share their groups and are shrunk as three tensors. The patch size is the grey one, and above sigma 30 so are p and the iterations.
+    - The impulses are solved for in the image, in turn with the low-rank part and at a falling noise level, rather than inside each group. Lena and Barbara at sigma 10 with 20% impulses calibrated that.
+  cost: 35

@@ -1,0 +1,70 @@
+"""Groups on which a float32 eigensolver is known to go wrong, held against LAPACK."""
+
+import numpy as np
+import pytest
+
+from chromarank.core.execution import execution
+from chromarank.methods.engine import groups
+from chromarank.methods.engine.passes import Passes
+from chromarank.methods.engine.rules import Reweighted
+from chromarank.methods.engine.solvers.base import CHANNELS, MEMBERS, PIXELS
+from chromarank.methods.engine.solvers.direct import Direct
+
+
+def rule(levels, shape):
+    variance = levels[:, 0] ** 2
+    shrinkage = Reweighted(6 * np.sqrt(shape.members) * variance, shape.members * variance)
+    return Direct(dict.fromkeys((PIXELS, MEMBERS, CHANNELS), shrinkage))
+
+
+def worst_error(image, level, side=8, members=80):
+    passes = Passes(image, rule, side=side, step=3, radius=30)
+    passes.match(image, members)
+    with execution(1, "reference"):
+        plain = passes.run(image, level)
+    return np.abs(passes.run(image, level) - plain).max()
+
+
+def pattern(name):
+    row, column = np.indices((17, 17))
+    plane = {
+        "black": 0 * row,
+        "white": 0 * row + 1,
+        "dots": (row % 10 == 0) & (column % 10 == 0),
+        "one dot": (row == 8) & (column == 8),
+        "chequers": (row + column) % 2,
+        "stripes": column % 4 == 0,
+        "edge": row > column,
+        "ramp": row / 16,
+    }[name]
+    return np.repeat(255.0 * plane[..., None], 3, axis=2)
+
+
+@pytest.mark.parametrize("level", [0.5, 20])
+@pytest.mark.parametrize("name", ["black", "white", "dots", "one dot", "chequers", "stripes", "edge", "ramp"])
+def test_flat_groups_and_clusters_of_equal_eigenvalues(name, level):
+    assert worst_error(pattern(name), level) < 0.05
+
+
+@pytest.mark.parametrize("level", [0, 0.001, 0.01, 0.1])
+def test_faint_detail_beside_a_strong_edge_survives_a_tiny_level(level):
+    image = pattern("edge") + np.random.RandomState(0).standard_normal((17, 17, 3)) * 0.3
+    assert worst_error(image, level) < 0.05
+
+
+@pytest.mark.parametrize("scale", [1e-4, 1e4])
+def test_the_scale_of_the_data_does_not_matter(colour_image, add_noise, scale):
+    assert worst_error(add_noise(colour_image[:17, :17], 20) * scale, 20 * scale) < 0.05 * scale
+
+
+def test_a_lane_whose_eigenvectors_fail_their_check_goes_to_lapack(colour_image, add_noise, monkeypatch):
+    def without_starts(order):
+        work = workspace(order)
+        work.starts[:] = 0  # inverse iteration can find nothing from these
+        return work
+
+    workspace = groups.workspace
+    monkeypatch.setattr(groups, "workspace", without_starts)
+    image = add_noise(colour_image[:17, :40], 20)
+    image[:, 14:] = 50  # groups here need no eigenvector, so one batch has both kinds of lane
+    assert worst_error(image, 20, side=4, members=12) < 1e-3
