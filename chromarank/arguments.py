@@ -108,8 +108,8 @@ def _pixels(image: ArrayLike, white: float, name: str) -> Image:
     if values.size == 0 or not (values.ndim == 2 or (values.ndim == 3 and values.shape[2] == 3)):
         raise InputError(f"{name} must be H x W or H x W x 3, and its shape is {values.shape}")
     # Noise takes values out of range, so only what no noise explains is refused.
-    far = np.abs(values) / white
-    if np.mean(far > 2) > 0.5 or np.mean(far > 10) > 0.01:
+    beyond_twice, beyond_tenfold = (np.mean((values > limit) | (values < -limit)) for limit in (2 * white, 10 * white))
+    if beyond_twice > 0.5 or beyond_tenfold > 0.01:
         raise InputError(
             f"{name} runs from {values.min():.4g} to {values.max():.4g}, which does not fit data_range={white:g}"
         )

@@ -6,13 +6,13 @@ from functools import partial
 
 from chromarank.core.errors import InputError
 from chromarank.core.storage import cache_folder
-from chromarank.datasets.manifest import weights_available, weights_file, weights_names
+from chromarank.datasets.manifest import weights_available, weights_checksum, weights_file, weights_names
 from chromarank.reproduce.catalogue.inputs import Dataset
 from chromarank.reproduce.catalogue.library import Library
 from chromarank.reproduce.catalogue.methods import DEGRADED, OWN, Method
-from chromarank.reproduce.catalogue.resources import missing_package
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.console import messages, output
+from chromarank.reproduce.digest import spelt
 from chromarank.reproduce.planning.declarations import name_and_rest
 from chromarank.reproduce.planning.plan import make_plan
 from chromarank.reproduce.running.cache import Cache
@@ -28,13 +28,11 @@ def show_plan(request: Request) -> None:
     rows, seconds, states = [], 0.0, []
     for trial in plan.trials:
         outcome, case, time = runner.outcomes[trial], trial.case, ""
-        if outcome.state == "pending" and (obstacle := missing_package(trial.method.about.get("requires"))):
-            outcome.state, outcome.reason = "skipped", obstacle
         states.append({"pending": "to run", "finished": outcome.origin}.get(outcome.state, outcome.state))
         if outcome.state == "pending":
             seconds += runner.time_needed(trial)
             time = duration(runner.time_needed(trial))
-        method = " ".join([trial.column.name, *(f"{name}={value:g}" for name, value in trial.swept.items())])
+        method = " ".join([trial.column.name, *(f"{name}={spelt(value)}" for name, value in trial.swept.items())])
         state = f"{states[-1]}: {outcome.reason}" if outcome.reason else states[-1]
         rows.append((case.dataset, case.image, case.condition, method, str(case.seed), time, state))
     _show("Plan", ("Data set", "Image", "Condition", "Method", "Seed", "Time", "State"), rows)
@@ -81,7 +79,7 @@ def _state(method: Method) -> str:
     lacking = [name for name in method.about.get("files", {}).values() if not weights_available(name)]
     files = f"needs the weights {', '.join(lacking)}; action=fetch gets them" if lacking else None
     trained = "ready; trains a model at first use" if method.about.get("trained") else "ready"
-    return missing_package(method.about.get("requires")) or files or trained
+    return method.obstacle() or files or trained
 
 
 def fetch(request: Request) -> None:
@@ -101,7 +99,9 @@ def fetch(request: Request) -> None:
         )
     entries += [entry for name in set(datasets) for entry in Dataset.named(name, library).entries.values()]
     tasks: list[Callable[[], object]] = [entry.load for entry in dict.fromkeys(entries) if entry.paths]
-    tasks += [partial(weights_file, name) for name in dict.fromkeys(weights)]
+    tasks += [partial(weights_file, name) for name in dict.fromkeys(weights) if weights_checksum(name)]
+    for name in sorted({name for name in weights if not weights_checksum(name)}):
+        messages.print(f"The weights {name} cannot be fetched; action=list says how to supply them.")
     faults = []
     for task in tasks:
         try:

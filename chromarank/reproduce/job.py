@@ -20,6 +20,7 @@ from chromarank.reproduce.outputs.export import export_inputs
 from chromarank.reproduce.outputs.folder import OutputFolder
 from chromarank.reproduce.planning.plan import Exhibit, Plan, make_plan
 from chromarank.reproduce.results import Results
+from chromarank.reproduce.running import recorded
 from chromarank.reproduce.running.progress import Queue
 from chromarank.reproduce.running.runner import Runner
 from chromarank.reproduce.scores import scores_frame
@@ -51,6 +52,7 @@ def user_files(plan: Plan) -> set[Path]:
     """The files that the run reads, and so must neither overwrite nor delete."""
     grids = [grid for exhibit in plan.exhibits for grid in exhibit.grids]
     paths = {path for grid in grids for entry in grid.dataset.entries.values() for path in entry.paths}
+    paths |= {plan.request.recorded / recorded.FILE} if plan.request.recorded else set()
     return paths | {path for t in plan.trials if isinstance(t.method, OwnFolder) for path in t.method.files}
 
 

@@ -7,6 +7,7 @@ import importlib
 import importlib.util
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -16,6 +17,8 @@ from chromarank.core.errors import InputError
 from chromarank.core.fingerprint import source_fingerprint
 from chromarank.reproduce.catalogue.library import unknown
 from chromarank.reproduce.digest import digest
+
+_reached: list[str] = []  # what this module has added to sys.path
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,10 @@ class Function:
         return self._parts[1]
 
     @property
+    def is_ours(self) -> bool:
+        return self._parts[0].startswith("chromarank.") and not self._parts[0].endswith(".py")
+
+    @property
     def _parts(self) -> tuple[str, str]:
         place, _, name = self.address.rpartition(":" if ":" in self.address else ".")
         return place, name
@@ -36,7 +43,9 @@ class Function:
     def load(self) -> Callable[..., Any]:
         place = self._parts[0]
         try:
-            module = _run_file(self.path(), self.fingerprint) if place.endswith(".py") else _import(place)
+            module = (
+                importlib.import_module(place) if self.is_ours else _load_afresh(place, self.path(), self.fingerprint)
+            )
         except InputError:
             raise
         except (Exception, SystemExit) as error:
@@ -57,16 +66,20 @@ class Function:
     @functools.cached_property
     def fingerprint(self) -> str:
         """Changes with the function's module and with those that it imports from its own project."""
-        place = self._parts[0]
-        if place.startswith("chromarank.") and not place.endswith(".py"):
-            return digest(self.name, source_fingerprint(place))
+        if self.is_ours:
+            return digest(self.name, source_fingerprint(self._parts[0]))
         files = _project_files(self.path())
         return digest(self.name, sorted(hashlib.sha256(path.read_bytes()).hexdigest() for path in files))
 
 
 def _reach(folder: Path) -> None:
-    if str(folder) not in sys.path:
-        sys.path.append(str(folder))
+    """Make one folder importable, in place of the last. It comes after the libraries, so that it hides none."""
+    for earlier in _reached:
+        with suppress(ValueError):
+            sys.path.remove(earlier)
+    _reached[:] = [] if str(folder) in sys.path else [str(folder)]
+    sys.path += _reached
+    importlib.invalidate_caches()
 
 
 def _module_file(module: str) -> Path | None:
@@ -78,21 +91,18 @@ def _module_file(module: str) -> Path | None:
     return Path(spec.origin) if spec and spec.origin else None
 
 
-def _import(module: str) -> ModuleType:
-    if not module.startswith("chromarank."):
-        _reach(Path.cwd())
-    return importlib.import_module(module)
-
-
 @functools.cache
-def _run_file(path: Path, fingerprint: str) -> ModuleType:
-    """Run a file afresh whenever it or a helper of it has changed, also within one Python session."""
-    _reach(path.parent)
-    importlib.invalidate_caches()
-    helpers = {str(file) for file in _project_files(path)}
-    for name, imported in list(sys.modules.items()):
-        if name != "__main__" and getattr(imported, "__dict__", {}).get("__file__") in helpers:
+def _load_afresh(place: str, path: Path, fingerprint: str) -> ModuleType:
+    """Run a user's code anew for each fingerprint, or a notebook would cache old code's results under the new key."""
+    helpers = {file.parent.name if file.stem == "__init__" else file.stem for file in _project_files(path)}
+    for name, module in list(sys.modules.items()):
+        file, parts = getattr(module, "__dict__", {}).get("__file__"), name.split(".")
+        foreign = parts[0] in (*sys.stdlib_module_names, "chromarank", "__main__") or "-packages" in str(file)
+        if file and parts[-1] in helpers and not foreign:
             del sys.modules[name]
+    if not place.endswith(".py"):
+        return importlib.import_module(place)
+    _reach(path.parent)
     module = sys.modules[f"own_{fingerprint}"] = ModuleType(f"own_{fingerprint}")
     module.__file__ = str(path)
     exec(compile(path.read_bytes(), path, "exec"), vars(module))  # bytecode caches miss an edit within one second

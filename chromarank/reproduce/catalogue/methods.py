@@ -1,7 +1,6 @@
 """A method as its YAML describes it, and how it is applied to an observation."""
 
 import inspect
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,7 +14,7 @@ from chromarank.core.observation import Observation
 from chromarank.reproduce.catalogue import resources
 from chromarank.reproduce.catalogue.functions import Function
 from chromarank.reproduce.catalogue.library import Library, Node, unknown
-from chromarank.reproduce.catalogue.parameters import AUTO, checked, overall_level, resolved
+from chromarank.reproduce.catalogue.parameters import AUTO, checked, overall_level, resolved, wants_whole_numbers
 
 DEGRADED = "degraded"  # the column of the input itself
 OWN = "own"
@@ -83,8 +82,7 @@ class Method:
         example = self.defaults[name]
         if example == AUTO:
             example = next((preset[name] for preset in self.about.get("presets", []) if name in preset), None)
-        declared = str(self._signature[name].annotation) if self.takes(name) else ""
-        whole = bool(re.search(r"\bint\b", declared)) and "float" not in declared
+        whole = wants_whole_numbers(self._signature, name, example)
         return checked(f"{name} of {self.name}", value, example, whole, self.about.get("limits", {}).get(name))
 
     def mismatch(self, observation: Observation) -> str | None:
@@ -93,6 +91,20 @@ class Method:
             return f"{self.name} handles {', '.join(self.degradations)}, and not {observation.degradation}"
         if self.about.get("channels") == "colour" and observation.image.ndim == 2:
             return f"{self.name} needs a colour image"
+        return None
+
+    def obstacle(self) -> str | None:
+        """What the user must install or supply before the method can run, if anything."""
+        from chromarank.datasets.manifest import weights_checksum, weights_file
+
+        if reason := resources.missing_package(self.about.get("requires")):
+            return f"{self.name} {reason}"
+        try:
+            for name in self.about.get("files", {}).values():
+                if not weights_checksum(name):  # without one it is never downloaded, and the error says what to do
+                    weights_file(name)
+        except NotApplicableError as error:
+            return str(error)
         return None
 
     def check(self, observation: Observation) -> None:
@@ -138,16 +150,17 @@ class Method:
         """Import the code and fetch or train what it needs, so that the call that is returned only restores."""
         from chromarank.datasets.manifest import weights_file
 
-        if reason := resources.missing_package(self.about.get("requires")):
-            raise NotApplicableError(f"{self.name} {reason}")
+        if reason := self.obstacle():
+            raise NotApplicableError(reason)
         supplies: Node = {argument: weights_file(name) for argument, name in self.about.get("files", {}).items()}
         for argument, recipe in self.about.get("trained", {}).items():
             supplies[argument] = resources.trained_model(recipe, self.library)
         function = self.function.load()
+        given = np.ascontiguousarray if self.function.is_ours else np.copy  # others' code may write to its input
 
         def apply(observation: Observation) -> Image:
             results = [
-                self.valid(function(part.image.copy(), **self._knowledge(part), **settings, **supplies), part.image)
+                self.valid(function(given(part.image), **self._knowledge(part), **settings, **supplies), part.image)
                 for part, settings in zip(self._parts(observation), self.settings(observation), strict=True)
             ]
             return results[0] if len(results) == 1 else np.stack(results, axis=2)

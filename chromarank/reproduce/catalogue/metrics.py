@@ -24,18 +24,22 @@ class Metric:
     def __call__(self, clean: Image, image: Image) -> float:
         if self.variant.get("colour_only") and clean.ndim == 2:
             raise NotApplicableError(f"{self.definition} needs a colour image")
-        return float(Function(self.variant["function"]).load()(clean, image, **self.variant.get("arguments", {})))
+        return float(self.function.load()(clean, image, **self.variant.get("arguments", {})))
+
+    @cached_property
+    def function(self) -> Function:
+        return Function(self.variant["function"])
 
     @cached_property
     def fingerprint(self) -> str:
-        return digest(Function(self.variant["function"]).fingerprint, self.variant.get("arguments", {}))
+        return digest(self.function.fingerprint, self.variant.get("arguments", {}))
 
     @property
     def heading(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
 
-SECONDS = Metric("seconds", "seconds", "Time", "s", higher_is_better=False, decimals=1)
+SECONDS = Metric("seconds", "seconds", "Time", "s", higher_is_better=False, decimals=2)
 
 
 def find_metric(name: str, library: Library) -> Metric:

@@ -1,7 +1,9 @@
 """A method's parameters: checking the ones that a user changes, and choosing the `auto` ones from presets."""
 
+import inspect
 import math
-from typing import Any
+import re
+from typing import Any, get_args
 
 import numpy as np
 
@@ -36,6 +38,17 @@ def _applies(when: Node, observation: Observation) -> bool:
 
         facts["kernel"] = None if observation.kernel is None else kernel_name(observation.kernel)
     return all(fact in np.atleast_1d(when[key]).tolist() for key, fact in facts.items() if key in when)
+
+
+def wants_whole_numbers(signature: dict[str, inspect.Parameter], name: str, example: Any) -> bool:
+    """By the function's annotation, since a YAML may well write a real default as 10. Failing that, by the example."""
+    annotations = {key: each.annotation for key, each in signature.items()}
+    for each in signature.values():
+        if each.kind is each.VAR_KEYWORD:  # **loop: Unpack[Loop]
+            for bundle in get_args(each.annotation):
+                annotations |= getattr(bundle, "__annotations__", {})
+    declared = re.findall(r"\b(?:int|float)\b", str(annotations.get(name)))
+    return "float" not in declared if declared else np.asarray(example).dtype.kind == "i"
 
 
 def checked(name: str, value: Any, example: Any, whole: bool, limits: list[float | None] | None) -> Any:

@@ -39,7 +39,7 @@ def compose(overrides: Sequence[Override], config_dir: str | None = None) -> Dic
 
     Hydra's public `compose` needs global state, which a program that calls `chromarank.run` may be using itself.
     """
-    _refuse_beside_paper(overrides)
+    _refuse_conflicts(overrides)
     search_path = _search_path(config_dir)
     added = [str(place) for each in overrides if each.key_or_group == "hydra.searchpath" for place in _list(each)]
     library = Library.on_search_path([*(str(place.path) for place in search_path.get_path()), *added])
@@ -73,8 +73,10 @@ def _top_level_keys() -> list[str]:
     return [*GROUPS, *(str(key) for key in OmegaConf.load(CONF / "config.yaml") if key not in ("defaults", "hydra"))]
 
 
-def _refuse_beside_paper(overrides: Sequence[Override]) -> None:
+def _refuse_conflicts(overrides: Sequence[Override]) -> None:
     keys = [override.key_or_group for override in overrides]
+    for key in (each.key_or_group for each in overrides if each.is_delete() and each.key_or_group in _top_level_keys()):
+        raise InputError(f"{key} cannot be removed; leave it out to get its default")
     for key in keys:
         group = key.split(".")[0]
         if "paper" in keys and group in _CHOSEN_BY_PAPER:

@@ -5,7 +5,6 @@ Files are written aside and then moved in, so none is ever seen half-written. `.
 
 import json
 import shutil
-import time
 import uuid
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
@@ -20,7 +19,7 @@ FORMAT_VERSION = 1
 JOBS = "jobs"  # of a sweep; each is an output folder itself
 
 _LIST = ".generated"
-_ABANDONED_AFTER = 6 * 3600  # seconds
+_ALWAYS_WRITTEN = ("scores.csv", "comparison.csv", "provenance.json", "trials.json", "report.html")
 
 
 class OutputFolder:
@@ -28,9 +27,7 @@ class OutputFolder:
         self.path = path
         self._inputs = {each.resolve() for each in inputs}
 
-    def check(
-        self, names: Collection[str] = ("scores.csv", "comparison.csv", "provenance.json", "report.html")
-    ) -> None:
+    def check(self, names: Collection[str] = _ALWAYS_WRITTEN) -> None:
         """Refuse a folder that cannot be written, or where one of `names` is the user's."""
         with self._explaining():
             self.path.mkdir(parents=True, exist_ok=True)
@@ -48,15 +45,20 @@ class OutputFolder:
         """Yield an empty folder, whose files become the output if the block succeeds. With `adding`, the rest stays."""
         self.check(())
         draft = self.path / f".partial-{uuid.uuid4().hex}"
+        turn, in_use = FileLock(self.path / ".lock"), FileLock(draft / ".lock")
         try:
             with self._explaining():
-                draft.mkdir()
-                yield draft
-                with FileLock(self.path / ".lock"):
-                    self._publish(draft, adding)
+                with turn:
+                    self._remove_abandoned_drafts()
+                    (draft / "files").mkdir(parents=True)
+                    in_use.acquire()
+                yield draft / "files"
+                with turn:
+                    self._publish(draft / "files", adding)
                     if not keep_jobs:
                         self.clear_jobs()
         finally:
+            in_use.release()
             shutil.rmtree(draft, ignore_errors=True)
 
     def clear_jobs(self) -> None:
@@ -80,10 +82,13 @@ class OutputFolder:
         if not adding:
             self._remove(old - new)
             self._list(new)
-        for other in self.path.glob(".partial-" + "[0-9a-f]" * 32):
-            with suppress(OSError):
-                if other.is_dir() and time.time() - other.stat().st_mtime > _ABANDONED_AFTER:
-                    shutil.rmtree(other)
+
+    def _remove_abandoned_drafts(self) -> None:
+        """Those of killed runs, whose locks have lapsed."""
+        for draft in filter(Path.is_dir, self.path.glob(".partial-" + "[0-9a-f]" * 32)):
+            with suppress(OSError):  # a lock's Timeout is one
+                FileLock(draft / ".lock", timeout=0).acquire().lock.release()
+                shutil.rmtree(draft)
 
     def _remove(self, names: set[str]) -> None:
         root = self.path.resolve()

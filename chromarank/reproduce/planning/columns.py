@@ -23,10 +23,6 @@ def columns_of(declared: list[Any], changes: Node, own: Method | None, library: 
             continue
         if name == OWN and own is None:
             raise InputError("method=own needs to know your method: add own=mine.py:denoise")
-        if name in ("wtstp", "lrtv", "mswnnm") and name not in library.names("method"):  # TEMPORARY
-            library_method = Method(name, {}, {"function": "a.b", "degradations": ["nothing yet"]}, library)
-            columns.append(Column(name, name, library_method, node.get("printed", name)))
-            continue
         method = own if name == OWN and own else Method.named(name, library)
         printed = node.get("printed", name)
         released = f"{printed}_released"

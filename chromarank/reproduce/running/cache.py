@@ -49,7 +49,8 @@ class Record:
 def input_checksum(observation: Observation) -> str:
     """Of the degraded samples to about 0.001, because an FFT's last bits differ between machines."""
     checksum = hashlib.sha256(f"{observation.degradation} {observation.image.shape}".encode())
-    checksum.update(_quantised(observation.image, 2**10))
+    for row in observation.image:
+        checksum.update(_quantised(row, 2**10))
     if observation.kernel is not None:
         checksum.update(str(observation.kernel.shape).encode() + _quantised(observation.kernel, 2**30))
     if observation.mask is not None:

@@ -12,6 +12,7 @@ from chromarank.core.execution import in_parallel
 from chromarank.core.observation import Observation
 from chromarank.reproduce.catalogue.methods import OWN, Method
 from chromarank.reproduce.catalogue.metrics import Metric
+from chromarank.reproduce.catalogue.own import OwnFolder
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.running.cache import Cache, Record, Value, trial_key
@@ -46,6 +47,8 @@ class Runner:
             try:
                 self._identify(trial, outcome)
                 self._look_up(trial, outcome)
+                if outcome.state == "pending":
+                    self._make_ready(trial, outcome)
             except NoImageError as error:
                 self._without_image(trial, outcome, error)
             except Exception as error:
@@ -122,6 +125,15 @@ class Runner:
                 return
         if trial.name in self.recorded.keys:
             self.stale.add(trial.name)
+
+    def _make_ready(self, trial: Trial, outcome: Outcome) -> None:
+        """Import the code now, while it is still what the key says. A user may edit it during a long run."""
+        if not self.cache.has_image(outcome.key) and (reason := trial.method.obstacle()):
+            raise NotApplicableError(reason)
+        if self.may_restore(trial) and not isinstance(trial.method, OwnFolder):
+            trial.method.function.load()
+        for metric in trial.metrics:
+            metric.function.load()
 
     def _without_image(self, trial: Trial, outcome: Outcome, error: NoImageError) -> None:
         outcome.key = self.recorded.keys.get(trial.name, "")
