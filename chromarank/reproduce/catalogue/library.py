@@ -58,7 +58,10 @@ class Library:
     def read(self, group: str, name: str) -> Node:
         if name not in self.names(group):
             raise unknown(group, name, self.names(group))
-        path = next(path for folder in self.folders if (path := folder / group / f"{name}.yaml").is_file())
+        path, *hidden = (each for folder in self.folders if (each := folder / group / f"{name}.yaml").is_file())
+        for other in hidden:
+            if not other.samefile(path):
+                raise InputError(f"there already is a {group} named {name}, so {other} would be ignored; rename it")
         node = copy.deepcopy(_parse(path, path.stat().st_mtime_ns))
         parents = [self.read(group, parent) for parent in node.pop("defaults", []) if parent != "_self_"]
         return as_node(OmegaConf.merge(*parents, node)) if parents else node

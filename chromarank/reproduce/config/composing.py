@@ -8,7 +8,7 @@ import yaml
 from hydra import version
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import ConfigSearchPath
+from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
 from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException
 from hydra.types import RunMode
@@ -60,7 +60,8 @@ def _search_path(config_dir: str | None) -> ConfigSearchPath:
     if config_dir is not None:
         if not Path(config_dir).is_dir():
             raise InputError(f"--config-dir names {config_dir}, which is no folder")
-        search_path.append("command-line", f"file://{Path(config_dir).absolute()}")
+        last = SearchPathQuery(provider="schema")
+        search_path.prepend("command-line", f"file://{Path(config_dir).absolute()}", anchor=last)
     return search_path
 
 
@@ -82,7 +83,7 @@ def _refuse_conflicts(overrides: Sequence[Override]) -> None:
         if "paper" in keys and group in _CHOSEN_BY_PAPER:
             raise InputError(f"a paper sets its own {group}, so {key} cannot be given; use {_CHOSEN_BY_PAPER[group]}")
         if group in _CHOSEN_BY_PAPER and key.split(".")[1:2] == ["about"]:
-            raise InputError(f"{key} describes the {group} and is no parameter; copy its YAML to change it")
+            raise InputError(f"{key} describes the {group} and is no parameter; change a renamed copy of its YAML")
 
 
 def _read_choices(overrides: Sequence[Override], library: Library) -> dict[str, tuple[str, Node]]:
