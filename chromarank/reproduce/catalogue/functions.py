@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -84,8 +85,8 @@ def _reach(folder: Path) -> None:
 
 def _module_file(module: str) -> Path | None:
     _reach(Path.cwd())  # an installed command does not look there, but its user does
-    try:
-        spec = importlib.util.find_spec(module)
+    try:  # the path is asked first, since `find_spec` prefers what was imported earlier from anywhere
+        spec = ("." not in module and PathFinder.find_spec(module)) or importlib.util.find_spec(module)
     except (ImportError, ValueError):
         return None
     return Path(spec.origin) if spec and spec.origin else None
@@ -94,18 +95,22 @@ def _module_file(module: str) -> Path | None:
 @functools.cache
 def _load_afresh(place: str, path: Path, fingerprint: str) -> ModuleType:
     """Run a user's code anew for each fingerprint, or a notebook would cache old code's results under the new key."""
-    helpers = {file.parent.name if file.stem == "__init__" else file.stem for file in _project_files(path)}
+    files = [file for file in _project_files(path) if "-packages" not in str(file)]
+    for source in files:
+        with suppress(OSError):  # bytecode misses an edit of the same size within one second
+            Path(importlib.util.cache_from_source(str(source))).unlink()
+    helpers = {source.parent.name if source.stem == "__init__" else source.stem for source in files}
     for name, module in list(sys.modules.items()):
         file, parts = getattr(module, "__dict__", {}).get("__file__"), name.split(".")
         foreign = parts[0] in (*sys.stdlib_module_names, "chromarank", "__main__") or "-packages" in str(file)
         if file and parts[-1] in helpers and not foreign:
             del sys.modules[name]
+    _reach(path.parent if place.endswith(".py") else Path.cwd())
     if not place.endswith(".py"):
         return importlib.import_module(place)
-    _reach(path.parent)
     module = sys.modules[f"own_{fingerprint}"] = ModuleType(f"own_{fingerprint}")
     module.__file__ = str(path)
-    exec(compile(path.read_bytes(), path, "exec"), vars(module))  # bytecode caches miss an edit within one second
+    exec(compile(path.read_bytes(), path, "exec"), vars(module))
     return module
 
 

@@ -82,6 +82,8 @@ class Method:
         example = self.defaults[name]
         if example == AUTO:
             example = next((preset[name] for preset in self.about.get("presets", []) if name in preset), None)
+            if isinstance(example, list) and isinstance(value, list | tuple) and value:  # presets differ in length
+                example = example[:1] * len(value)
         whole = wants_whole_numbers(self._signature, name, example)
         return checked(f"{name} of {self.name}", value, example, whole, self.about.get("limits", {}).get(name))
 

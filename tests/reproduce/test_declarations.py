@@ -1,0 +1,79 @@
+"""What every method's and every paper's YAML must satisfy."""
+
+import inspect
+
+import pytest
+
+from chromarank.reproduce.catalogue.inputs import Degradation
+from chromarank.reproduce.catalogue.library import Library
+from chromarank.reproduce.catalogue.methods import Method
+from chromarank.reproduce.comparison import table_cells
+from chromarank.reproduce.config.composing import compose
+from chromarank.reproduce.config.overrides import parsed
+from chromarank.reproduce.config.request import Request
+from chromarank.reproduce.planning.plan import make_plan
+from chromarank.reproduce.published.values import published_values
+
+LIBRARY = Library()
+
+
+def plan_of(*overrides):
+    config = compose(parsed(overrides))
+    return make_plan(Request.of(config, config.hydra))
+
+
+@pytest.mark.parametrize("name", [name for name in LIBRARY.names("method") if name != "own"])
+def test_a_method_is_fully_described(name):
+    method = Method.named(name, LIBRARY)
+    assert method.about["name"] == name
+    assert method.about["citation"]
+    assert {each for names in method.about.get("sources", {}).values() for each in names} >= set(method.defaults)
+    for degradation in method.degradations:
+        for settings in method.settings(Degradation.named(degradation, LIBRARY).example()):
+            known = [each for each in ("sigma", "kernel", "mask", "degradation") if method.takes(each)]
+            supplied = dict.fromkeys([*known, *method.about.get("files", {}), *method.about.get("trained", {})])
+            inspect.signature(method.function.load()).bind(None, **settings, **supplied)
+            assert method.changed(settings).parameters == settings  # so no `auto` is left, and all are within limits
+
+
+@pytest.mark.parametrize("paper", LIBRARY.names("paper"))
+def test_every_published_value_has_exactly_one_primary_cell(paper):
+    plan = plan_of(f"+paper={paper}", "action=plan")
+    cells = [cell for table in plan.tables for cell in table_cells(plan, table, {}, set()) if cell.column.primary]
+    keys = [(*cell.key[:4], cell.column.printed, cell.metric.name) for cell in cells if cell.printed]
+    assert sorted(keys) == sorted(published_values(plan.paper, LIBRARY))
+    for cell in cells:
+        doubted = (cell.dataset, cell.metric.name) == ("set27", "ssim") and cell.column.name != "degraded"
+        if doubted or (cell.column.name, cell.condition) == ("saist", "sigma=30"):
+            assert cell.printed.suspect
+
+
+def test_the_released_variant_is_the_primary():
+    columns = plan_of("+paper=qwnnm", "action=plan", "tables=2").tables[0].grids[1].columns
+    assert [each.name for each in columns if each.printed == "qwnnm" and each.primary] == ["qwnnm_released"]
+    assert next(each.images for each in columns if each.name == "qwnnm_printed") == ("House", "Starfish")
+
+
+def test_tables_that_need_one_trial_share_it():
+    plan = plan_of("+paper=wtnn", "action=plan", "tables=[2,3]", "figures=[]")
+    assert len(plan.trials) == 12 * (4 + 1)
+
+
+@pytest.mark.parametrize("paper", LIBRARY.names("paper"))
+def test_stand_ins_are_distinct_crops_of_samples(paper):
+    plan = plan_of(f"+paper={paper}")  # offline, and with no data
+    assert plan.stand_ins
+    assert {trial.case.dataset for trial in plan.trials} == {"samples"}
+    assert all(trial.case.crop for trial in plan.trials)
+    shapes = {}
+    for case in {trial.case.entry: trial.case for trial in plan.trials[::7]}.values():
+        assert shapes.setdefault(case.picture_name, ndim := case.entry.load().clean.ndim) == ndim
+    for table in plan.tables:
+        keys = [cell.key for cell in table_cells(plan, table, {}, set()) if cell.image != "Average"]
+        assert len(keys) == len(set(keys))
+
+
+def test_the_published_values_are_copied_unchanged(shared, checkout):
+    for paper in LIBRARY.names("paper"):
+        ours = checkout / "chromarank" / "reproduce" / "published" / f"{paper}.csv"
+        assert ours.read_text("utf-8") == (shared / "published" / ours.name).read_text("utf-8")

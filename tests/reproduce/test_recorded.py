@@ -1,0 +1,70 @@
+"""Continuing from recorded scores, and the README's scoreboard."""
+
+import runpy
+import shutil
+
+import pytest
+from PIL import Image
+
+RECORDED = ("+paper=toy", "tables=1", "recorded=recorded")
+
+
+@pytest.fixture
+def recorded(toy, calls):
+    """Two of three images are recorded, and the cache is empty."""
+    run = toy("+paper=toy", "tables=1", "images=[a,b]", out="recorded")
+    toy("action=clear_cache")
+    calls()
+    return run
+
+
+@pytest.fixture
+def script(checkout):
+    return runpy.run_path(str(checkout / "scripts" / "record.py"))
+
+
+def test_a_run_continues_from_them(toy, recorded, calls):
+    values = toy(*RECORDED).values("smooth")
+    assert len(calls()) == 4
+    assert values.items() > recorded.values("smooth").items()
+
+
+def test_they_are_void_once_their_input_has_changed(toy, recorded, calls):
+    Image.open("clean/c.png").save("clean/a.png")
+    run = toy(*RECORDED, "images=[a,b]")
+    assert len(calls()) == 4
+    assert "4 recorded trials are void" in run.err
+
+
+def test_an_own_column_joins_them_and_nothing_else_runs(toy, toy_files, recorded, calls):
+    (toy_files / "mine.py").write_text("def denoise(image):\n    return image\n")
+    run = toy(*RECORDED, "own=mine.py:denoise")
+    assert calls() == []
+    assert run.values("own").items() > recorded.values("shift").items()
+    assert run.values("smooth").items() > recorded.values("smooth").items()
+
+
+def test_they_are_not_overwritten(toy, recorded):
+    assert "trials.json is an input" in toy(*RECORDED, out="recorded").err
+
+
+def test_recording_the_scoreboard_and_viewing_without_the_images(command, real_data, script, workspace, monkeypatch):
+    few = ("tables=1", "figures=[]", "images=[3,4]", "metrics=psnr", "methods=degraded")
+    script["record"]("tvlt", *few)
+    board = script["scoreboard"](workspace / "results")
+    assert "| 4 of 384 | 4 | 100% | 0% | 0% | " in board
+    assert not list(workspace.glob("results/tvlt/images"))
+    monkeypatch.delenv("CHROMARANK_DATA")
+    shutil.rmtree("cache")
+    run = command("+paper=tvlt", *few, "recorded=results/tvlt", "action=report", "out=out")
+    assert run.text("comparison.csv") == (workspace / "results/tvlt/comparison.csv").read_text("utf-8")
+    assert "unchecked" in run.out
+    edited = workspace / "results/tvlt/comparison.csv"
+    edited.write_text(edited.read_text("utf-8").replace("matches", "worse", 1), "utf-8")
+    assert "| 75% | 0% | 25% |" in script["scoreboard"](workspace / "results")
+
+
+def test_the_readmes_scoreboard_agrees_with_the_results(checkout, script):
+    found = script["SCOREBOARD"].search((checkout / "README.md").read_text("utf-8"))
+    assert found, "the README has no scoreboard"
+    assert found[0] == script["scoreboard"](checkout / "results"), "run: python scripts/record.py"

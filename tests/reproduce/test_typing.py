@@ -1,0 +1,91 @@
+"""What people type: it does the evident thing, or gets one line that shows what to type."""
+
+import codecs
+import shlex
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("typed", "expected"),
+    [
+        ("+paper=wtn", ["'wtn'", "mcwsnm, qwnnm"]),
+        ("method=nlm", ["'nlm'", "cbm3d"]),
+        ("+paper=toy images=d", ["'d'", "a, b, c"]),
+        ("+paper=toy methods=[wtnn]", ["'wtnn'", "shift, smooth"]),
+        ("+paper=toy tables=3", ["'3'", "1, 2"]),
+        ("+paper=toy +parameters.smooth.radius=1", ["'radius'", "width"]),
+        ("+paper=toy +parameters.wtnn.c=1", ["'wtnn'", "shift, smooth"]),
+        ("+paper=toy +parameters.shift.by=400", ["at most 300"]),
+        ("+paper=toy degradation.sigma=5", ["conditions=['sigma=20']"]),
+        ("+paper=toy method=shift", ["methods=["]),
+        ("+paper=toy conditions=[sigma=10]", ["\"conditions=['sigma=10']\""]),
+        ("method.size=3", ["'size'", "patch_size"]),
+        ("+image=a", ["did you mean images?"]),
+        ("~method", ["cannot be removed"]),
+        ("tables=2", ["+paper="]),
+        ("degradation.sigma=40,20,30", ["degradation.sigma=[40,20,30]", "add -m"]),
+        ("degradation.sigma=-1", ["degradation.sigma", "-1"]),
+        ("dataset=folder dataset.noisy=Fotós", ["\"dataset.noisy='Fotós'\""]),
+        ("repeats=0", ["repeats", "1 or more"]),
+        ("shard=9/8", ["shard=3/8"]),
+        ("action=go", ["'go'", "clear_cache"]),
+        ("hydra/launcher=joblib", ["add -m"]),
+        ("method=own", ["own=mine.py:denoise"]),
+        ("own=toy_methods.py:shift", ["method=own"]),
+        ("method=own own=toy_methods.py:blur", ["'blur'", "smooth, shift"]),
+        ("recorded=clean", ["trials.json"]),
+        ("-m method=shift,nlm", ["'nlm'"]),
+    ],
+)
+def test_a_slip_gets_one_line_and_no_work(toy, calls, typed, expected):
+    run = toy(*shlex.split(typed))
+    assert run.status == 2
+    assert len(run.err.splitlines()) == 1
+    assert all(words in run.err for words in expected), run.err
+    assert calls() == []
+
+
+def test_filters_take_a_bare_name_in_any_case(toy):
+    run = toy("paper=toy", "tables=1", "images=B", "methods=[Smooth]", "conditions='sigma = 30.0'")
+    rows = run.scores[["table", "image", "condition", "method", "metric"]].to_numpy().tolist()
+    assert rows == [["1", "b", "sigma=30", "smooth", metric] for metric in ("psnr", "seconds")]
+
+
+def test_the_suggested_quoting_works(toy, toy_files):
+    (toy_files / "clean").rename(toy_files / "l'été (2)")
+    suggestion = toy("method=shift", "dataset=folder", "dataset.clean=l'été (2)").err.split('"')[-2]
+    assert len(toy("method=shift", "dataset=folder", suggestion).values("shift")) == 3
+
+
+def test_a_paper_saved_on_windows_reads_the_same(toy, toy_files):
+    expected = toy("+paper=toy", "tables=2").text("comparison.csv")
+    for path in (toy_files / "conf/paper").iterdir():
+        text = path.read_text().replace("\n", "\r\n\r\n")
+        path.write_bytes(codecs.BOM_UTF8 + (text.replace(",", ";") if path.suffix == ".csv" else text).encode())
+    assert toy("+paper=toy", "tables=2").text("comparison.csv") == expected
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda text: f"My paper\n{text}".encode(), "line 2 is not valid YAML"),
+        (lambda text: text.replace("    caption", "\tcaption").encode(), "spaces, not tabs"),
+        (lambda text: text.encode("utf-16"), "save it as UTF-8"),
+        (lambda text: text.replace("conditions:", "condition:").encode(), "did you mean conditions?"),
+        (lambda text: text.replace("[shift, smooth]", "shift").encode(), "must be a list"),
+        (lambda text: text.replace("[shift, smooth]", "[shift; smooth]").encode(), "unknown method 'shift; smooth'"),
+        (lambda text: text.replace("scoring: raw", "rows: [images]").encode(), "`rows`"),
+    ],
+)
+def test_a_malformed_paper_is_named_with_the_cause(toy, toy_files, calls, change, message):
+    path = toy_files / "conf/paper/toy.yaml"
+    path.write_bytes(change(path.read_text()))
+    run = toy("+paper=toy")
+    assert (run.status, calls()) == (2, [])
+    assert message in run.err
+
+
+def test_an_edited_copy_of_a_paper_is_not_ignored_in_silence(toy, toy_files):
+    (toy_files / "conf/paper/toy.yaml").rename(toy_files / "conf/paper/wtnn.yaml")
+    assert "rename it" in toy("+paper=wtnn").err
