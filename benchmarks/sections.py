@@ -1,0 +1,135 @@
+"""The benchmark's tables. Each function yields the rows of one, and its docstring is the heading."""
+
+import os
+import tempfile
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from cases import COMPETITORS, RATIOS, Case
+from measuring import alternately, busiest, in_new_process, peak_megabytes, psnr, spread, timed
+from stages import matrix_product_rate, wtnn_stages
+
+import chromarank
+
+HERE = Path(__file__).parent
+OWN = list({str(case): case for case in RATIOS}.values())
+PATCH_METHODS = [
+    case for case in OWN if case.method in ("wnnm", "wtnn", "mcwsnm", "wtstp", "qwnnm") and case.sigma != 50
+]
+
+
+def _chosen(cases, options):
+    return [case for case in cases if not options.methods or case.method in options.methods]
+
+
+def ratios(options):
+    """Against the baselines"""
+    for case in _chosen(RATIOS, options):
+        if case.missing:
+            print(f"{case} against {case.baseline} {case.missing}")
+            continue
+        case.warm_up()
+        replace(case, size=24).theirs(1)
+        row = {
+            "Method": case,
+            "Size": " x ".join(map(str, case.clean.shape)),
+            "Baseline": case.baseline,
+            "Target": case.target,
+        }
+        for threads in options.threads:
+            calls = partial(case.ours, threads), partial(case.theirs, threads)
+            (ours, theirs), results = alternately(options.repeats, *calls)
+            row[f"Seconds on {threads}"] = f"{np.median(ours):.2f} / {np.median(theirs):.2f}"
+            row[f"Ratio on {threads}"] = spread(theirs / ours)
+        gain = psnr(results[0], case.clean) - psnr(results[1], case.clean)
+        yield row | {"Agreement (dB)": f"{psnr(*results):.0f}", "PSNR difference": f"{gain:+.3f}"}
+
+
+def threads(options):
+    """One thread and two, at 256 x 256"""
+    for case in _chosen(OWN, options):
+        case = case if case.method == "tvlt" else replace(case, size=256)
+        case.warm_up()
+        (one, two), results = alternately(options.repeats, partial(case.ours, 1), partial(case.ours, 2))
+        yield {
+            "Method": case,
+            "One (s)": f"{np.median(one):.2f}",
+            "Two (s)": f"{np.median(two):.2f}",
+            "Ratio": spread(one / two, 2),
+            "Same bits": "yes" if np.array_equal(*results) else "NO",
+            "Peak MB on two": f"{peak_megabytes(partial(case.ours, 2)):.0f}",
+            "Where the time goes": busiest(partial(case.ours, 1)),
+        }
+
+
+def stages(options):
+    """WTNN's stages on one thread: the share of the time, and in brackets of the matrix-product rate"""
+    rate = matrix_product_rate()
+    for sigma in (20, 50):
+        ledger = wtnn_stages(Case("wtnn", 256 if sigma == 20 else 128, sigma).given[0], sigma)
+        total, row = sum(seconds for seconds, _ in ledger.values()), {"Sigma": sigma, "GFLOP/s": f"{rate / 1e9:.0f}"}
+        for stage, (seconds, operations) in ledger.items():
+            row[stage] = f"{seconds / total:.0%}" + (f" ({operations / seconds / rate:.0%})" if operations else "")
+        yield row
+
+
+def scaling(options):
+    """Ten times the pixels, on two threads"""
+    for case in _chosen(PATCH_METHODS, options):
+        case.warm_up()
+        small, large = replace(case, size=(256, 256)), replace(case, size=(640, 1024))
+        (once, tenfold), _ = alternately(options.repeats, partial(small.ours, 2), partial(large.ours, 2))
+        yield {
+            "Method": case,
+            "256 x 256 (s)": f"{np.median(once):.2f}",
+            "640 x 1024 (s)": f"{np.median(tenfold):.1f}",
+            "Ratio": spread(tenfold / once),
+        }
+
+
+def photograph(options):
+    """`mcwsnm` on 12 megapixels of 8 bits, in a process of its own"""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "noisy.npy"
+        np.save(path, Case("mcwsnm", (3000, 4000)).given[0].clip(0, 255).astype(np.uint8))
+        seconds, resident = map(float, in_new_process(HERE / "photograph.py", path).split())
+    yield {"Seconds": f"{seconds:.0f}", "Peak resident memory (GB)": f"{resident / 1e9:.2f}"}
+
+
+def competitors(options):
+    """The papers' baselines at 512 x 512, on two threads"""
+    for case in _chosen(COMPETITORS, options):
+        row = {"Method": f"`{case.method}`", "Input": f"{'grey' if case.grey else 'colour'}, {case.degradation}"}
+        try:
+            replace(case, size=64).ours(2)
+        except ValueError as error:
+            print(error)
+            continue
+        clock = []
+        peak = peak_megabytes(lambda case=case, clock=clock: clock.append(timed(case.ours, 2)[0]))
+        yield row | {"Seconds": f"{clock[0]:.1f}", "Peak MB of arrays": f"{peak:.0f}"}
+
+
+def waiting(options):
+    """Start-up, compilation and scoring"""
+    yield {"What": "`--help`", "Seconds": f"{timed(in_new_process, HERE.parent / 'reproduce.py', '--help')[0]:.1f}"}
+    clean, (noisy, _) = (case := Case("wtnn", (512, 768))).clean, case.given
+    metrics = ("psnr", "ssim", "fsim", "ergas", "scielab")
+    (seconds,), _ = alternately(
+        options.repeats, lambda: [chromarank.score(clean, noisy, name, data_range=255) for name in metrics]
+    )
+    yield {"What": "all five metrics at 768 x 512", "Seconds": spread(seconds, 2)}
+    for case in _chosen(OWN, options):
+        if case.sigma != 50 and case.method not in ("wnnm", "qwnnm_released"):  # these share WTNN's kernels
+            with tempfile.TemporaryDirectory() as empty:
+                call = partial(in_new_process, cwd=HERE, env=os.environ | {"NUMBA_CACHE_DIR": empty})
+                first, later = (timed(call, "-c", f"from cases import Case; {case!r}.warm_up()")[0] for _ in range(2))
+            yield {
+                "What": f"the first call of `{case.method}` / in a later process",
+                "Seconds": f"{first:.0f} / {later:.1f}",
+            }
+
+
+SECTIONS = {each.__name__: each for each in (ratios, threads, stages, scaling, photograph, competitors, waiting)}
