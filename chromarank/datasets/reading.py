@@ -27,7 +27,8 @@ def read_picture(name: str, files: dict[str, Path], data_range: float | None = N
 def read_image(path: Path, data_range: float | None = None) -> tuple[Image, Style]:
     """Read grey or RGB pixels, and what is needed to write a result in the same style.
 
-    Alpha is set aside, not composited. `data_range` is white in a file whose type does not imply it.
+    Alpha is set aside, not composited. `data_range` is white in a file whose type does not imply it, or, if it is
+    above 255, in a 16-bit file that uses fewer bits.
     """
     try:
         decoded = decode(path)
@@ -37,7 +38,8 @@ def read_image(path: Path, data_range: float | None = None) -> tuple[Image, Styl
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from error
     scaled = samples.astype(np.float64, order="C")
     if white != PEAK:
-        scaled = scaled * PEAK / white
+        scaled *= PEAK  # before the division, so that 16 bits widened from 8 come back exactly
+        scaled /= white
     image = scaled[..., :3] if scaled.shape[2] >= 3 else scaled[..., 0]
     alpha = scaled[..., -1].copy() if scaled.shape[2] in (2, 4) else None
     stored_as = ("uint8", PEAK) if samples.dtype == bool else (samples.dtype.name, white)
@@ -54,6 +56,10 @@ def _upright(samples: Samples, orientation: int) -> Samples:
 
 def _white(samples: Samples, data_range: float | None) -> float:
     """The stored value of full intensity. Noise takes values out of range, so only the plainly wrong is refused."""
+    if samples.dtype.name == "uint16" and data_range is not None and data_range > PEAK:
+        if samples.max() > data_range:
+            raise InputError(f"its values reach {samples.max()}, which does not fit data_range={data_range:g}")
+        return data_range
     if samples.dtype.name in _WHITES:
         return _WHITES[samples.dtype.name]
     if samples.dtype.kind not in "iuf":

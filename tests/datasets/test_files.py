@@ -133,6 +133,13 @@ def test_doubtful_arrays_are_refused(tmp_path, values, data_range, cause):
         read_image(tmp_path / "a.npy", data_range)
 
 
+def test_twelve_bits_stored_as_sixteen_follow_the_stated_range(tmp_path):
+    tiff(np.array([[0, 819, 4095]], np.uint16), tmp_path / "a.tif")
+    assert read_image(tmp_path / "a.tif", 4095)[0].tolist() == [[0, 51, 255]]
+    with pytest.raises(InputError, match="reach 4095"):
+        read_image(tmp_path / "a.tif", 1023)
+
+
 def test_a_stack_is_not_taken_for_colour(tmp_path):
     pillow(GREY, tmp_path / "a.tif", save_all=True, append_images=[PIL.Image.fromarray(GREY)] * 2)
     with pytest.raises(InputError, match=r"a\.tif"):

@@ -124,6 +124,15 @@ def test_weights_are_fetched_and_wrong_ones_refused(server, tmp_path):
         manifest.weights_file("net")
 
 
+def test_a_file_without_a_published_checksum_is_never_fetched(server, tmp_path):
+    manifest._rows()[1]["sha256"] = ""
+    with pytest.raises(NotApplicableError, match=r"save it as weights/net\.mat"):
+        manifest.weights_file("net")
+    supply(tmp_path / "data/weights/net.mat", b"mine")
+    assert manifest.weights_file("net").read_bytes() == b"mine"
+    assert (server.requests, manifest.weights_checksum("net")) == (0, hashlib.sha256(b"mine").hexdigest())
+
+
 def test_every_published_set_has_a_config_and_its_known_size():
     sizes = {"sidba": 12, "kodak": 24, "cc10": 10, "cc": 15, "real": 2, "grey12": 12, "color9": 9}
     for name, size in (sizes | {"bsd8": 8, "bsd60": 60, "set27": 27, "set12": 12}).items():

@@ -1,6 +1,6 @@
 clean: null  # a folder of references
 noisy: null  # a folder of noisy pictures; with both, files are paired by name
-data_range: null  # white in floating-point files; null accepts what is plainly 0-1 or 0-255
+data_range: null  # white in files of floats, or of 12 bits stored as 16; null accepts floats that are plainly 0-1 or 0-255
 
 about:
   name: folder
