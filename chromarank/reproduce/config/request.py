@@ -55,7 +55,8 @@ class Request:
             wanted = any(line.startswith("objective=") for line in overrides)
             metrics, objective = ([*metrics, objective], objective) if wanted else (metrics, metrics[0])
         seed = _whole(config, "seed", 0)
-        name = choices.get("paper") or f"{choices['method']}_{choices['dataset']}"
+        methods = _names(config, "methods") or [choices["method"]]  # without a paper, they name the columns
+        name = choices.get("paper") or f"{'_'.join(methods[:3])}_{choices['dataset']}"
         return cls(
             config=config,
             overrides=overrides,

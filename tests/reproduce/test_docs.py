@@ -1,0 +1,87 @@
+"""Follow the pages of the manual from an empty folder, on small crops.
+
+A block that starts with a file's name is saved as that file. Other Python is run, and so is each command.
+"""
+
+import importlib.util
+import json
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+
+from chromarank.core.storage import cache_folder
+
+SMALL = ("profile=quick", "profile.crop=40", "metrics=psnr")
+
+
+@pytest.fixture
+def follow(checkout, command):
+    def run(page):
+        runs, text = [], (checkout / "docs" / page).read_text("utf-8")
+        for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+            if name := re.match(r"# (\S+\.(?:py|yaml))\n", code):
+                Path(name[1]).parent.mkdir(parents=True, exist_ok=True)
+                Path(name[1]).write_text(code)
+            elif language == "python":
+                exec(code, {})
+            elif language == "sh":
+                for line in code.replace("submitit_slurm", "submitit_local").splitlines():
+                    program, *arguments = shlex.split(line)
+                    runs.append(command(*arguments, *SMALL, *(["figures=[]"] if "+paper=wtnn" in arguments else [])))
+                    assert (program, runs[-1].status) == ("chromarank", 0), f"{line}\n{runs[-1].err}"
+        return runs
+
+    return run
+
+
+def psnr(folder):
+    return pd.read_csv(f"outputs/{folder}/scores.csv").query("metric == 'psnr'").set_index("method")["value"]
+
+
+def test_own_method(follow):
+    follow("own-method.md")
+    assert psnr("wtnn")["own"].count() == 4
+    assert min(psnr("own_samples").min(), psnr("tv_samples").min()) > 23  # the noise alone scores 20 or less
+
+
+def test_photographs(follow, colour_image, add_noise):
+    for folder, image in (("references", colour_image), ("photos", add_noise(colour_image, 15))):
+        Path(folder).mkdir()
+        Image.fromarray(image.clip(0, 255).round().astype(np.uint8)).save(f"{folder}/face.png")
+    follow("photographs.md")
+    assert Path("outputs/mcwsnm_folder/images/face.png").is_file()
+    assert psnr("degraded_mcwsnm_folder")["mcwsnm"] > psnr("degraded_mcwsnm_folder")["degraded"] + 4
+
+
+def test_sweeps(follow):
+    follow("sweeps.md")
+    assert psnr("sweep").nunique() == 4
+
+
+def test_statistics(follow):
+    assert all("±" in run.out and "Leader" in run.out for run in follow("statistics.md"))
+
+
+@pytest.mark.skipif(
+    not all(map(importlib.util.find_spec, ("joblib", "submitit"))), reason="needs the extras joblib and slurm"
+)
+def test_cluster(follow, monkeypatch):
+    monkeypatch.setattr("chromarank.reproduce.running.cache.cache_folder", cache_folder)  # the one that the jobs see
+    follow("cluster.md")
+    assert json.loads(Path("outputs/wtnn/provenance.json").read_bytes())["trials"] == {"cached": 8}
+    assert sorted(psnr("sweep")) == sorted(psnr("wtnn"))
+
+
+def test_python(follow):
+    follow("python.md")
+    assert psnr("cbm3d_samples").item() > 30
+
+
+def test_architecture(follow):
+    follow("architecture.md")
+    assert psnr("mine").count() == 12
