@@ -1,0 +1,52 @@
+"""Expected patch log-likelihood, with a Gaussian mixture as the prior."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from chromarank.core.arrays import Array, Image, require_size
+from chromarank.core.execution import in_parallel
+from chromarank.methods.baselines.shared.mixtures import Gaussians, pair_products
+from chromarank.methods.baselines.shared.patches import Floats, Indices, Overlap, Patches, batches, batches_by_label
+
+
+def epll(image: Image, *, sigma: float, prior: Mapping[str, Array], penalties: Sequence[float]) -> Image:
+    """Minimise |x - y|^2 n / (2 sigma^2) - sum of log p(patch of x), for patches of n pixels less their mean.
+
+    Half-quadratic splitting takes one step for each b in `penalties`. Every patch is Wiener-filtered by its likeliest
+    component at the noise variance sigma^2 / b, and with a the mean of those estimates, x = (y + b a) / (1 + b).
+    `prior` holds the mixture's `weights` and `covariances`.
+
+    D. Zoran, Y. Weiss, "From Learning Models of Natural Image Patches to Whole Image Restoration", ICCV 2011.
+    Departure: the mixture is retrained, by `epll_training.train`.
+    """
+    side = round(prior["covariances"].shape[1] ** 0.5)
+    require_size(image, side, "EPLL")
+    estimate = image.copy()
+    for penalty in penalties if sigma else ():
+        estimate = (image + penalty * _filter_patches(estimate, side, prior, sigma**2 / penalty)) / (1 + penalty)
+    return estimate
+
+
+def _filter_patches(image: Image, side: int, prior: Mapping[str, Array], variance: float) -> Image:
+    patches, overlap = Patches(image, side), Overlap(image.shape, side)
+    corners = patches.corners
+    observed = prior["covariances"] + variance * np.eye(side**2)
+    components = Gaussians(observed, prior["weights"])
+    filters = np.linalg.solve(observed, prior["covariances"]).astype(np.float32)
+
+    def classify(batch: slice) -> Indices:
+        noisy = patches[corners[batch]]
+        labels: Indices = components.log_densities(pair_products(noisy - noisy.mean(axis=1, keepdims=True))).argmax(0)
+        return labels
+
+    def restore(batch: tuple[int, Indices]) -> tuple[Indices, Floats]:
+        label, places = batch
+        noisy = patches[corners[places]]
+        means = noisy.mean(axis=1, keepdims=True)
+        return corners[places], (noisy - means) @ filters[label] + means
+
+    labels = np.concatenate(list(in_parallel(classify, batches(len(corners), 1000))))
+    for restored in in_parallel(restore, batches_by_label(labels, 4096)):
+        overlap.add(*restored)
+    return overlap.mean(image)

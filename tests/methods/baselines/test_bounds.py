@@ -1,0 +1,61 @@
+"""No kernel of the baselines reads or writes out of bounds.
+
+Numba decides on checking when it is imported, so the test runs this file in a process of its own.
+"""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import chromarank
+from chromarank.methods.baselines.noise_clinic.scores import structure_scores
+from chromarank.methods.baselines.shared.patches import Overlap, Patches
+
+seeded = settings(max_examples=80, derandomize=True, database=None, deadline=None)
+
+
+def test_no_kernel_leaves_its_arrays(checkout):
+    environment = {**os.environ, "NUMBA_BOUNDSCHECK": "1", "PYTHONPATH": str(checkout)}
+    result = subprocess.run([sys.executable, __file__], env=environment, capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stderr
+
+
+@seeded
+@given(st.data(), st.sampled_from([2, 4, 8, 16]), st.integers(2, 19), st.booleans(), st.booleans())
+def check_bm3d(data, hard, wiener, flat, blurred):
+    shape = [max(hard, wiener) + data.draw(st.sampled_from([0, 1, 2, 7, 21, most])) for most in (30, 190)]
+    image = np.zeros(shape) if flat else 255 * np.random.RandomState(0).random_sample(shape)
+    parameters = {"radius": data.draw(st.integers(0, 20)), "kernel": np.ones((2, 3)) / 6 if blurred else None}
+    for stage, side in {"hard": hard, "wiener": wiener}.items():
+        parameters[f"{stage}_patch_size"], parameters[f"{stage}_step"] = side, data.draw(st.integers(2, side))
+        parameters[f"{stage}_members"] = data.draw(st.integers(1, 40))
+        parameters[f"{stage}_max_distance"] = data.draw(st.sampled_from([0, 3000, 1e6]))
+    assert np.isfinite(chromarank.restore(image, "bm3d", data_range=255, sigma=20, threads=1, **parameters)).all()
+
+
+@seeded
+@given(st.integers(1, 11), st.integers(0, 20), st.integers(0, 20), st.sampled_from([(), (3,)]))
+def check_patches(side, spare_rows, spare_columns, channels):
+    image = np.random.RandomState(0).randint(0, 256, (side + spare_rows, side + spare_columns, *channels)) * 1.0
+    patches, overlap = Patches(image, side), Overlap(image.shape, side)
+    overlap.add(patches.corners, patches[patches.corners])
+    np.testing.assert_array_equal(overlap.mean(np.zeros_like(image)), image)
+
+
+@seeded
+@given(st.integers(1, 20), st.integers(1, 50))
+def check_structure_scores(rows, columns):
+    assert np.isfinite(structure_scores(np.random.RandomState(0).randn(rows, columns, 16).astype(np.float32))).all()
+
+
+if __name__ == "__main__":
+    with pytest.raises(IndexError):  # the checking is on
+        Patches(np.zeros((4, 4)), 2)[np.array([11])]
+    check_bm3d()
+    check_patches()
+    check_structure_scores()
