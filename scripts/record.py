@@ -19,9 +19,9 @@ from chromarank.reproduce.config.composing import compose
 from chromarank.reproduce.config.overrides import parsed, quoted
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.planning.plan import make_plan
+from chromarank.reproduce.published.values import KEY
 from chromarank.reproduce.running.recorded import FILE, Recorded
 from chromarank.reproduce.running.timing import duration
-from chromarank.reproduce.scores import KEY
 
 PAPERS = ("wtnn", "mcwsnm", "wtstp", "tvlt", "qwnnm")
 SCOREBOARD = re.compile(r"(?<=<!-- scoreboard -->\n).*?(?=<!-- /scoreboard -->)", re.DOTALL)

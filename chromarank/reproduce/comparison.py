@@ -13,11 +13,12 @@ from chromarank.reproduce.planning.declarations import checked, one_of
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Exhibit, Plan
 from chromarank.reproduce.planning.trials import Column
-from chromarank.reproduce.published.values import Key, Printed, published_values
-from chromarank.reproduce.scores import KEY, Outcomes, score_rows
+from chromarank.reproduce.published.values import AVERAGE, KEY, Key, Printed, published_values
+from chromarank.reproduce.scores import Outcomes, score_rows
 from chromarank.reproduce.statistics import AVERAGES, average, margin
 
-AVERAGE = "Average"
+__all__ = ["AVERAGE", "JUDGED", "Cell", "comparison_frame", "shown_metrics", "table_cells"]
+
 JUDGED = ("matches", "better", "worse")
 COLUMNS = [*KEY, "value", "published", "difference", "verdict"]
 

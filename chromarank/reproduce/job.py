@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 import pandas as pd
@@ -71,7 +72,8 @@ def _run(plan: Plan) -> pd.DataFrame:
     results = Results(plan, runner)
     for table in plan.tables:
         results.sheets(table)  # a fault in its layout shows now, and not after hours of work
-    runner.survey(plan.trials)
+    with messages.status("Preparing the images") if messages.is_terminal else nullcontext():
+        runner.survey(plan.trials)
     for dataset, image in sorted(runner.inputs.altered):
         logging.getLogger(__name__).warning(
             "%s of %s is not the published image, so it gets no verdict.", image, dataset

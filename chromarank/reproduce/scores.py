@@ -11,9 +11,9 @@ from chromarank.reproduce.catalogue.own import OwnFolder
 from chromarank.reproduce.digest import canonical
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Trial
+from chromarank.reproduce.published.values import KEY
 from chromarank.reproduce.running.outcomes import Outcome
 
-KEY = ["table", "dataset", "image", "condition", "method", "metric"]
 COLUMNS = [*KEY, "value", "seed", "status", "reason", "definition"]
 
 Outcomes = Mapping[Trial, Outcome]

@@ -23,7 +23,7 @@ def test_the_files_have_the_promised_columns_and_a_version(toy):
     provenance = json.loads(run.text("provenance.json"))
     assert provenance["format_version"] == 1
     assert (len(provenance["data_checksums"]), len(set(provenance["input_checksums"].values()))) == (3, 9)
-    assert (run.folder / "images/folder/sigma=30/smooth/a.png").is_file()
+    assert list(run.folder.glob("images/folder*/sigma=30/smooth/a.png"))
 
 
 def test_a_run_replaces_what_was_generated_and_nothing_else(toy):
@@ -32,7 +32,7 @@ def test_a_run_replaces_what_was_generated_and_nothing_else(toy):
     (folder / f".partial-{'0' * 32}/files").mkdir(parents=True)  # as a killed run leaves it
     toy("+paper=toy", "tables=2")
     assert not (folder / "tables/table1.md").exists()
-    assert not (folder / "images/folder/sigma=30").exists()
+    assert [path.name for path in folder.glob("images/*/*")] == ["sigma=0"]
     assert not list(folder.glob(".partial*"))
     assert (folder / "tables/mine.md").read_text() == "mine"
 

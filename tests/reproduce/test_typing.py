@@ -69,7 +69,7 @@ def test_a_paper_saved_on_windows_reads_the_same(toy, toy_files):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda text: f"My paper\n{text}".encode(), "line 2 is not valid YAML"),
+        (lambda text: f"My paper\n{text}".encode(), "remove 'My paper', or put a # before it"),
         (lambda text: text.replace("    caption", "\tcaption").encode(), "spaces, not tabs"),
         (lambda text: text.encode("utf-16"), "save it as UTF-8"),
         (lambda text: text.replace("conditions:", "condition:").encode(), "did you mean conditions?"),
@@ -89,3 +89,11 @@ def test_a_malformed_paper_is_named_with_the_cause(toy, toy_files, calls, change
 def test_an_edited_copy_of_a_paper_is_not_ignored_in_silence(toy, toy_files):
     (toy_files / "conf/paper/toy.yaml").rename(toy_files / "conf/paper/wtnn.yaml")
     assert "rename it" in toy("+paper=wtnn").err
+
+
+def test_a_misspelt_published_row_is_named(toy, toy_files):
+    path = toy_files / "conf/paper/toy.csv"
+    path.write_text("Copied from Table 2\n" + path.read_text().replace("b,sigma=0,shift", "b,sigma=0,Shift"))
+    assert (
+        "1 published values fit no cell, such as 2,folder,b,sigma=0,Shift,psnr" in toy("+paper=toy", "action=plan").err
+    )

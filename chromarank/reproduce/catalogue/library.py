@@ -89,8 +89,18 @@ def _parse(path: Path, _modified: int) -> Node:
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
     except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        advice = "indent with spaces, not tabs" if r"'\t'" in str(error.problem) else "a title needs a # before it"
-        raise InputError(f"{path}{line} is not valid YAML: {error.problem} ({advice})") from None
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(f"{path}, line {line} is not valid YAML: {error.problem}{_advice(path, line)}") from None
     except (yaml.YAMLError, InputError, OSError) as error:
         raise InputError(f"{path} cannot be read: {error}") from None
+
+
+def _advice(path: Path, line: int) -> str:
+    """The usual causes, which the parser's own words hide."""
+    lines = path.read_text(encoding="utf-8-sig").splitlines()[:line]
+    first = next((each for each in lines if each.strip() and not each.lstrip().startswith("#")), ":")
+    if any("\N{NO-BREAK SPACE}" in each for each in lines):
+        return "; replace the no-break spaces up to there with plain ones"
+    if "\t" in "".join(lines[-1:]):
+        return "; indent with spaces, not tabs"
+    return "" if ":" in first else f"; remove {first.strip()!r}, or put a # before it"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -60,7 +61,9 @@ class OwnFolder(Method):
 
         folder = Path(self.about["function"]).expanduser()
         return sorted(
-            path for path in folder.iterdir() if path.stem == self.stem and path.suffix.lower() in (*SUFFIXES, ".mat")
+            path
+            for path in folder.iterdir()
+            if normalize("NFC", path.stem) == self.stem and path.suffix.lower() in (*SUFFIXES, ".mat")
         )
 
     def changed(self, changes: Node) -> Method:

@@ -63,7 +63,8 @@ def write_images(folder: Path, results: Results) -> None:
         case = trial.case
         above = [trial.column.name] if several else []
         if results.plan.paper:
-            above = [case.dataset, case.condition + (f";crop={case.crop}" if case.crop else ""), trial.column.name]
+            condition = case.condition + (f";crop={case.crop}" if case.crop else "")
+            above = [case.dataset + case.variant, condition.replace(";", "_").replace("/", "-"), trial.column.name]
         return folder.joinpath("images", *map(file_name, [*above, case.image]))
 
     def pictures() -> Iterator[tuple[Path, Image, Style]]:

@@ -4,6 +4,7 @@ import itertools
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from chromarank.core.errors import InputError
 from chromarank.reproduce.catalogue.inputs import Dataset, Degradation
 from chromarank.reproduce.catalogue.library import Node, unknown
 from chromarank.reproduce.catalogue.methods import DEGRADED, OWN, Method
@@ -15,6 +16,7 @@ from chromarank.reproduce.planning.columns import columns_of
 from chromarank.reproduce.planning.declarations import checked, name_and_rest, one_of
 from chromarank.reproduce.planning.selection import count_of, spread
 from chromarank.reproduce.planning.trials import SCORINGS, Case, Column, Trial
+from chromarank.reproduce.published.values import AVERAGE
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +100,8 @@ def declared_grid(node: Node, request: Request, own: Method | None, where: str) 
     images = [str(image) for image in node.get("images", dataset.entries)]
     for image in set(images) - dataset.entries.keys():
         raise unknown(f"image of {name} in {where}", image, dataset.entries)
+    if AVERAGE in images:
+        raise InputError(f"an image of {name} is named {AVERAGE}, like the last row of every table; rename it")
     changes = request.config["parameters"]
     sweep = node.get("sweep", {})
     grid = Grid(

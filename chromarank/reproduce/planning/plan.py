@@ -3,7 +3,9 @@
 A run without a paper is planned as a paper with one unnumbered table, so nothing downstream tells the two apart.
 """
 
+import itertools
 import logging
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,6 +19,7 @@ from chromarank.reproduce.planning.declarations import GRID, PAPER, TABLE, check
 from chromarank.reproduce.planning.grids import Grid, declared_grid
 from chromarank.reproduce.planning.selection import matching
 from chromarank.reproduce.planning.trials import Trial
+from chromarank.reproduce.published.values import AVERAGE, Key, published_values
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +88,7 @@ def make_plan(request: Request) -> Plan:
     ran = [column.name for each in exhibits for grid in each.grids for column in grid.columns if column.method]
     for name in request.config["parameters"].keys() - set(ran):
         raise unknown("method in `parameters`", name, ran)
+    _warn_of_unused_values(published_values(paper, request.library), exhibits)
     plan = _selected(request, paper, exhibits, request.config["profile"])
     if paper and (reason := _why_no_images(plan)):
         logging.getLogger(__name__).warning("%s\nThe cause: %s", stand_ins.NOTICE, reason)
@@ -93,6 +97,25 @@ def make_plan(request: Request) -> Plan:
     if results and not request.shard and not any(method.files for method in results):
         raise InputError(f"{request.own} has no result named as action=export names the inputs: {results[0].stem}.npy")
     return plan
+
+
+def _warn_of_unused_values(published: Iterable[Key], exhibits: list[Exhibit]) -> None:
+    """A misspelt row would otherwise drop out of the comparison in silence."""
+    cells = {
+        cell
+        for table in exhibits
+        for grid in table.grids * (table.kind == "table")
+        for cell in itertools.product(
+            [table.number],
+            [grid.dataset.name],
+            [*grid.images, AVERAGE],
+            grid.conditions,
+            [column.printed for column in grid.columns],
+            [*grid.node.get("metrics", ["psnr"]), "seconds"],
+        )
+    }
+    if unused := [",".join(key) for key in published if key not in cells]:
+        logging.getLogger(__name__).warning("%d published values fit no cell, such as %s.", len(unused), unused[0])
 
 
 def _check_changes(request: Request) -> None:

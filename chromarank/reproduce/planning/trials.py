@@ -20,9 +20,8 @@ SCORINGS = ("clip", "raw", "uint8")
 
 def file_name(text: str) -> str:
     """`text` as a name that every file system takes. Where characters had to go, a checksum keeps names apart."""
-    plain = text.replace(";", "_").replace("/", "-")
-    safe = re.sub(r'[<>:"\\|?*\x00-\x1f]|^\.|[. ]$', "_", plain)[:120]
-    return safe if safe == plain else f"{safe}_{digest(text)[:6]}"
+    safe = re.sub(r'[<>:"/\\|?*\x00-\x1f]|^\.|[. ]$', "_", text)[:150]
+    return safe if safe == text else f"{safe}_{digest(text)[:6]}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +51,9 @@ class Case:
     @property
     def stem(self) -> str:
         """The name of the exported input, and of the result that is expected for it."""
-        crop = f"_crop{self.crop}" if self.crop else ""
         condition = (self.degradation.condition + self.degradation.options).replace("=", "")
-        return "_".join(
-            map(file_name, (self.dataset + self.variant, self.image, f"{condition}{crop}", f"seed{self.seed}"))
-        )
+        condition = condition.replace(";", "_").replace("/", "-") + (f"_crop{self.crop}" if self.crop else "")
+        return "_".join(map(file_name, (self.dataset + self.variant, self.image, condition, f"seed{self.seed}")))
 
     def cropped(self, picture: Picture) -> Picture:
         def centre(image: Image | None) -> Image | None:

@@ -3,16 +3,19 @@
 import csv
 import functools
 import io
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from chromarank.core.errors import InputError
 from chromarank.reproduce.catalogue.library import Library, Node
-from chromarank.reproduce.scores import KEY
 
+KEY = ["table", "dataset", "image", "condition", "method", "metric"]
+AVERAGE = "Average"  # in place of an image
 SUSPECT_TAGS = ("typo", "duplicate", "implausible", "ssim_definition")
 
-Key = tuple[str, ...]  # table, data set, image, condition, method, metric
+Key = tuple[str, ...]  # a value for each of KEY
 
 
 @dataclass(frozen=True)
@@ -45,18 +48,29 @@ def _read(path: Path, _modified: int) -> dict[Key, Printed]:
         lines = [line for line in io.StringIO(path.read_text(encoding="utf-8-sig")) if line.strip(",;\t \n")]
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
-    delimiter = max(",;\t", key=lines[0].count) if lines else ","
-    reader = csv.DictReader(lines, delimiter=delimiter, restval="", skipinitialspace=True)
-    if not {*KEY, "value"} <= set(reader.fieldnames or ()):
-        raise InputError(f"the first line of {path} must name the columns {','.join(KEY)},value and perhaps note")
     values = {}
-    for row in reader:
-        key = tuple(row[column].strip() for column in KEY)
-        try:
-            float(row["value"])
-        except ValueError:
-            raise InputError(f"{path}: {row['value']!r}, the value of {','.join(key)}, is not a number") from None
+    for row in _rows(lines, path):
+        key, text = tuple(row[column].strip() for column in KEY), row["value"].strip()
+        if not _is_number(text):
+            raise InputError(f"{path}: the value of {','.join(key)} must be a number like 31.25, not {text!r}")
         if key in values or None in row:
             raise InputError(f"{path}: the row {','.join(key)} stands twice, or has more fields than the header")
-        values[key] = Printed(row["value"].strip(), tuple(filter(None, row.get("note", "").split(" | "))))
+        values[key] = Printed(text, tuple(filter(None, row.get("note", "").strip().split(" | "))))
     return values
+
+
+def _rows(lines: list[str], path: Path) -> Iterable[dict[str, str]]:
+    """The rows below the header, whatever titles stand above it."""
+    for index, line in enumerate(lines):
+        delimiter = max(",;\t|", key=line.count)
+        names = [name.strip().lower() for name in next(csv.reader([line], delimiter=delimiter))]
+        if {*KEY, "value"} <= set(names):
+            return csv.DictReader(lines[index + 1 :], names, delimiter=delimiter, restval="", skipinitialspace=True)
+    raise InputError(f"{path} needs a header with the columns {','.join(KEY)},value and perhaps note")
+
+
+def _is_number(text: str) -> bool:
+    try:
+        return math.isfinite(float(text))
+    except ValueError:
+        return False

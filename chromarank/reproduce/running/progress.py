@@ -1,5 +1,7 @@
 """Show how far a run is: as a bar in a terminal, and as one line for each trial in a log."""
 
+import math
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -24,9 +26,10 @@ class Queue:
         """Smaller images go first, so that a run that is stopped early has as many cells as it could."""
         due = [trial for trial in dict.fromkeys(trials) if trial in self._waiting]
         with self._bar() as bar:
-            task = bar.add_task("", left="")
+            task, left, next_estimate = bar.add_task("", left=""), 0.0, -math.inf
             for trial in sorted(due, key=lambda trial: self._runner.outcomes[trial].samples):
-                left = sum(map(self._runner.time_needed, self._waiting))
+                if time.monotonic() > next_estimate:  # with thousands of quick trials, not for each of them
+                    left, next_estimate = sum(map(self._runner.time_needed, self._waiting)), time.monotonic() + 1
                 count = f"{self._total - len(self._waiting) + 1}/{self._total}"
                 doing = f"{count} {trial.method.name} on {trial.case.image}, {trial.case.condition}"
                 remains = f"about {duration(left)} left"

@@ -80,6 +80,8 @@ class Runner:
             raise
         except (Exception, SystemExit) as error:
             method = trial.method
+            if isinstance(error, SystemExit) and method.function.is_ours:  # then it is a scheduler's, and not a fault
+                raise
             outcome.end(error, f"{method.name} ({method.about['function']})" if method.name == OWN else method.name)
 
     def leave_pending(self) -> None:
