@@ -64,7 +64,9 @@ def _block_spectra(image: Image) -> Array:
     step = max(_STEP, math.ceil(math.sqrt(image[..., 0].size / _MOST_BLOCKS)) | 1)
     windows = sliding_window_view(image, (_SIDE, _SIDE), axis=(0, 1))[::step, ::step]
     blocks = np.moveaxis(windows, 2, 0).reshape(image.shape[2], -1, _SIDE, _SIDE)
-    dead = (blocks == image.min()) | (blocks == image.max()) | (np.ptp(blocks, axis=(2, 3), keepdims=True) == 0)
+    dead = (blocks == image.min()) | (blocks == image.max())
+    for axis in (2, 3):
+        dead |= np.ptp(blocks, axis=axis, keepdims=True) == 0
     share = dead.mean(axis=(0, 2, 3))
     usable = share <= max(0.02, float(np.quantile(share, 0.25)))
     return np.asarray(scipy.fft.dctn(blocks[:, usable], axes=(2, 3), norm="ortho"))
