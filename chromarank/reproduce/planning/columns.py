@@ -35,7 +35,7 @@ def _column(method: Method, node: Node, changes: Node, primary: bool) -> Column:
     as_declared = method.changed(node.get("parameters", {}))
     method = as_declared.changed(changes)
     changed = [name for name in changes if method.parameters[name] != as_declared.parameters.get(name)]
-    notes = [note for note in (method.about.get("note"), node.get("note")) if note]
+    notes = [_sentence(note) for note in (method.about.get("note"), node.get("note")) if note]
     if changed:
         notes.append(f"Changed: {', '.join(f'{name} = {spelt(changes[name])}' for name in changed)}.")
     scoring = "raw" if method.name == DEGRADED else node.get("scoring")
@@ -53,3 +53,7 @@ def _column(method: Method, node: Node, changes: Node, primary: bool) -> Column:
         sigma_factor=node.get("sigma_factor", 1),
         scoring=scoring and one_of(scoring, SCORINGS, "scoring"),
     )
+
+
+def _sentence(note: str) -> str:
+    return f"{note[:1].upper()}{note[1:].rstrip('.')}."

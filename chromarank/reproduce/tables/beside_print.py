@@ -1,5 +1,9 @@
 """Our scores beside the published ones, with the differences, the verdicts and the errata."""
 
+import math
+
+import numpy as np
+
 from chromarank.reproduce.comparison import AVERAGE, Cell
 from chromarank.reproduce.planning.plan import Exhibit, Plan
 from chromarank.reproduce.tables.as_printed import belongs
@@ -21,8 +25,8 @@ def beside_print(plan: Plan, table: Exhibit, cells: list[Cell], methods_across: 
                 groups.setdefault(", ".join(filter(None, parts)), []).append(cell)
         for title, group in groups.items():
             methods = list(dict.fromkeys(cell.column.name for cell in group))
-            for start in range(0, len(methods), methods_across):
-                band = [cell for cell in group if cell.column.name in methods[start : start + methods_across]]
+            for names in np.array_split(methods, math.ceil(len(methods) / methods_across)):
+                band = [cell for cell in group if cell.column.name in names]
                 sheet.blocks.append(_block(title, band, [*grid.images, AVERAGE], stacked, sheet))
     return sheet
 

@@ -1,7 +1,8 @@
-"""A sheet as LaTeX that needs only the package booktabs, and compiles with any engine."""
+"""A sheet as LaTeX that needs only the package booktabs."""
 
 import re
 import unicodedata
+from dataclasses import replace
 
 from chromarank.reproduce.outputs.folder import FORMAT_VERSION
 from chromarank.reproduce.tables.sheet import Block, Sheet, Text
@@ -31,32 +32,25 @@ _SYMBOLS = {
 }
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
 _ROWS_IN_A_FLOAT = 55
+_SHRINK_TO_FIT = r"\ifdefined\resizebox\ifdim\wd8>\linewidth\sbox8{\resizebox{\linewidth}{!}{\usebox8}}\fi\fi"
 
 
 def latex(sheet: Sheet) -> str:
-    """A float, or if it would not fit on a page, blocks that pages may break between."""
+    """A float with the paper's number, or if it would not fit on a page, blocks that pages may break between."""
     caption = _escaped(sheet.caption or sheet.title)
     notes = [*map(_escaped, sheet.remarks)]
     notes += [rf"\textsuperscript{{{index}}}{_escaped(note)}" for index, note in enumerate(sheet.footnotes, 1)]
-    lines = [line for block in sheet.blocks for line in _block(block)]
-    lines += [r"{\raggedright\scriptsize", *(rf"{note}\par" for note in notes), "}"] if notes else []
-    height = sum(len(block.rows) + len(block.header) + 2 for block in sheet.blocks) + len(notes)
-    if height <= _ROWS_IN_A_FLOAT:
-        label = re.sub(r"[^A-Za-z0-9]", "-", sheet.name)
-        lines = [
-            r"\begin{table*}\centering",
-            rf"\caption{{{caption}}}\label{{tab:{label}}}\smallskip",
-            *lines,
-            r"\end{table*}",
-        ]
+    body = [_size(sheet), *(line for block in sheet.blocks for line in _block(block))]
+    body += [r"\raggedright\scriptsize", *(rf"{note}\par" for note in notes)] if notes else []
+    if sum(len(block.rows) + len(block.header) + 2 for block in sheet.blocks) + len(notes) <= _ROWS_IN_A_FLOAT:
+        label, number = re.sub(r"[^A-Za-z0-9]", "-", sheet.name), _escaped(sheet.title.partition(" ")[2])
+        head = [r"\begin{table*}\centering" + (rf"\renewcommand{{\thetable}}{{{number}}}" if number else "")]
+        lines = [*head, rf"\caption{{{caption}}}\label{{tab:{label}}}\smallskip", *body, r"\end{table*}"]
     else:
-        lines = [
-            r"\begin{center}",
-            rf"\textbf{{{_escaped(sheet.title)}.}} {caption}\par\smallskip",
-            *lines,
-            r"\end{center}",
-        ]
-    return "\n".join([rf"% chromarank, format {FORMAT_VERSION}. Needs \usepackage{{booktabs}}.", *lines]) + "\n"
+        head = [r"\begin{center}", rf"\textbf{{{_escaped(sheet.title)}.}} {caption}\par\smallskip"]
+        lines = [*head, *body, r"\end{center}"]
+    remark = f"% chromarank, format {FORMAT_VERSION}. Needs booktabs. With graphicx, a wide table shrinks to fit."
+    return "\n".join([remark, *lines]) + "\n"
 
 
 def _block(block: Block) -> list[str]:
@@ -65,8 +59,7 @@ def _block(block: Block) -> list[str]:
         lines.append(rf"\multicolumn{{{block.width}}}{{l}}{{\textit{{{_escaped(block.title)}}}}} \\")
     lines.append(r"\toprule")
     for level in block.header:
-        spanned = [rf"\multicolumn{{{t.span}}}{{c}}{{{_text(t)}}}" if t.span > 1 else _text(t) for t in level]
-        lines.append(" & ".join(spanned) + r" \\")
+        lines.append(" & ".join(map(_heading, level)) + r" \\")
         if level is not block.header[-1]:
             ends = [sum(text.span for text in level[: index + 1]) for index in range(len(level))]
             rules = [(end - text.span + 1, end) for text, end in zip(level, ends, strict=True) if text.text]
@@ -75,17 +68,28 @@ def _block(block: Block) -> list[str]:
     for index, row in enumerate(block.rows):
         lines += [r"\midrule"] * (index in block.rules)
         lines.append(" & ".join("/".join(map(_text, cell)) for cell in row) + r" \\")
-    return [f"{{{_size(block)}", *lines, r"\bottomrule", r"\end{tabular}}\par\medskip"]
+    return [r"\sbox8{%", *lines, r"\bottomrule", r"\end{tabular}}%", _SHRINK_TO_FIT + r"\usebox8\par\medskip"]
 
 
-def _size(block: Block) -> str:
+def _heading(text: Text) -> str:
+    """On two lines where a qualifier in brackets would widen its columns."""
+    name, bracket, qualifier = text.text.partition(" (")
+    body = _text(text)
+    if bracket and len(text.text) > 6 * text.span:
+        body = rf"\shortstack{{{_escaped(name)}\\{_text(replace(text, text='(' + qualifier))}}}"
+    return rf"\multicolumn{{{text.span}}}{{c}}{{{body}}}" if text.span > 1 else body
+
+
+def _size(sheet: Sheet) -> str:
     """Type small enough for the 17 cm of a journal's page."""
-    widths = [len(text.text) for text in block.header[-1] for _ in range(text.span)]
-    for row in block.rows:
-        widths = [max(width, sum(len(t.text) + 1 for t in cell) - 1) for width, cell in zip(widths, row, strict=True)]
-    characters = sum(widths) + 1.5 * len(widths)
+    characters = 0.0
+    for block in sheet.blocks:
+        widths = [len(text.text.partition(" (")[0]) for text in block.header[-1] for _ in range(text.span)]
+        for row in block.rows:
+            widths = [max(most, len("/".join(t.text for t in cell))) for most, cell in zip(widths, row, strict=True)]
+        characters = max(characters, sum(widths) + 1.5 * len(widths))
     size = "small" if characters < 95 else "scriptsize" if characters < 122 else "tiny"
-    return rf"\{size}\setlength{{\tabcolsep}}{{{4 if size == 'small' else 2.5}pt}}%"
+    return rf"\{size}\setlength{{\tabcolsep}}{{{4 if size == 'small' else 2}pt}}"
 
 
 def _text(text: Text) -> str:
