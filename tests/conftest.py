@@ -1,6 +1,5 @@
 """Fixtures for the whole suite. No test reads the user's data, writes to the user's cache or reaches the network."""
 
-import os
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +8,14 @@ import skimage.data
 
 CHECKOUT = Path(__file__).parents[1]
 
-# Set before anything is imported, because compiled kernels are cached too. Keeping them makes a second run faster.
-os.environ["CHROMARANK_CACHE"] = str(CHECKOUT / ".pytest_cache" / "chromarank")
-os.environ["CHROMARANK_OFFLINE"] = "1"
-os.environ.pop("CHROMARANK_DATA", None)
+
+@pytest.fixture(scope="session", autouse=True)
+def _isolated(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CHROMARANK_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("CHROMARANK_OFFLINE", "1")
+        patch.delenv("CHROMARANK_DATA", raising=False)
+        yield
 
 
 @pytest.fixture(scope="session")

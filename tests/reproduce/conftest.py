@@ -43,9 +43,9 @@ class Run:
 
 @pytest.fixture
 def workspace(tmp_path, monkeypatch):
-    """An empty working folder with an empty cache of trials. Compiled kernels stay where they are."""
+    """An empty working folder with an empty cache."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("chromarank.reproduce.running.cache.cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setenv("CHROMARANK_CACHE", str(tmp_path / "cache"))
     for logger in (logging.getLogger(), logging.getLogger("chromarank")):  # the command line sets these up
         for attribute in ("level", "propagate"):
             monkeypatch.setattr(logger, attribute, getattr(logger, attribute))

@@ -108,7 +108,7 @@ def test_a_run_that_is_stopped_resumes(toy, toy_files, calls, name, status):
     )
     overrides = ["method=own", "own=mortal.py:denoise", *SMOOTH[1:], "metrics=psnr"]
     code = "import signal; signal.signal(2, signal.default_int_handler); import chromarank.reproduce.cli as c; c.main()"
-    environment = os.environ | {"MORTAL": "1", "CHROMARANK_CACHE": str(toy_files / "cache")}
+    environment = os.environ | {"MORTAL": "1"}
     stopped = subprocess.run([sys.executable, "-c", code, *overrides], env=environment, capture_output=True, text=True)
     assert stopped.returncode == status
     assert "Traceback" not in stopped.stderr

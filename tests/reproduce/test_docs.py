@@ -14,8 +14,6 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from chromarank.core.storage import cache_folder
-
 SMALL = ("profile=quick", "profile.crop=40", "metrics=psnr")
 
 
@@ -70,8 +68,7 @@ def test_statistics(follow):
 @pytest.mark.skipif(
     not all(map(importlib.util.find_spec, ("joblib", "submitit"))), reason="needs the extras joblib and slurm"
 )
-def test_cluster(follow, monkeypatch):
-    monkeypatch.setattr("chromarank.reproduce.running.cache.cache_folder", cache_folder)  # the one that the jobs see
+def test_cluster(follow):
     follow("cluster.md")
     assert json.loads(Path("outputs/wtnn/provenance.json").read_bytes())["trials"] == {"cached": 8}
     assert sorted(psnr("sweep")) == sorted(psnr("wtnn"))
