@@ -184,7 +184,7 @@ class _Comparison:
             first,
             image=AVERAGE,
             draws=draws,
-            gap="" if whole else f"no average is given unless all {due} images have a value",
+            gap="" if whole else f"an average needs all images ({due}) to have one",
             printed=printed,
             selected=any(cell.selected for cell in cells),
             calibration=False,

@@ -7,6 +7,8 @@ from pathlib import Path
 from chromarank.core.errors import InputError, NotApplicableError
 from chromarank.reproduce.running.cache import Record, Value
 
+NO_REFERENCE = "there is no reference image"
+
 
 @dataclass
 class Outcome:

@@ -17,7 +17,7 @@ from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.running.cache import Cache, Record, Value, trial_key
 from chromarank.reproduce.running.inputs import Inputs, NoImageError
-from chromarank.reproduce.running.outcomes import Outcome, explained
+from chromarank.reproduce.running.outcomes import NO_REFERENCE, Outcome, explained
 from chromarank.reproduce.running.recorded import Recorded
 from chromarank.reproduce.running.timing import Pace, duration, timed
 
@@ -191,7 +191,7 @@ class Runner:
 
 def _measured(metric: Metric, clean: Image | None, image: Image) -> Value | Exception:
     if clean is None:
-        return "there is no reference image"
+        return NO_REFERENCE
     try:
         value = metric(clean, image)
     except NotApplicableError as error:

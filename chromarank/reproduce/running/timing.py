@@ -11,7 +11,7 @@ from chromarank.reproduce.planning.trials import Trial
 
 Result = TypeVar("Result")
 
-_UNKNOWN_COST = 100.0  # CPU seconds for a million samples
+_UNKNOWN_COST = 30.0  # CPU seconds for a million samples
 _SCORING_COST = 0.2  # the same, for each metric
 TYPICAL_SAMPLES = 512 * 512 * 3
 

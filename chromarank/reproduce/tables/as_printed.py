@@ -10,12 +10,17 @@ from chromarank.reproduce.comparison import AVERAGE, Cell
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Exhibit, Plan
 from chromarank.reproduce.published.values import Key
+from chromarank.reproduce.running.outcomes import NO_REFERENCE
 from chromarank.reproduce.tables.cells import AXES, label, new_sheet, ours, position
 from chromarank.reproduce.tables.sheet import Block, Row, Sheet, Text, condition_label, spanning_header
 
 
 def as_printed(plan: Plan, table: Exhibit, cells: list[Cell]) -> Sheet:
     sheet, best = new_sheet(plan, table), _best(cells)
+    scored = [cell for cell in cells if cell.metric != SECONDS and cell.image != AVERAGE]
+    if not plan.paper and scored and all(cell.gap == NO_REFERENCE for cell in scored):
+        sheet.remarks.append("There are no reference images, and so no scores.")
+        cells = [cell for cell in cells if cell.metric == SECONDS]
     for grid in table.grids:
         conditions = list(grid.conditions)
         size = grid.node.get("conditions_per_band", len(conditions))
