@@ -38,7 +38,10 @@ def wtnn_exact(
     admm_iterations: int,
     **loop: Unpack[Loop],
 ) -> Image:
-    """`wtnn` with each group's problem (11) solved by ADMM. The weights are estimated in every ADMM iteration."""
+    """`wtnn` with each group's problem (11) solved by ADMM. The weights are estimated in every ADMM iteration.
+
+    Problem (11) sums the three norms where equation 14 takes a mean, so it needs about half of the printed c.
+    """
 
     def rule(levels: Array, shape: Shape) -> Solver:
         return Consensus(_rules(levels, shape, c / rho, gamma), rho, admm_iterations)

@@ -23,5 +23,6 @@ about:
   calibrated_on: {set12: [House, Starfish]}
   departures:
     - Neither the code nor the full text was at hand. The splitting, the shrinkage and every value are inferred, so agreement with print does not show fidelity.
+    - The values were chosen from five settings under Gaussian blur. On the same two images, alpha = 4 with level = 20 scores 0.2 dB more.
     - The values are those for sigma 25. At other levels alpha, beta and rho are scaled by the noise variance.
   cost: 3

@@ -1,4 +1,4 @@
-level: 10
+level: 5.0
 iterations: 100
 start_width: 1.0
 match_every: 2

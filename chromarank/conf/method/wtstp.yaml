@@ -3,7 +3,7 @@ c: auto
 mu: 1.0
 admm_iterations: 5
 patch_size: auto
-members: auto
+members: 60
 iterations: auto
 noise_factor: auto
 step: 4
@@ -11,7 +11,7 @@ radius: 15
 feedback: 0.1
 beta: 2.0  # these four act only on impulses
 impulse_rounds: 12
-first_level: 40.0
+first_level: 50.0
 last_level: 3.0  # the rounds end at this level, or at sigma if that is higher
 
 about:
@@ -25,15 +25,24 @@ about:
     - {when: {colour: true, sigma_up_to: 10}, iterations: 3, p: 0.9}
     - {when: {colour: true, sigma_up_to: 20}, iterations: 8, p: 0.9}
     - {when: {colour: true, sigma_up_to: 30}, iterations: 10, p: 0.9}
-    - {when: {sigma_up_to: 20}, patch_size: 6, iterations: 8, p: 0.95, noise_factor: 0.54}
+    - {when: {sigma_up_to: 20}, patch_size: 6, iterations: 8, p: 0.95}
     - {when: {sigma_up_to: 30}, patch_size: 7, iterations: 8, p: 0.8}
     - {when: {sigma_up_to: 60}, patch_size: 8, iterations: 12, p: 0.7}
-    - {patch_size: 9, iterations: 14, p: 0.5, c: 8.9, members: 60, noise_factor: 0.56}
+    - {patch_size: 9, iterations: 14, p: 0.5}
+    # Those are the paper's, and these are calibrated.
+    - {when: {colour: true, sigma_up_to: 5}, c: 8.9, noise_factor: 0.56}
+    - {when: {colour: true, sigma_up_to: 10}, c: 12.6, noise_factor: 0.56}
+    - {when: {colour: true, sigma_up_to: 20}, c: 6.3, noise_factor: 0.56}
+    - {when: {colour: true}, c: 8.9, noise_factor: 0.56}
+    - {when: {sigma_up_to: 10}, c: 8.9, noise_factor: 0.56}
+    - {when: {sigma_up_to: 20}, c: 6.3, noise_factor: 0.62}
+    - {when: {sigma_up_to: 30}, c: 8.9, noise_factor: 0.56}
+    - {c: 6.3, noise_factor: 0.56}
   limits: {p: [0.05, 1], mu: [1.0e-3, null], first_level: [0.1, null], last_level: [0.1, null]}
   sources:
     paper: [p, patch_size, iterations, radius]
-    calibrated: [c, members, noise_factor, beta, first_level]
-    project: [mu, admm_iterations, step, feedback, impulse_rounds, last_level]
+    calibrated: [c, noise_factor, beta, first_level]
+    project: [members, mu, admm_iterations, step, feedback, impulse_rounds, last_level]
   calibrated_on: {grey12: [House, Monarch, Straw], color9: [House, Kodak image3]}
   departures:
     - No code was released, and the paper does not state c, beta, mu, K, the step or the number of ADMM iterations.
