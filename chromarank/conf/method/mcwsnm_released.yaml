@@ -8,6 +8,7 @@ about:
   warn_unless:
     sigma: [40, 20, 30]
     degradation: real
+    parameters: {p: 0.999}
     message: the released weights work only near sigma = (40, 20, 30) and p = 0.999, and lose up to 12 dB elsewhere. mcwsnm works at any setting.
   sources:
     code: [c, rescaled, iterations, step, radius, feedback]

@@ -34,4 +34,97 @@ tables:
       - {name: ffdnet, degradation: *chen, sigma: 5, scoring: uint8, note: *network}
       - {name: ircnn, degradation: *chen}
       - {name: mcwsnm_released, printed: mcwsnm, degradation: *chen, sigma_factor: 4, note: *factor}
-      - {name: mcwsnm, note: Given this project's estimate of the noise.}
+      - {name: mcwsnm, degradation: *chen, sigma_factor: 8, note: "Given eight times Chen's estimate, a factor calibrated on three other crops."}
+
+figures:
+  "1":
+    kind: pictures
+    caption: Very unequal noise in the three channels. WSNM takes them one at a time, and MCWSNM together.
+    dataset: kodak
+    images: [kodim07]
+    degradation: &clipped {name: gaussian, clip: true}
+    conditions: [{sigma: [50, 5, 20]}]
+    methods: [degraded, wsnm, &released {name: mcwsnm_released, printed: mcwsnm}, mcwsnm]
+    quick: {crop: 128}
+  "3":
+    kind: convergence
+    caption: The ADMM's residuals for the group at the centre of the image, in the first pass.
+    function: chromarank.methods.mcwsnm.residuals
+    dataset: kodak
+    images: [kodim01]
+    degradation: *clipped
+    conditions: &unequal [{sigma: [40, 20, 30]}]
+    methods: [*released]
+    own: false
+  "4":
+    kind: per_image
+    caption: Denoising the Kodak images.
+    dataset: kodak
+    degradation: *clipped
+    conditions: *unequal
+    methods: [nc, ncsr, pgpd, mcwnnm, dncnn, ffdnet, ircnn, *released]
+    quick: {images: 3}
+  "5": &on_kodak
+    kind: pictures
+    caption: The first Kodak image, denoised.
+    dataset: kodak
+    images: [kodim01]
+    degradation: *clipped
+    conditions: *unequal
+    methods: [degraded, nc, ncsr, pgpd, mcwnnm, dncnn, ffdnet, ircnn, *released]
+  "6": {<<: *on_kodak, caption: "The third Kodak image, denoised.", images: [kodim03]}
+  "7":
+    kind: gallery
+    caption: The ten noisy photographs.
+    dataset: cc10
+    degradation: real
+    methods: [degraded]
+    quick: {images: null, crop: 256}
+  "8": &on_photograph
+    kind: pictures
+    caption: Photograph 7, denoised.
+    dataset: cc10
+    images: [7]
+    degradation: real
+    methods: *on_real_noise
+  "9": {<<: *on_photograph, caption: "Photograph 10, denoised.", images: [10]}
+  "10":
+    kind: curves
+    caption: The effect of the power p at six noise levels.
+    dataset: kodak
+    crop: 128  # paper.figures.10.crop=null takes the whole images, as the paper does
+    degradation: *clipped
+    conditions:
+      - {sigma: [10, 15, 20]}
+      - {sigma: [30, 35, 40]}
+      - {sigma: [40, 45, 50]}
+      - {sigma: [50, 55, 60]}
+      - {sigma: [60, 65, 70]}
+      - {sigma: [80, 85, 90]}
+    methods: [degraded, *released, mcwsnm]
+    sweep:
+      p: [0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 1.0]
+    quick: {conditions: null, sweep: 4}
+
+claims:
+  - {says: MCWSNM has the highest PSNR on most of the real photographs., rule: wins, tables: [1], share: 0.51}
+  - {says: MCWSNM has the highest PSNR on most of the Kodak images., rule: wins, figures: [4], share: 0.51}
+  - says: At low and medium noise, p = 1 is best.
+    rule: best_at
+    figures: [10]
+    conditions: [sigma=10/15/20, sigma=30/35/40]
+    parameter: p
+    value: 1
+    within: 0.02
+  - says: At high noise, p = 0.1 is best.
+    rule: best_at
+    figures: [10]
+    conditions: [sigma=80/85/90]
+    parameter: p
+    value: 0.1
+    within: 0.02
+
+departures:
+  - The noisy Kodak images are clipped to 0-255, as in the authors' code. The paper does not mention it.
+  - Figure 10 is computed on centre crops of 128 × 128 pixels, and not on the whole images.
+  - The paper lists four of Figure 10's six noise levels. (40, 45, 50) and (50, 55, 60) continue its sequence.
