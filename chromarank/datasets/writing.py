@@ -23,7 +23,7 @@ def write_image(stem: Path, image: Image, style: Style | None = None) -> Path:
     alpha = style.alpha if style.alpha is not None and style.alpha.shape == image.shape[:2] else None  # not on a crop
     samples = (image if alpha is None else np.dstack([image, alpha])) * (style.white / PEAK)
     if np.issubdtype(style.dtype, np.integer):
-        samples = np.rint(samples).clip(0, style.white)
+        np.rint(samples, out=samples).clip(0, style.white, out=samples)
     samples = samples.astype(style.dtype, order="C")
     with replacing(path) as scratch:
         if style.suffix == ".npy":
