@@ -26,4 +26,4 @@ about:
     - An image below 256 x 256 gets a finer grid of samples.
     - Where the noise is so faint that keeping 200 eigenvectors would cost more than it removes, the input is returned.
   bytes_per_pixel: 13000
-  cost: 150
+  cost: 120

@@ -16,12 +16,13 @@ from chromarank.methods.baselines.shared.patches import Floats, Indices, Patches
 _LEAST_SIGMA = 0.01  # below it, the distances between features overflow their precision
 _SEARCH_RADIUS = 10
 _FEATURE_SIDE, _FEATURE_WIDTH = 7, 1.2
-_LEAST_NOVELTY = 1e-3  # a sample is left out if the others explain all but this share of it
+_LEAST_NOVELTY = 1e-2  # a sample is left out if the others explain all but this share of it
 _USUAL_SAMPLES = 600  # about those of a 256 x 256 image
 _MOST_SAMPLES = 2000  # bounds the memory for each pixel
+_RIDGE = 1e-6  # two samples may coincide in the perturbed image
 _POWERS = np.linspace(0, 0.5, 51)
 _TERMS_STEP = 5
-_BATCH = 2048
+_BATCH = 4096
 
 
 def gid(
@@ -47,12 +48,14 @@ def gid(
     if sigma < _LEAST_SIGMA:
         return image.copy()
     probe = np.random.RandomState(0).standard_normal(image.shape)
-    spectra, samples = [], _grid(image.shape, sample_step)
+    features = []
     for noisy in (image, image + probe):
         guide = np.clip(non_local_means(noisy, sigma, prefilter_size, prefilter_width * sigma), 0, PEAK)
-        features = _features(guide) / (affinity_width * sigma)
-        spectra.append(leading_eigenpairs(features, samples, eigenvectors))
-    (values, vectors), (shifted_values, shifted_vectors) = spectra
+        features.append(_features(guide) / (affinity_width * sigma))
+    # Both filters have the same samples, or their difference would not measure the divergence alone.
+    samples = _novel(features[0], _grid(image.shape, sample_step))
+    values, vectors = leading_eigenpairs(features[0], samples, eigenvectors)
+    shifted_values, shifted_vectors = leading_eigenpairs(features[1], samples, eigenvectors)
     signal, noise = vectors @ image.ravel(), vectors @ probe.ravel()
     shifted = (shifted_vectors @ (image + probe).ravel()) * (shifted_vectors @ probe.ravel())
     gains = values ** _POWERS[:, None]
@@ -100,6 +103,18 @@ def _grid(shape: tuple[int, ...], step: int) -> Indices:
     return np.append(0, np.arange(shape[0] * shape[1]).reshape(shape)[1::step, 1::step])
 
 
+def _affinities(features: Array) -> Array:
+    affinities: Array = np.exp(-cdist(features, features, "sqeuclidean"))
+    return affinities
+
+
+def _novel(features: Array, samples: Indices) -> Indices:
+    """The samples that a pivoted Cholesky factorisation keeps."""
+    _, pivots, rank, _ = scipy.linalg.lapack.dpstrf(_affinities(features[samples]), tol=_LEAST_NOVELTY)
+    kept: Indices = samples[pivots[: min(rank, _MOST_SAMPLES)] - 1]
+    return kept
+
+
 def leading_eigenpairs(features: Array, samples: Indices, count: int) -> tuple[Array, Array]:
     """Of the balanced affinity exp(-|f - g|^2): the values, and the vectors as rows. Any beyond its rank are zero."""
     blocks = _nystrom_factor(features, features[samples])
@@ -122,18 +137,16 @@ def leading_eigenpairs(features: Array, samples: Indices, count: int) -> tuple[A
 
 def _nystrom_factor(features: Array, samples: Array) -> list[Floats]:
     """Blocks of rows of F, where F F' is Nyström's affinity up to a scale for each pixel, which balancing removes."""
-    affinities = np.exp(-cdist(samples, samples, "sqeuclidean"))
-    factor, pivots, rank, _ = scipy.linalg.lapack.dpstrf(affinities, tol=_LEAST_NOVELTY)
-    rank = min(rank, _MOST_SAMPLES)
-    samples = samples[pivots[:rank] - 1]
-    whitening = scipy.linalg.solve_triangular(factor[:rank, :rank], np.eye(rank)).astype(np.float32)
-    half_norms = np.sum(samples**2, axis=1) / 2
+    rank = len(samples)
+    factor = scipy.linalg.cholesky(_affinities(samples) + _RIDGE * np.eye(rank))
+    doubled, norms = 2 * samples.T.astype(np.float32), np.sum(samples**2, axis=1).astype(np.float32)
+    whitening = scipy.linalg.solve_triangular(factor, np.eye(rank)).astype(np.float32)
 
     def extend(batch: slice) -> Floats:
-        closeness = features[batch] @ samples.T
-        closeness -= half_norms
-        closeness -= closeness.max(axis=1, keepdims=True)  # so that a pixel far from all samples does not underflow
-        block: Floats = np.exp(2 * np.maximum(closeness.astype(np.float32), -20))
+        block: Floats = features[batch].astype(np.float32) @ doubled
+        block -= norms
+        block -= block.max(axis=1, keepdims=True)  # so that a pixel far from all samples does not underflow
+        np.exp(np.maximum(block, -30, out=block), out=block)  # denormal numbers would be slow
         for stop, start in itertools.pairwise(np.linspace(rank, 0, 9, dtype=int)):  # the whitening is triangular
             block[:, start:stop] = block[:, :stop] @ whitening[:stop, start:stop]
         return block
