@@ -65,9 +65,7 @@ class Cell:
             return "not_run"
         if self.printed.suspect:
             return "suspect"
-        tolerance = self.metric.tolerance
-        allowed = tolerance.get("absolute", 0) + tolerance.get("relative", 0) * abs(self.printed.value)
-        if abs(self.difference) <= allowed + 1e-12:
+        if abs(self.difference) <= self.metric.allowance(self.printed.value) + 1e-12:
             return "matches"
         return "better" if (self.difference > 0) == self.metric.higher_is_better else "worse"
 
@@ -156,7 +154,7 @@ class _Comparison:
             selected=in_grid
             and metric in (*grid.metrics, SECONDS)
             and any(c.name == column.name for c in grid.columns),
-            calibration=column.calibrated_on(dataset, image),
+            calibration=column.calibrated_on(dataset, image, condition),
             comparable=self.genuine
             and not column.changed
             and metric != SECONDS

@@ -64,7 +64,7 @@ def test_stand_ins_are_distinct_crops_of_samples(paper):
     plan = plan_of(f"+paper={paper}")  # offline, and with no data
     assert plan.stand_ins
     assert {trial.case.dataset for trial in plan.trials} == {"samples"}
-    assert all(trial.case.crop for trial in plan.trials)
+    assert all(trial.case.crop for trial in plan.trials if not trial.is_input)
     shapes = {}
     for case in {trial.case.entry: trial.case for trial in plan.trials[::7]}.values():
         assert shapes.setdefault(case.picture_name, ndim := case.entry.load().clean.ndim) == ndim
@@ -77,3 +77,9 @@ def test_the_published_values_are_copied_unchanged(shared, checkout):
     for paper in LIBRARY.names("paper"):
         ours = checkout / "chromarank" / "reproduce" / "published" / f"{paper}.csv"
         assert ours.read_text("utf-8") == (shared / "published" / ours.name).read_text("utf-8")
+
+
+def test_calibration_may_be_on_single_cells():
+    plan = plan_of("+paper=wtstp", "action=plan", "tables=3")
+    marked = {cell.key[2:5] for cell in table_cells(plan, plan.tables[0], {}, set()) if cell.calibration}
+    assert marked == {(image, "sigma=10;impulse=0.2", "wtstp") for image in ("Lena", "Barbara")}

@@ -101,6 +101,10 @@ def test_a_variant_warns_only_outside_its_setting():
     method = Method.named("mcwsnm_released", Library())
     assert method.warning(Observation(FLAT, "gaussian", np.array([40.0, 20, 30]))) is None
     assert "mcwsnm_released" in method.warning(Observation(FLAT, "gaussian", np.full(3, 80.0)))
+    assert method.changed({"p": 0.5}).warning(Observation(FLAT, "gaussian", np.array([40.0, 20, 30])))
+    for kernel, expected in ((np.full((9, 9), 1 / 81), [False, True]), (np.full((3, 3), 1 / 9), [True, True])):
+        blurred = Observation(FLAT, "blur", np.full(3, 25.0), kernel)
+        assert [bool(Method.named(name, Library()).warning(blurred)) for name in ("qwnnm", "qwnnm_printed")] == expected
 
 
 def test_run_returns_what_scores_csv_holds(workspace):

@@ -43,7 +43,14 @@ about:
     paper: [p, patch_size, iterations, radius]
     calibrated: [c, noise_factor, beta, first_level]
     project: [members, mu, admm_iterations, step, feedback, impulse_rounds, last_level]
-  calibrated_on: {grey12: [House, Monarch, Straw], color9: [House, Kodak image3]}
+  calibrated_on:
+    grey12:
+      - House
+      - Monarch
+      - Straw
+      - {image: Lena, condition: sigma=10;impulse=0.2}
+      - {image: Barbara, condition: sigma=10;impulse=0.2}
+    color9: [House, Kodak image3]
   departures:
     - No code was released, and the paper does not state c, beta, mu, K, the step or the number of ADMM iterations.
     - For p < 1 the printed weight depends on the scale, so c is multiplied by (8 sigma)^(1/p - p).

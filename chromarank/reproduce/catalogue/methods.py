@@ -14,7 +14,14 @@ from chromarank.core.observation import Observation
 from chromarank.reproduce.catalogue import resources
 from chromarank.reproduce.catalogue.functions import Function
 from chromarank.reproduce.catalogue.library import Library, Node, unknown
-from chromarank.reproduce.catalogue.parameters import AUTO, checked, overall_level, resolved, wants_whole_numbers
+from chromarank.reproduce.catalogue.parameters import (
+    AUTO,
+    checked,
+    fits_any,
+    overall_level,
+    resolved,
+    wants_whole_numbers,
+)
 
 DEGRADED = "degraded"  # the column of the input itself
 OWN = "own"
@@ -124,13 +131,10 @@ class Method:
     def warning(self, observation: Observation) -> str | None:
         """The method's caution about being run outside the settings where it works."""
         unless = self.about.get("warn_unless")
-        if not unless or observation.degradation in np.atleast_1d(unless.get("degradation", [])).tolist():
+        if not unless:
             return None
-        levels = unless.get("sigma", [])
-        for setting in levels if all(isinstance(each, list) for each in levels) else [levels]:
-            if len(setting) in (1, observation.sigma.size) and np.allclose(setting, observation.sigma):
-                return None
-        return f"{self.name}: {unless['message']}"
+        changed = any(self.parameters[name] != value for name, value in unless.get("parameters", {}).items())
+        return f"{self.name}: {unless['message']}" if changed or not fits_any(unless, observation) else None
 
     def settings(self, observation: Observation) -> list[Node]:
         """The parameters, with no `auto` left, of each call that the observation takes."""

@@ -34,6 +34,10 @@ class Metric:
     def fingerprint(self) -> str:
         return digest(self.function.fingerprint, self.variant.get("arguments", {}))
 
+    def allowance(self, printed: float) -> float:
+        """How far from a printed value another may lie and still match it."""
+        return float(self.tolerance.get("absolute", 0) + self.tolerance.get("relative", 0) * abs(printed))
+
     @property
     def heading(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label

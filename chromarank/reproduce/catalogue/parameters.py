@@ -40,6 +40,15 @@ def _applies(when: Node, observation: Observation) -> bool:
     return all(fact in np.atleast_1d(when[key]).tolist() for key, fact in facts.items() if key in when)
 
 
+def fits_any(unless: Node, observation: Observation) -> bool:
+    """Whether the observation has one of the degradations, kernels or noise levels that a `warn_unless` names."""
+    levels = unless.get("sigma", [])
+    sigmas = levels if all(isinstance(each, list) for each in levels) else [levels]
+    fits = [_applies({key: unless[key]}, observation) for key in ("degradation", "kernel") if key in unless]
+    fits += [len(each) in (1, observation.sigma.size) and np.allclose(each, observation.sigma) for each in sigmas]
+    return any(fits) if fits else "parameters" in unless
+
+
 def wants_whole_numbers(signature: dict[str, inspect.Parameter], name: str, example: Any) -> bool:
     """By the function's annotation, since a YAML may well write a real default as 10. Failing that, by the example."""
     annotations = {key: each.annotation for key, each in signature.items()}

@@ -83,9 +83,10 @@ class Column:
     def runs_on(self, image: str) -> bool:
         return self.images is None or image in self.images
 
-    def calibrated_on(self, dataset: str, image: str) -> bool:
-        images = self.method.about.get("calibrated_on", {}).get(dataset, []) if self.method else []
-        return image in map(str, images)
+    def calibrated_on(self, dataset: str, image: str, condition: str) -> bool:
+        """A method's YAML names whole images, or single cells as `{image, condition}`."""
+        named = self.method.about.get("calibrated_on", {}).get(dataset, []) if self.method else []
+        return image in map(str, named) or {"image": image, "condition": condition} in named
 
     def told(self, observation: Observation) -> Observation:
         """The observation with the noise level that this column's method is given."""
