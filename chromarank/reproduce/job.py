@@ -3,7 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 import pandas as pd
@@ -11,11 +11,13 @@ import pandas as pd
 from chromarank.core.execution import execution
 from chromarank.reproduce import actions
 from chromarank.reproduce.catalogue.own import OwnFolder
+from chromarank.reproduce.claims.findings import Finding, claims_sheet, findings
 from chromarank.reproduce.comparison import JUDGED
 from chromarank.reproduce.config import overrides as typed
 from chromarank.reproduce.config.composing import compose
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.console import messages, output
+from chromarank.reproduce.figures.declarations import check_figures
 from chromarank.reproduce.outputs import files
 from chromarank.reproduce.outputs.export import export_inputs
 from chromarank.reproduce.outputs.folder import OutputFolder
@@ -72,7 +74,9 @@ def _run(plan: Plan) -> pd.DataFrame:
     results = Results(plan, runner)
     for table in plan.tables:
         results.sheets(table)  # a fault in its layout shows now, and not after hours of work
-    with messages.status("Preparing the images") if messages.is_terminal else nullcontext():
+    check_figures(plan)
+    findings(plan, {}, set())
+    with _status("Preparing the images"):
         runner.survey(plan.trials)
     for dataset, image in sorted(runner.inputs.altered):
         logging.getLogger(__name__).warning(
@@ -85,10 +89,15 @@ def _run(plan: Plan) -> pd.DataFrame:
             _show(results, table)
     queue.finish(plan.trials)
     runner.leave_pending()
-    with folder.replaced() as draft:
-        _write(results, draft)
-    _summarise(results)
+    claims = [] if request.shard else findings(plan, runner.outcomes, runner.inputs.altered)
+    with folder.replaced() as draft, _status("Writing the figures and the report"):
+        _write(results, claims, draft)
+    _summarise(results, claims)
     return results.scores
+
+
+def _status(text: str) -> AbstractContextManager[object]:
+    return messages.status(text) if messages.is_terminal else nullcontext()
 
 
 def _show(results: Results, table: Exhibit) -> None:
@@ -100,18 +109,27 @@ def _show(results: Results, table: Exhibit) -> None:
             show(sheet)
 
 
-def _write(results: Results, folder: Path) -> None:
+def _write(results: Results, claims: list[Finding], folder: Path) -> None:
     files.write_csv(folder / "scores.csv", results.scores)
-    files.write_json(folder / "provenance.json", results.provenance)
     files.write_trials(folder, results)
-    if results.plan.request.shard:
-        return
+    if not results.plan.request.shard:
+        _present(results, claims, folder)
+    files.write_json(folder / "provenance.json", results.provenance)
+
+
+def _present(results: Results, claims: list[Finding], folder: Path) -> None:
+    from chromarank.reproduce.figures.drawing import draw_run  # Matplotlib is slow to import
+    from chromarank.reproduce.report.page import write_report
+
     files.write_csv(folder / "comparison.csv", results.comparison)
     files.write_sheets(folder, [sheet for table in results.plan.tables for sheet in results.sheets(table)])
+    if claims:
+        files.write_sheets(folder, [claims_sheet(claims, results.notices)], formats=[".md"])
     files.write_images(folder, results)
+    write_report(folder, results, draw_run(results, folder), claims)
 
 
-def _summarise(results: Results) -> None:
+def _summarise(results: Results, claims: list[Finding]) -> None:
     request, outcomes = results.plan.request, results.runner.outcomes.values()
     for state in ("skipped", "failed"):
         reasons = Counter(each.reason.partition("; it needs")[0] for each in outcomes if each.state == state)
@@ -124,6 +142,9 @@ def _summarise(results: Results) -> None:
     if verdicts and not request.shard:
         counts = ", ".join(f"{verdict} {verdicts.count(verdict)}" for verdict in JUDGED)
         output.print(f"Of {len(verdicts)} judged cells, errata and calibration images aside: {counts}.")
+    if claims:
+        found = Counter(claim.verdict for claim in claims)
+        output.print(f"Of {len(claims)} claims: {', '.join(f'{verdict} {count}' for verdict, count in found.items())}.")
     for notice in results.notices:
         output.print(notice, style="yellow")
     trials = ", ".join(f"{count} {state}" for state, count in sorted(results.provenance["trials"].items()))

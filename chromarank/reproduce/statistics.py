@@ -22,9 +22,9 @@ def margin(values: Sequence[float]) -> float:
     """Half the width of Student's interval for the mean. NaN for one value."""
     if len(values) < 2 or not np.isfinite(values).all():
         return math.nan
-    import scipy.stats
+    from scipy.special import stdtrit  # Student's quantile, without the slow import of scipy.stats
 
-    return float(scipy.stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * np.std(values, ddof=1) / len(values) ** 0.5)
+    return float(stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2) * np.std(values, ddof=1) / len(values) ** 0.5)
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,8 @@
 import json
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
 from filelock import FileLock
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra.core.hydra_config import HydraConfig
@@ -15,7 +13,7 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig
 
 from chromarank.core.errors import InputError
-from chromarank.reproduce.catalogue.library import Library, Node
+from chromarank.reproduce.catalogue.library import Node
 from chromarank.reproduce.config import overrides as typed
 from chromarank.reproduce.config.composing import compose
 from chromarank.reproduce.config.request import Request, path_of
@@ -34,18 +32,6 @@ from chromarank.reproduce.tables.terminal import show
 Launch = Callable[[Callable[[DictConfig], object], list[str]], None]
 
 _SUMMARY = "job.json"
-
-
-@dataclass(frozen=True)
-class Sweep:
-    """The combined results, for the tables, the plots and the report."""
-
-    scores: pd.DataFrame
-    swept: list[str]  # the keys that vary between jobs, each of which is a column of `scores`
-    objective: str
-    library: Library
-    notices: list[str]
-    failures: list[str]
 
 
 def run_sweep(overrides: Sequence[str], config_dir: str | None, launch: Launch) -> int:
@@ -147,6 +133,9 @@ def _summaries(folder: Path, jobs: list[list[str]]) -> dict[int, Node]:
 
 
 def _combine(summaries: list[Node], request: Request, failures: list[str], folder: OutputFolder) -> None:
+    from chromarank.reproduce.figures.drawing import draw_sweep  # Matplotlib is slow to import
+    from chromarank.reproduce.report.page import write_sweep_report
+
     settings = [{each.key_or_group: _value(each) for each in typed.parsed(job["overrides"])} for job in summaries]
     keys = dict.fromkeys(key for each in settings for key in each if not key.startswith("hydra"))
     swept = [key for key in keys if len({spelt(each.get(key)) for each in settings}) > 1 and key != "shard"]
@@ -160,15 +149,15 @@ def _combine(summaries: list[Node], request: Request, failures: list[str], folde
     notices = list(dict.fromkeys(notice for job in summaries for notice in job["notices"]))
     if request.shard:
         notices.append("These are shards. Run the same command without -m and shard= for the tables and the report.")
-    sweep = Sweep(
-        scores, [key for key in swept if key != "seed"], request.objective, request.library, notices, failures
-    )
     jobs = [{key: job.get(key) for key in ("overrides", "failures")} for job in summaries]
-    sheets = [] if request.shard else sweep_sheets(scores, sweep.library, [*notices, *failures])
+    sheets = [] if request.shard else sweep_sheets(scores, request.library, [*notices, *failures])
+    provenance = environment() | {"swept": swept, "notices": notices, "jobs": jobs}
     with folder.replaced(keep_jobs=True) as draft:
         files.write_csv(draft / "scores.csv", scores)
-        files.write_json(draft / "provenance.json", environment() | {"swept": swept, "notices": notices, "jobs": jobs})
+        files.write_json(draft / "provenance.json", provenance)
         files.write_sheets(draft, sheets)
+        if not request.shard:
+            write_sweep_report(draft, sheets, draw_sweep(scores, provenance, request, draft), provenance)
     for sheet in sheets:
         show(sheet)
     output.print(*([] if sheets else notices), f"The results of {len(jobs)} jobs are in {folder.path}.", sep="\n")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import skimage.data
+import yaml
 from PIL import Image
 
 from chromarank.reproduce.cli import main
@@ -42,8 +43,11 @@ class Run:
 
 
 @pytest.fixture
-def workspace(tmp_path, monkeypatch):
-    """An empty working folder with an empty cache."""
+def workspace(tmp_path, monkeypatch, request):
+    """An empty working folder with an empty cache. Drawing is slow, so only tests that ask for `drawn` do it."""
+    if "drawn" not in request.fixturenames:
+        for function in ("draw_run", "draw_sweep"):
+            monkeypatch.setattr(f"chromarank.reproduce.figures.drawing.{function}", lambda *_: [])
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("CHROMARANK_CACHE", str(tmp_path / "cache"))
     for logger in (logging.getLogger(), logging.getLogger("chromarank")):  # the command line sets these up
@@ -51,6 +55,30 @@ def workspace(tmp_path, monkeypatch):
             monkeypatch.setattr(logger, attribute, getattr(logger, attribute))
         monkeypatch.setattr(logger, "handlers", list(logger.handlers))
     return tmp_path
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """Matplotlib's figures of the runs so far, by name. Saving takes longest, so their files are blank."""
+    figures = {}
+
+    def keep(figure, path, **_):
+        figures[path.stem] = figure
+        Image.new("RGB", (8, 8)).save(path, "png")
+
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", keep)
+    return figures
+
+
+@pytest.fixture
+def declare(toy_files):
+    """declare(figures=..., claims=...): add these keys to the toy paper."""
+
+    def add(**keys):
+        path = toy_files / "conf/paper/toy.yaml"
+        path.write_text(yaml.safe_dump(yaml.safe_load(path.read_text()) | keys, sort_keys=False))
+
+    return add
 
 
 @pytest.fixture

@@ -18,22 +18,24 @@ tables:
     dataset: cc10
     degradation: real
     average: none
-    methods: &on_real_noise
-      - {name: nc, degradation: &chen {estimator: chen}}
-      - {name: ncsr, degradation: *chen}
-      - {name: pgpd, degradation: *chen}
-      - name: mcwnnm
+    methods:
+      - &nc {name: nc, degradation: &chen {estimator: chen}}
+      - &ncsr {name: ncsr, degradation: *chen}
+      - &pgpd {name: pgpd, degradation: *chen}
+      - &mcwnnm
+        name: mcwnnm
         degradation: *chen
         sigma_factor: 4
         note: &factor Given four times Chen's estimate of the noise, as in MCWNNM's code.
-      - name: dncnn
+      - &dncnn
+        name: dncnn
         degradation: *chen
         sigma: 5
         scoring: uint8
         note: &network Given a fixed sigma of 5 and rounded to 8 bits, which is what reproduces the printed column.
-      - {name: ffdnet, degradation: *chen, sigma: 5, scoring: uint8, note: *network}
-      - {name: ircnn, degradation: *chen}
-      - {name: mcwsnm_released, printed: mcwsnm, degradation: *chen, sigma_factor: 4, note: *factor}
+      - &ffdnet {name: ffdnet, degradation: *chen, sigma: 5, scoring: uint8, note: *network}
+      - &ircnn {name: ircnn, degradation: *chen}
+      - &mcwsnm {name: mcwsnm_released, printed: mcwsnm, degradation: *chen, sigma_factor: 4, note: *factor}
       - {name: mcwsnm, degradation: *chen, sigma_factor: 8, note: "Given eight times Chen's estimate, a factor calibrated on three other crops."}
 
 figures:
@@ -86,7 +88,7 @@ figures:
     dataset: cc10
     images: [7]
     degradation: real
-    methods: *on_real_noise
+    methods: [degraded, *nc, *ncsr, *pgpd, *mcwnnm, *dncnn, *ffdnet, *ircnn, *mcwsnm]
   "9": {<<: *on_photograph, caption: "Photograph 10, denoised.", images: [10]}
   "10":
     kind: curves

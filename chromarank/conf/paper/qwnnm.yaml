@@ -49,3 +49,99 @@ tables:
     <<: *deblurring
     caption: Average blur (9 × 9) with noise.
     conditions: [{kernel: average, sigma: 25}]
+
+figures:
+  "1":
+    kind: pictures
+    caption: Image 26 under motion blur and noise, restored.
+    dataset: set27
+    images: [26]
+    degradation: blur
+    conditions: &motion [{kernel: motion, sigma: 25}]
+    methods: [degraded, ircnn, &released {name: qwnnm_released, printed: qwnnm}]
+    metrics: [psnr, ssim]
+    quick: {crop: 128}
+  "3": &gallery
+    kind: gallery
+    caption: The images of Set27.
+    dataset: set27
+    degradation: blur
+    conditions: &gaussian [{kernel: gaussian, sigma: 25}]
+    methods: [degraded]
+    quick: {images: null, crop: 256}
+  "4": {<<: *gallery, caption: The images of Set12., dataset: set12, variants: &volume {ssim: ssim_volume}}
+  "5":
+    kind: curves
+    caption: The effect of the weights' constants c and ε on Plane under motion blur and noise.
+    dataset: set12
+    images: [Plane]
+    variants: *volume
+    degradation: blur
+    conditions: *motion
+    methods: [*released]
+    metrics: [psnr, ssim]
+    quick: {sweep: 5}
+    parts:
+      - axis: {label: c / √2, unit: 1.41421356}
+        sweep:
+          c: [
+            0.1414, 0.4243, 0.7071, 0.9899, 1.2728, 1.5556, 1.8385, 2.1213, 2.4042, 2.6870, 2.9698, 3.2527, 3.5355,
+            3.8184, 4.1012, 4.3841, 4.6669, 4.9497, 5.2326, 5.5154, 5.7983, 6.0811, 6.3640, 6.6468, 6.9296]
+      - axis: {label: ε / 2⁻⁵², unit: 2.220446e-16}
+        sweep:
+          eps: [
+            2.2204e-16, 2.2207e-12, 4.4411e-12, 6.6616e-12, 8.8820e-12, 1.1102e-11, 1.3323e-11, 1.5543e-11,
+            1.7764e-11, 1.9984e-11, 2.2205e-11, 2.4425e-11, 2.6646e-11, 2.8866e-11, 3.1086e-11, 3.3307e-11,
+            3.5527e-11, 3.7748e-11, 3.9968e-11, 4.2189e-11, 4.4409e-11, 4.6630e-11, 4.8850e-11, 5.1070e-11, 5.3291e-11]
+  "6": &on_set27
+    kind: pictures
+    caption: Image 21 under Gaussian blur and noise, restored.
+    dataset: set27
+    images: [21]
+    degradation: blur
+    conditions: *gaussian
+    methods: &rivals [degraded, lrtv, bm3d, svtv, mswnnm, ircnn, *released]
+    metrics: [psnr, ssim]
+  "7": {<<: *on_set27, images: [5], caption: "Image 5 under Gaussian blur and noise, restored."}
+  "8": &on_set12
+    <<: *on_set27
+    caption: Baboon under Gaussian blur and noise, restored.
+    dataset: set12
+    images: [Baboon]
+    variants: *volume
+  "9": {<<: *on_set27, images: [1], conditions: *motion, caption: "Image 1 under motion blur and noise, restored."}
+  "10": {<<: *on_set27, images: [17], conditions: *motion, caption: "Image 17 under motion blur and noise, restored."}
+  "11": {<<: *on_set12, images: [Plane], conditions: *motion, caption: "Plane under motion blur and noise, restored."}
+  "12":
+    <<: *on_set27
+    caption: Image 8 under average blur and noise, restored.
+    images: [8]
+    conditions: &average [{kernel: average, sigma: 25}]
+  "13": {<<: *on_set27, images: [16], conditions: *average, caption: "Image 16 under average blur and noise, restored."}
+  "14": {<<: *on_set12, images: [Aquatic], conditions: *average, caption: "Aquatic under average blur and noise, restored."}
+  "15":
+    kind: error_counts
+    caption: How many pixels of an image of Set27 have each S-CIELAB error, on average.
+    function: chromarank.metrics.scielab.error_map
+    axis: {label: S-CIELAB error (ΔE)}
+    up_to: 80
+    dataset: set27
+    degradation: blur
+    conditions: [{kernel: gaussian, sigma: 25}, {kernel: motion, sigma: 25}, {kernel: average, sigma: 25}]
+    methods: *rivals
+    quick: {images: 1, conditions: null}
+
+claims:
+  - {says: QWNNM has the highest PSNR on every test image., rule: wins, tables: [2, 3, 4]}
+  - {says: QWNNM has the highest SSIM on every test image., rule: wins, tables: [2, 3, 4], metrics: [ssim]}
+  - {says: QWNNM has the highest PSNR on average., rule: leads, tables: [2, 3, 4]}
+  - says: The gain comes from the quaternion SVD, so it should beat the real SVD that the released code computes.
+    rule: leads
+    tables: [2, 3, 4]
+    method: qwnnm
+    against: [qwnnm_released]
+  - {says: QWNNM has the smallest colour error., rule: leads, figures: [15], metrics: [scielab]}
+  - {says: The constant ε hardly affects the result., rule: insensitive, figures: [5], parameter: eps, within: 0.05}
+
+departures:
+  - The paper shows only a magnified part of the images of Set27. Here each is shown whole, with an inset.

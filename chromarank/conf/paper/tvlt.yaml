@@ -35,3 +35,51 @@ tables:
     notes:
       - The paper does not name its images. They were inferred from its noisy rows, and number 4 is tentative.
       - Salt is the image's own maximum, which is what reproduces the noisy rows.
+
+figures:
+  "1": &denoised
+    kind: pictures
+    caption: The images of Table I with 10% of salt and pepper, denoised.
+    dataset: bsd8
+    degradation: salt_pepper
+    conditions: [{density: 0.1}]
+    methods: [{name: degraded, label: Noisy}, sstv, ialm, wsnn, trpca, tvlt]
+    quick: &larger {crop: 160}
+  "2":
+    <<: *denoised
+    caption: The images of Table I with 20% of salt and pepper, denoised.
+    conditions: [{density: 0.2}]
+  "3":
+    kind: per_image
+    caption: Sixty Berkeley images with salt and pepper.
+    dataset: bsd60
+    degradation: salt_pepper
+    conditions: [{density: 0.1}, {density: 0.2}]
+    methods: [sstv, ialm, wsnn, trpca, tvlt]
+    metrics: [psnr, ssim, fsim]
+    quick: {images: 6}
+  "4":
+    kind: pictures
+    caption: A real noisy photograph, which has no reference.
+    dataset: real
+    images: [Dog]
+    degradation: {name: real, estimator: chen}
+    methods: [{name: degraded, label: Noisy}, cbm3d, sstv, nc, tvlt]
+    quick: *larger
+
+claims:
+  - says: TVLT is best in all four metrics on almost all of the eight images.
+    rule: wins
+    tables: [1]
+    metrics: [psnr, ssim, fsim, ergas]
+    share: 0.85
+  - says: TVLT is best in all four metrics on almost all of sixty Berkeley images.
+    rule: wins
+    figures: [3]
+    metrics: [psnr, ssim, fsim, ergas]
+    share: 0.85
+
+departures:
+  - The paper does not name the images of Figures 1 and 2. Those of Table I are shown.
+  - The paper drew Figure 3's sixty images at random and gives no density. These are another sixty, at both densities.
+  - Figure 4 has the colour version of BM3D. The paper does not say which it ran.

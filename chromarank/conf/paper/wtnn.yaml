@@ -69,3 +69,45 @@ tables:
     methods: [pnp_cbm3d, pnp_wtnn]
     notes:
       - Not at the paper's denoiser level, which has no unit. Both levels were chosen on Airplane, from one grid.
+
+figures:
+  "3":
+    kind: gallery
+    caption: The twelve test images.
+    dataset: sidba
+    conditions: [{sigma: 20}]
+    methods: [degraded]
+    quick: {images: null, crop: null}
+  "4": &denoised
+    kind: pictures
+    caption: Airplane, denoised.
+    dataset: sidba
+    images: [Airplane]
+    conditions: [{sigma: 20}]
+    methods: [degraded, cbm3d, wtnn]
+    quick: {crop: 128}
+  "5": {<<: *denoised, caption: "Balloon, denoised.", images: [Balloon]}
+  "6": {<<: *denoised, caption: "Mandrill, denoised.", images: [Mandrill]}
+  "7": {<<: *denoised, caption: "Milkdrop, denoised.", images: [Milkdrop]}
+  "8":
+    kind: pictures
+    caption: Airplane, with its missing samples filled in.
+    dataset: sidba
+    images: [Airplane]
+    degradation: missing
+    conditions: [{rate: 0.4}]
+    methods: [degraded, pnp_cbm3d, pnp_wtnn]
+
+claims:
+  - {says: WTNN denoises every test image better than CBM3D., rule: wins, tables: [2]}
+  - {says: WTNN denoises better than CBM3D on average., rule: leads, tables: [2]}
+  - says: The inexact solution is about five times faster than the exact one, at equal quality.
+    rule: faster
+    tables: [3]
+    against: [wtnn_exact]
+    times: 4  # the paper's own ratio is 4.6
+    within: 0.1
+  - says: Inpainting around WTNN beats inpainting around CBM3D on every test image.
+    rule: wins
+    tables: [5]
+    method: pnp_wtnn

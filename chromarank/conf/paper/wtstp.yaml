@@ -58,3 +58,41 @@ tables:
     methods: [{name: cai, label: Cai, quoted: true}, {name: xiao, label: Xiao, quoted: true}, wtstp]
     rows: [condition]
     average: none
+
+figures:
+  "1":
+    kind: gallery
+    caption: The twelve grey test images.
+    dataset: grey12
+    conditions: [{sigma: 20}]
+    methods: [degraded]
+    quick: {images: null, crop: null}
+  "2": &against_saist
+    kind: pictures
+    caption: House, denoised by WTSTP and by SAIST.
+    dataset: grey12
+    images: [House]
+    conditions: [{sigma: 30}]
+    methods: [degraded, wtstp, saist]
+    quick: {crop: 128}
+  "3":
+    <<: *against_saist
+    caption: Straw, denoised by WTSTP and by SAIST.
+    images: [Straw]
+    conditions: [{sigma: 100}]
+  "4":
+    kind: pictures
+    caption: The first Kodak image, denoised.
+    dataset: color9
+    images: [Kodak image1]
+    conditions: [{sigma: 30}]
+    methods: [degraded, bm3d, wtnn, wsnm, wtstp]
+
+claims:
+  - says: On grey images, WTSTP is 0.15 dB ahead of its rivals on average at most noise levels.
+    rule: leads
+    tables: [1]
+    by: 0.15
+    share: 0.51
+  - {says: "On colour images, WTSTP is clearly ahead of its rivals.", rule: leads, tables: [2], by: 0.1}
+  - {says: "On mixed noise, WTSTP beats the methods of Cai and of Xiao.", rule: wins, tables: [3]}

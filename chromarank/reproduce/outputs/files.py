@@ -20,6 +20,8 @@ from chromarank.reproduce.tables.latex import latex
 from chromarank.reproduce.tables.markdown import markdown
 from chromarank.reproduce.tables.sheet import Sheet
 
+_FORMATS = {".md": markdown, ".tex": latex}
+
 
 def write_csv(path: Path, frame: pd.DataFrame) -> None:
     """Text that a spreadsheet would take for a formula gets an apostrophe before it."""
@@ -36,12 +38,12 @@ def write_json(path: Path, data: Node) -> None:
     path.write_text(json.dumps(data, indent=1) + "\n", encoding="utf-8", newline="\n")
 
 
-def write_sheets(folder: Path, sheets: Iterable[Sheet]) -> None:
+def write_sheets(folder: Path, sheets: Iterable[Sheet], formats: Iterable[str] = tuple(_FORMATS)) -> None:
     (folder / "tables").mkdir(exist_ok=True)
     for sheet in sheets:
-        for suffix, render in ((".md", markdown), (".tex", latex)):
+        for suffix in formats:
             path = folder / "tables" / (file_name(sheet.name) + suffix)
-            path.write_text(render(sheet), encoding="utf-8", errors="backslashreplace", newline="\n")
+            path.write_text(_FORMATS[suffix](sheet), encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 def write_trials(folder: Path, results: Results) -> None:

@@ -99,6 +99,13 @@ class Cache:
         save_arrays(self._path(key, ".npz"), {"key": key, "image": kept, "seconds": seconds})
         return kept.astype(np.float64)
 
+    def series(self, key: str) -> dict[str, Array] | None:
+        """What a figure measured on a trial."""
+        return load_arrays(self._path(key, ".npz"))
+
+    def save_series(self, key: str, series: dict[str, Array]) -> None:
+        save_arrays(self._path(key, ".npz"), series)
+
     def files(self) -> list[Path]:
         """Its own files and no others, in case the folder was put among a user's."""
         key = "[0-9a-f]" * 32

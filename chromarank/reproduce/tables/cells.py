@@ -46,7 +46,7 @@ def new_sheet(plan: Plan, table: Exhibit, suffix: str = "", caption: str = "") -
 
 def remarks(plan: Plan, table: Exhibit, cells: list[Cell], altered: set[tuple[str, str]]) -> list[str]:
     """What a reader must know of how these scores were made."""
-    lines = [line for grid in table.grids for line in _grid_remarks(grid, cells)]
+    lines = [line for grid in table.grids for line in grid_remarks(grid, cells)]
     if len(seeds := plan.request.seeds) > 1:
         lines.append(f"Each value is the mean of {len(seeds)} draws of noise, with its {CONFIDENCE:.0%} interval.")
     if names := dict.fromkeys(cell.image for cell in cells if (cell.dataset, cell.image) in altered):
@@ -54,7 +54,7 @@ def remarks(plan: Plan, table: Exhibit, cells: list[Cell], altered: set[tuple[st
     return list(dict.fromkeys(lines))
 
 
-def _grid_remarks(grid: Grid, cells: list[Cell]) -> list[str]:
+def grid_remarks(grid: Grid, cells: list[Cell]) -> list[str]:
     whole, lines = grid.whole or grid, list(grid.node.get("notes", []))
     if grid.crop:
         verdict = "" if grid.crop == whole.crop else ", which get no verdict"

@@ -1,0 +1,1 @@
+"""The claims that a paper declares, evaluated on our scores."""

@@ -1,0 +1,186 @@
+"""The rules by which a claim is judged. Each answers true, false, or None while the scores leave it open."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from chromarank.reproduce.catalogue.library import unknown
+from chromarank.reproduce.catalogue.metrics import SECONDS, Metric
+from chromarank.reproduce.claims.contests import Contest
+from chromarank.reproduce.digest import spelt
+from chromarank.reproduce.planning.trials import Column
+from chromarank.reproduce.statistics import Lead, average
+from chromarank.reproduce.tables.sheet import number
+
+_MOST_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Judgement:
+    holds: bool | None
+    summary: str
+    details: Sequence[str] = ()
+
+
+def wins(contests: list[Contest], *, share: float = 1) -> Judgement:
+    """The method beats every rival in `share` of the cases. A case is one image, condition and metric."""
+    states: list[bool | None] = []
+    behind: list[str] = []
+    tied: list[str] = []
+    for contest in contests:
+        for image in contest.images:
+            signs = [_sign(contest, rival, image) for rival in contest.rivals]
+            states.append(False if -1 in signs or 0 in signs else None if None in signs else True)
+            if states[-1] is False:
+                (behind if -1 in signs else tied).append(f"{image} ({contest.title})")
+    counts = {"behind in": len(behind), "tied in": len(tied), "incomplete in": states.count(None)}
+    summary = f"Best in {states.count(True)} of {len(states)} cases" + "".join(
+        f", {word} {count}" for word, count in counts.items() if count
+    )
+    details = [f"{word}: {_some(cases)}." for word, cases in (("Behind", behind), ("Tied", tied)) if cases]
+    return Judgement(_enough(states, share), f"{summary}; the claim needs {_needed(states, share)}.", details)
+
+
+def leads(contests: list[Contest], *, by: float = 0, share: float = 1) -> Judgement:
+    """Under `share` of the conditions, its mean is `by` or more ahead of every rival's, and that is no tie."""
+    states: list[bool | None] = []
+    details = []
+    for contest in contests:
+        found = {rival: lead for rival in contest.rivals if (lead := _lead(contest, rival))}
+        short = {rival: lead for rival, lead in found.items() if lead.mean <= 0 or lead.mean < by or _is_tie(lead)}
+        states.append(False if short else True if len(found) == len(contest.rivals) else None)
+        if found:
+            rival, lead = min((short or found).items(), key=lambda item: item[1].mean)
+            lacking = ", ".join(each.label for each in contest.rivals if each not in found)
+            aside = ", a tie" * _is_tie(lead) + f" (incomplete: {lacking})" * bool(lacking)
+            details.append(f"{contest.title}: a lead of {_amount(lead, contest.metric)} over {rival.label}{aside}.")
+    margin = f" by {by:g} {contests[0].metric.unit}".rstrip() * bool(by)
+    return Judgement(_enough(states, share), _tally(f"Ahead{margin}", states, share), details)
+
+
+def faster(contests: list[Contest], *, times: float, within: float) -> Judgement:
+    """It is `times` as fast as each rival or more, and its mean score is no more than `within` behind."""
+    states: list[bool | None] = []
+    details = []
+    for contest in contests:
+        for rival in contest.rivals:
+            ours, theirs = (contest.means(column, metric=SECONDS) for column in (contest.method, rival))
+            if not (ours and theirs and (lead := _lead(contest, rival))):
+                states.append(None)
+                continue
+            ratio = average(theirs) / average(ours)
+            states.append(ratio >= times and lead.mean >= -within)
+            amount = _amount(lead, contest.metric)
+            details.append(f"{contest.title}: {ratio:.1f} times as fast as {rival.label}, with a lead of {amount}.")
+    goal = f"At least {times:g} times as fast and within {within:g} {contests[0].metric.unit}".rstrip()
+    return Judgement(_enough(states, 1), _tally(goal, states, 1), details)
+
+
+def best_at(contests: list[Contest], *, parameter: str, value: float, within: float = 0) -> Judgement:
+    """No other value of the parameter gives a mean that is more than `within` better."""
+    states: list[bool | None] = []
+    details = []
+    for contest in contests:
+        if value not in contest.swept:
+            raise unknown(f"value of {parameter} in a claim", value, contest.swept)
+        if not (curve := _curve(contest)):
+            states.append(None)
+            continue
+        best = (max if contest.metric.higher_is_better else min)(curve, key=curve.__getitem__)
+        states.append(abs(curve[best] - curve[value]) <= within)
+        scores = [f"{_score(curve[at], contest.metric)} at {parameter} = {spelt(at)}" for at in (best, value)]
+        details.append(f"{contest.title}: the best is {', against '.join(dict.fromkeys(scores))}.")
+    goal = f"Best or within {within:g} {contests[0].metric.unit}".rstrip() + " of it" if within else "Best"
+    return Judgement(_enough(states, 1), _tally(goal, states, 1), details)
+
+
+def insensitive(contests: list[Contest], *, parameter: str, within: float) -> Judgement:
+    """Over all values of the parameter, the mean varies by no more than `within`."""
+    curves = [(contest, [*_curve(contest).values()]) for contest in contests]
+    states = [max(means) - min(means) <= within if means else None for _, means in curves]
+    details = [
+        f"{contest.title}: over {len(means)} values of {parameter}, "
+        f"from {_score(min(means), contest.metric)} to {_score(max(means), contest.metric)}."
+        for contest, means in curves
+        if means
+    ]
+    goal = f"Within {within:g} {contests[0].metric.unit}".rstrip()
+    return Judgement(_enough(states, 1), _tally(goal, states, 1), details)
+
+
+RULES: dict[str, Callable[..., Judgement]] = {
+    "wins": wins,
+    "leads": leads,
+    "faster": faster,
+    "best_at": best_at,
+    "insensitive": insensitive,
+}
+
+
+def _sign(contest: Contest, rival: Column, image: str) -> int | None:
+    """1 if the method is ahead on this image, -1 if it is behind, and 0 within the noise or the printed digits."""
+    ours, theirs = contest.draws(contest.method, image), contest.draws(rival, image)
+    if not ours or not theirs:
+        return None
+    lead = _ahead(ours, theirs * (len(ours) // len(theirs)), contest.metric)  # a quoted value serves every draw
+    if _is_tie(lead) or len({number(average(each), contest.metric.decimals) for each in (ours, theirs)}) == 1:
+        return 0
+    return 1 if lead.mean > 0 else -1
+
+
+def _lead(contest: Contest, rival: Column) -> Lead | None:
+    """Paired over the images, or over the draws if there is one image."""
+    ours, theirs = contest.means(contest.method), contest.means(rival)
+    if not ours or not theirs:
+        return None
+    if len(ours) == 1:
+        ours, theirs = (contest.draws(column, contest.images[0]) for column in (contest.method, rival))
+    return _ahead(ours, theirs * (len(ours) // len(theirs)), contest.metric)
+
+
+def _ahead(ours: list[float], theirs: list[float], metric: Metric) -> Lead:
+    return Lead.of(ours, theirs) if metric.higher_is_better else Lead.of(theirs, ours)
+
+
+def _is_tie(lead: Lead) -> bool:
+    """One pair has no interval, and is taken at its word."""
+    return lead.is_tie and not math.isnan(lead.margin)
+
+
+def _curve(contest: Contest) -> dict[object, float]:
+    """The mean at each value of the parameter, or nothing unless all have one."""
+    means = {value: contest.means(contest.method, value) for value in contest.swept}
+    return {value: average(each) for value, each in means.items()} if all(means.values()) else {}
+
+
+def _needed(states: Sequence[bool | None], share: float) -> int:
+    return math.ceil(share * len(states) - 1e-9)
+
+
+def _enough(states: Sequence[bool | None], share: float) -> bool | None:
+    """Cases that are still open matter only if they could change the answer."""
+    needed = _needed(states, share)
+    if states.count(True) >= needed:
+        return True
+    return False if len(states) - states.count(False) < needed else None
+
+
+def _tally(goal: str, states: Sequence[bool | None], share: float) -> str:
+    if set(states) == {None}:
+        return "It is about averages, and none is given while an image lacks a score."
+    lacking = f", with {states.count(None)} incomplete" * (None in states)
+    settings = f"{states.count(True)} of {len(states)} setting{'s' * (len(states) > 1)}"
+    return f"{goal} in {settings}{lacking}; the claim needs {_needed(states, share)}."
+
+
+def _amount(lead: Lead, metric: Metric) -> str:
+    interval = "" if math.isnan(lead.margin) else f" ± {number(lead.margin, metric.decimals)}"
+    return f"{number(lead.mean, metric.decimals, signed=True)}{interval} {metric.unit}".rstrip()
+
+
+def _score(value: float, metric: Metric) -> str:
+    return f"{number(value, metric.decimals)} {metric.unit}".rstrip()
+
+
+def _some(names: list[str]) -> str:
+    return "; ".join(names[:_MOST_NAMED]) + f"; and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)

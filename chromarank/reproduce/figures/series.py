@@ -1,0 +1,82 @@
+"""The kinds that plot more than a score of each trial: a solver's residuals, and counts of errors."""
+
+import itertools
+import math
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from chromarank.core.errors import NotApplicableError
+from chromarank.reproduce.catalogue.functions import Function
+from chromarank.reproduce.figures.measurements import Measurements, Series
+from chromarank.reproduce.figures.pictures import scenes_of
+from chromarank.reproduce.figures.plot import Plot, logarithmic
+from chromarank.reproduce.figures.reading import notes_of
+from chromarank.reproduce.planning.plan import Exhibit
+from chromarank.reproduce.planning.trials import Trial
+from chromarank.reproduce.results import Pictures, Results
+from chromarank.reproduce.tables.sheet import condition_label
+
+_STROKES = (("-", "o"), ("--", "s"), (":", "^"), ("-.", "D"))
+
+
+def convergence(results: Results, exhibit: Exhibit, measurements: Measurements) -> Figure:
+    """A panel for each trial, with the series that `function` returns when it is called as the method is."""
+    function = Function(exhibit.node["function"])
+
+    def measure(trial: Trial, pictures: Pictures) -> Series:
+        given = pictures.observation
+        series = function.load()(given.image, sigma=given.sigma, **trial.method.settings(given)[0])
+        return {name: np.asarray(values, dtype=float) for name, values in series.items()}
+
+    trials = [trial for grid in exhibit.grids for scene in scenes_of(grid) for trial in scene]
+    plot = Plot(len(trials), notes_of(results, exhibit), height=2.8 if len(trials) == 1 else 2.1)
+    for panel, trial in zip(plot.panels, trials, strict=True):
+        series = measurements.of(trial, [function.fingerprint, function.name], measure) or {}
+        for (name, values), (dashes, marker) in zip(series.items(), itertools.cycle(_STROKES)):
+            points = [(value if value > 0 else math.nan, math.nan) for value in values]
+            plot.line(
+                panel, trial.column.name, name, range(1, len(values) + 1), points, linestyle=dashes, marker=marker
+            )
+        if any((values > 0).any() for values in series.values()):
+            panel.set_yscale("log")
+            logarithmic(panel.yaxis)
+        panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+        title = f"{trial.column.label} on {trial.case.image}, {condition_label(trial.case.condition)}"
+        plot.name(panel, title, "Iteration", exhibit.node.get("axis", {}).get("label", "Norm"))
+    return plot.finished()
+
+
+def error_counts(results: Results, exhibit: Exhibit, measurements: Measurements) -> Figure:
+    """For each condition and for all together: the mean histogram of the map of errors that `function` returns."""
+    function, up_to = Function(exhibit.node["function"]), exhibit.node["up_to"]
+
+    def measure(_trial: Trial, pictures: Pictures) -> Series:
+        if pictures.clean is None:
+            raise NotApplicableError("there is no reference image")
+        return {"counts": np.histogram(function.load()(pictures.clean, pictures.restored), range(up_to + 1))[0]}
+
+    recipe = [function.fingerprint, function.name, up_to]
+    found = {trial: measurements.of(trial, recipe, measure) for trial in exhibit.trials}
+    conditions = list(dict.fromkeys(trial.case.condition for trial in found))
+    panels = {condition_label(name): [name] for name in conditions}
+    panels |= {"All of these conditions": conditions} if len(conditions) > 1 else {}
+    images = len({trial.case.picture_name for trial in found})
+    notes = [f"Bins of width 1; means over {images} image{'s' * (images > 1)}.", *notes_of(results, exhibit)]
+    if lacking := dict.fromkeys(trial.column.label for trial, series in found.items() if series is None):
+        notes.append(f"No mean is drawn over a missing result: {', '.join(lacking)}.")
+    plot = Plot(len(panels), notes, across=2, height=2.2)
+    for panel, (title, names) in zip(plot.panels, panels.items(), strict=True):
+        for column in {trial.column.name: trial.column for trial in found}.values():
+            ours = [found[t] for t in found if t.column.name == column.name and t.case.condition in names]
+            if ours and all(ours):
+                means = np.mean([series["counts"] for series in ours if series], axis=0)
+                points = [(mean or math.nan, math.nan) for mean in means]
+                plot.line(panel, column.name, column.label, [x + 0.5 for x in range(up_to)], points, markevery=8)
+        if panel.lines:
+            panel.set_yscale("log")
+            logarithmic(panel.yaxis)
+        panel.set_xlim(0, up_to)
+        plot.name(panel, title, exhibit.node.get("axis", {}).get("label", "Error"), "Pixels in an image")
+    return plot.finished()

@@ -1,0 +1,1 @@
+"""report.html: all that a run found, on one page that works offline."""
