@@ -14,12 +14,12 @@ import pandas as pd
 
 import chromarank
 from chromarank.core.errors import InputError
-from chromarank.reproduce.comparison import AVERAGE, JUDGED, table_cells
+from chromarank.reproduce.comparison import JUDGED, table_cells
 from chromarank.reproduce.config.composing import compose
 from chromarank.reproduce.config.overrides import parsed, quoted
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.planning.plan import make_plan
-from chromarank.reproduce.published.values import KEY
+from chromarank.reproduce.published.values import AVERAGE, KEY
 from chromarank.reproduce.running.recorded import FILE, Recorded
 from chromarank.reproduce.running.timing import duration
 

@@ -17,8 +17,6 @@ from chromarank.reproduce.published.values import AVERAGE, KEY, Key, Printed, pu
 from chromarank.reproduce.scores import Outcomes, score_rows
 from chromarank.reproduce.statistics import AVERAGES, average, margin
 
-__all__ = ["AVERAGE", "JUDGED", "Cell", "comparison_frame", "shown_metrics", "table_cells"]
-
 JUDGED = ("matches", "better", "worse")
 COLUMNS = [*KEY, "value", "published", "difference", "verdict"]
 

@@ -119,15 +119,15 @@ def _project_files(start: Path) -> set[Path]:
     root = start.parent
     while (root / "__init__.py").is_file():
         root = root.parent
-    own_package = start.relative_to(root).parts[0] if root.name in ("site-packages", "dist-packages") else None
+    if root.name in ("site-packages", "dist-packages"):  # taking all of a large package is faster than parsing it
+        return {start, *(root / start.relative_to(root).parts[0]).rglob("*.py")}
     found, waiting = set(), [start]
     while waiting:
         path = waiting.pop()
         if path not in found and path.is_file():
             found.add(path)
             for stem in _imported_stems(path, root):
-                parts = stem.relative_to(root).parts if stem.is_relative_to(root) else ()
-                if parts[:1] != ("chromarank",) and (own_package is None or parts[:1] == (own_package,)):
+                if not stem.is_relative_to(root / "chromarank"):
                     waiting += [stem.parent / f"{stem.name}.py", stem / "__init__.py"]
     return found
 

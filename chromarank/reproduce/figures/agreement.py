@@ -9,12 +9,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from chromarank.reproduce.catalogue.metrics import SECONDS, Metric
-from chromarank.reproduce.comparison import AVERAGE, Cell
+from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.figures.plot import Plot
 from chromarank.reproduce.figures.reading import interval_note, notes_of
 from chromarank.reproduce.figures.style import GREY, look
 from chromarank.reproduce.planning.plan import Exhibit
-from chromarank.reproduce.published.values import published_values
+from chromarank.reproduce.published.values import AVERAGE, published_values
 from chromarank.reproduce.results import Results
 
 _HOLLOW = {"markerfacecolor": "none"}

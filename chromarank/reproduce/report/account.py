@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from chromarank.reproduce.catalogue.library import Node
 from chromarank.reproduce.catalogue.methods import DEGRADED, Method
 from chromarank.reproduce.catalogue.parameters import AUTO
-from chromarank.reproduce.comparison import AVERAGE, JUDGED, Cell
+from chromarank.reproduce.comparison import JUDGED, Cell
 from chromarank.reproduce.digest import digest, spelt
 from chromarank.reproduce.planning.plan import Plan
+from chromarank.reproduce.published.values import AVERAGE
 from chromarank.reproduce.tables.sheet import condition_label
 
 _SOURCES = {

@@ -6,10 +6,10 @@ from dataclasses import replace
 from chromarank.core.errors import InputError
 from chromarank.reproduce.catalogue.methods import DEGRADED
 from chromarank.reproduce.catalogue.metrics import SECONDS
-from chromarank.reproduce.comparison import AVERAGE, Cell
+from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Exhibit, Plan
-from chromarank.reproduce.published.values import Key
+from chromarank.reproduce.published.values import AVERAGE, Key
 from chromarank.reproduce.running.outcomes import NO_REFERENCE
 from chromarank.reproduce.tables.cells import AXES, label, new_sheet, ours, position
 from chromarank.reproduce.tables.sheet import Block, Row, Sheet, Text, condition_label, spanning_header

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from chromarank.reproduce.comparison import AVERAGE, Cell
+from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.planning.plan import Exhibit, Plan
+from chromarank.reproduce.published.values import AVERAGE
 from chromarank.reproduce.tables.as_printed import belongs
 from chromarank.reproduce.tables.cells import label, new_sheet, ours
 from chromarank.reproduce.tables.sheet import GAP, Block, Row, Sheet, Text, condition_label, number, spanning_header

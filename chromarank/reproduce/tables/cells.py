@@ -2,9 +2,10 @@
 
 import math
 
-from chromarank.reproduce.comparison import AVERAGE, Cell
+from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Exhibit, Plan
+from chromarank.reproduce.published.values import AVERAGE
 from chromarank.reproduce.statistics import CONFIDENCE
 from chromarank.reproduce.tables.sheet import GAP, Sheet, Text, condition_label, number
 
