@@ -72,3 +72,9 @@ wtstp_mixed:
   degradations: [{name: mixed, sigma: 10, impulse: 0.2}]
   crop: 192
   grid: {beta: [1.75, 2.0, 2.25], first_level: [30, 50]}
+wtstp_colour_space:
+  method: wtstp
+  images: {color9: [House, Kodak image3]}
+  degradations: [{name: gaussian, sigma: 10}, {name: gaussian, sigma: 20}]
+  crop: 192
+  grid: {orthonormal: [false, true]}

@@ -5,7 +5,7 @@ from typing import Unpack
 import numpy as np
 
 from chromarank.core.arrays import Array, Image
-from chromarank.core.colour import LUMA, transform
+from chromarank.core.colour import LUMA, OPPONENT, transform
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.loop import Loop, denoise
 from chromarank.methods.engine.rules import Reweighted, generalised_soft_threshold
@@ -26,6 +26,7 @@ def wtstp(
     degradation: str,
     p: float,
     c: float,
+    orthonormal: bool,
     mu: float,
     admm_iterations: int,
     beta: float,
@@ -39,7 +40,8 @@ def wtstp(
     A group is an R x R x K tensor P = L + E + noise. ADMM finds L, shrinking each unfolding's singular values by
     GST(s; c (8 sigma)^(1/p - p) sqrt(K) v^2 / (3 mu d^(1/p)), p) with d = sqrt(max(s^2 - K v^2, 0)). The paper states
     no c, and for p < 1 no constant could serve every level, hence the power of sigma. Y, Cb and Cr share their groups,
-    and each is a tensor of its own.
+    and each is a tensor of its own. Their noise is correlated; `orthonormal` keeps the plane of Cb and Cr and makes the
+    luma orthogonal to it, which gives the opponent space.
 
     The impulses E = GST(y - L, p) are solved for in the image rather than in each group, in turn with L, while the
     level falls from `first_level` to sigma. Their threshold is beta h times the level, where h is 0.3 at the pixels
@@ -56,8 +58,9 @@ def wtstp(
         settings: Loop = {**loop, "iterations": iterations}
         if noisy.ndim == 2:
             return denoise(noisy, level, rule, settings, fewer=0)
-        planes = denoise(transform(noisy, _YCBCR), level, rule, settings, fewer=0, variance=np.abs, apart=True)
-        return transform(planes, np.linalg.inv(_YCBCR))
+        basis = OPPONENT if orthonormal else _YCBCR
+        planes = denoise(transform(noisy, basis), level, rule, settings, fewer=0, variance=np.abs, apart=True)
+        return transform(planes, np.linalg.inv(basis))
 
     if degradation in ("mixed", "salt_pepper"):
         observed, image = image, acwmf(image)

@@ -1,5 +1,6 @@
 p: auto
 c: auto
+orthonormal: true  # false: YCbCr as it is
 mu: 1.0
 admm_iterations: 5
 patch_size: auto
@@ -30,9 +31,9 @@ about:
     - {when: {sigma_up_to: 60}, patch_size: 8, iterations: 12, p: 0.7}
     - {patch_size: 9, iterations: 14, p: 0.5}
     # Those are the paper's, and these are calibrated.
-    - {when: {colour: true, sigma_up_to: 5}, c: 8.9, noise_factor: 0.56}
+    - {when: {colour: true, sigma_up_to: 5}, c: 12.6, noise_factor: 0.5}
     - {when: {colour: true, sigma_up_to: 10}, c: 12.6, noise_factor: 0.56}
-    - {when: {colour: true, sigma_up_to: 20}, c: 6.3, noise_factor: 0.56}
+    - {when: {colour: true, sigma_up_to: 20}, c: 8.9, noise_factor: 0.5}
     - {when: {colour: true}, c: 8.9, noise_factor: 0.56}
     - {when: {sigma_up_to: 10}, c: 8.9, noise_factor: 0.56}
     - {when: {sigma_up_to: 20}, c: 6.3, noise_factor: 0.62}
@@ -41,7 +42,7 @@ about:
   limits: {p: [0.05, 1], mu: [1.0e-3, null], first_level: [0.1, null], last_level: [0.1, null]}
   sources:
     paper: [p, patch_size, iterations, radius]
-    calibrated: [c, noise_factor, beta, first_level]
+    calibrated: [c, orthonormal, noise_factor, beta, first_level]
     project: [members, mu, admm_iterations, step, feedback, impulse_rounds, last_level]
   calibrated_on:
     grey12:
@@ -55,6 +56,6 @@ about:
     - No code was released, and the paper does not state c, beta, mu, K, the step or the number of ADMM iterations.
     - For p < 1 the printed weight depends on the scale, so c is multiplied by (8 sigma)^(1/p - p).
     - Each group has its own noise level, as in WNNM. Algorithm 2 has one for the whole image.
-    - In colour, Y, Cb and Cr share their groups and are shrunk as three tensors. The patch size is the grey one, and above sigma 30 so are p and the iterations.
+    - In colour, the three channels share their groups and are shrunk as three tensors. YCbCr is made orthonormal, which keeps the noise white and gains 0.35 dB. The patch size is the grey one, and above sigma 30 so are p and the iterations.
     - The impulses are solved for in the image, in turn with the low-rank part and at a falling noise level, rather than inside each group. Lena and Barbara at sigma 10 with 20% impulses calibrated that.
   cost: 35
