@@ -1,6 +1,7 @@
 """When a paper's images cannot be had, the bundled samples take their place."""
 
 import functools
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -16,11 +17,13 @@ NOTICE = "Stand-ins: the paper's images could not be had, so these are crops of 
 def with_stand_ins(grids: list[Grid], library: Library) -> list[Grid]:
     """The grids of one table or figure. Each of their data sets gets samples of its own, as far as they last."""
     datasets = list(dict.fromkeys(grid.dataset.name for grid in grids))
+    first = [list(grid.dataset.entries).index(image) for grid in grids for image in grid.images][:1]
     result = []
     for grid in grids:
         samples = _Samples.named("samples", library, {"grey": bool(grid.dataset.parameters.get("grey"))})
         share = max(1, len(samples.entries) // len(datasets))
-        names = (list(samples.entries) * len(datasets))[datasets.index(grid.dataset.name) * share :][:share]
+        start = sum(first) + datasets.index(grid.dataset.name) * share  # so that figures of other images differ too
+        names = itertools.islice(itertools.cycle(samples.entries), start, start + share)
         renamed = dict(zip(grid.images, names, strict=False))
         columns = [
             replace(column, images=tuple(renamed[image] for image in renamed if column.runs_on(image)))
