@@ -63,6 +63,8 @@ def drawn(monkeypatch):
     figures = {}
 
     def keep(figure, path, **_):
+        if path.suffix == ".png":
+            figure.draw_without_rendering()
         figures[path.stem] = figure
         Image.new("RGB", (8, 8)).save(path, "png")
 

@@ -1,6 +1,7 @@
 """Claims, on scores whose verdicts are known."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -52,6 +53,14 @@ def curve(means):
 )
 def test_wins(ours, share, holds):
     assert rules.wins(contest(ours, [30, 30, 30]), share=share).holds is holds
+
+
+def test_a_rival_that_did_not_run_leaves_the_claim_open_and_is_named():
+    (two,) = contest([31, 31], [30, 30])
+    three = [replace(two, rivals=[RIVAL, Column("absent", "Absent", object(), "absent")])]
+    assert (rules.wins(three).holds, rules.leads(three).holds) == (None, None)
+    assert rules.wins(three).details == ["In 2 incomplete cases it beats the rivals that ran. Lacking: Absent."]
+    assert rules.leads(three).details == ["it: a lead of +1.00 ± 0.00 dB over rival (incomplete: Absent)."]
 
 
 def test_lower_is_better_in_ergas():

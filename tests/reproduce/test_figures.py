@@ -150,6 +150,15 @@ def test_files_are_written_with_hostile_names_as_text_and_nothing_cut_off(toy, t
         assert pixels.min() < 30
 
 
+def test_a_figure_that_cannot_be_drawn_costs_nothing_else(toy, toy_files, declare, drawn):
+    (toy_files / "probes.py").write_text(PROBES)
+    declare(figures={3: TOY | {"kind": "convergence", "function": "probes.error", "methods": ["smooth"]}})
+    run = toy("+paper=toy", "tables=2", "figures=3")
+    assert "figure3.png is missing: drawing it raised TypeError" in run.err
+    assert "This figure is missing" in run.text("report.html")
+    assert list(drawn) == ["table2_comparison"]
+
+
 def test_a_long_name_keeps_both_its_ends():
     assert legible("holiday_in_the_mountains_0001", 13) == "holida…s_0001"
 

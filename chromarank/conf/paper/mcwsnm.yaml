@@ -111,6 +111,7 @@ figures:
 claims:
   - {says: MCWSNM has the highest PSNR on most of the real photographs., rule: wins, tables: [1], share: 0.51}
   - {says: MCWSNM has the highest PSNR on most of the Kodak images., rule: wins, figures: [4], share: 0.51}
+  - {says: "Under very unequal noise, MCWSNM beats WSNM on separate channels.", rule: wins, figures: [1], against: [wsnm]}
   - says: At low and medium noise, p = 1 is best.
     rule: best_at
     figures: [10]

@@ -69,7 +69,12 @@ figures:
     conditions: &gaussian [{kernel: gaussian, sigma: 25}]
     methods: [degraded]
     quick: {images: null, crop: 256}
-  "4": {<<: *gallery, caption: The images of Set12., dataset: set12, variants: &volume {ssim: ssim_volume}}
+  "4":
+    <<: *gallery
+    caption: The images of Set12.
+    dataset: set12
+    variants: &volume {ssim: ssim_volume}
+    quick: {images: null, crop: null}
   "5":
     kind: curves
     caption: The effect of the weights' constants c and ε on Plane under motion blur and noise.
@@ -102,6 +107,7 @@ figures:
     conditions: *gaussian
     methods: &rivals [degraded, lrtv, bm3d, svtv, mswnnm, ircnn, *released]
     metrics: [psnr, ssim]
+    quick: {crop: 96}
   "7": {<<: *on_set27, images: [5], caption: "Image 5 under Gaussian blur and noise, restored."}
   "8": &on_set12
     <<: *on_set27

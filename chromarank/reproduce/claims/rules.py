@@ -12,7 +12,7 @@ from chromarank.reproduce.planning.trials import Column
 from chromarank.reproduce.statistics import Lead, average
 from chromarank.reproduce.tables.sheet import number
 
-_MOST_NAMED = 6
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -25,19 +25,30 @@ class Judgement:
 def wins(contests: list[Contest], *, share: float = 1) -> Judgement:
     """The method beats every rival in `share` of the cases. A case is one image, condition and metric."""
     states: list[bool | None] = []
-    behind: list[str] = []
-    tied: list[str] = []
+    lost: dict[str, dict[str, list[str]]] = {"behind": {}, "tied": {}}  # images, by their contest
+    so_far = 0  # cases that are won against the rivals that ran
+    lacking: set[str] = set()
     for contest in contests:
         for image in contest.images:
             signs = [_sign(contest, rival, image) for rival in contest.rivals]
             states.append(False if -1 in signs or 0 in signs else None if None in signs else True)
             if states[-1] is False:
-                (behind if -1 in signs else tied).append(f"{image} ({contest.title})")
-    counts = {"behind in": len(behind), "tied in": len(tied), "incomplete in": states.count(None)}
-    summary = f"Best in {states.count(True)} of {len(states)} cases" + "".join(
-        f", {word} {count}" for word, count in counts.items() if count
-    )
-    details = [f"{word}: {_some(cases)}." for word, cases in (("Behind", behind), ("Tied", tied)) if cases]
+                lost["behind" if -1 in signs else "tied"].setdefault(contest.title, []).append(image)
+            elif states[-1] is None and 1 in signs:
+                so_far += 1
+                lacking |= {rival.label for rival, sign in zip(contest.rivals, signs, strict=True) if sign is None}
+    counts = {word: sum(map(len, cases.values())) for word, cases in lost.items()} | {"incomplete": states.count(None)}
+    others = "".join(f", {word} in {count}" for word, count in counts.items() if count)
+    summary = f"Best in {states.count(True)} of {len(states)} cases{others}"
+    details = [
+        f"{word.capitalize()} on {'; '.join(f'{_some(images)} ({title})' for title, images in cases.items())}."
+        for word, cases in lost.items()
+        if cases
+    ]
+    if so_far:
+        details.append(
+            f"In {so_far} incomplete cases it beats the rivals that ran. Lacking: {', '.join(sorted(lacking))}."
+        )
     return Judgement(_enough(states, share), f"{summary}; the claim needs {_needed(states, share)}.", details)
 
 
@@ -167,7 +178,7 @@ def _enough(states: Sequence[bool | None], share: float) -> bool | None:
 
 def _tally(goal: str, states: Sequence[bool | None], share: float) -> str:
     if set(states) == {None}:
-        return "It is about averages, and none is given while an image lacks a score."
+        return "Some scores are missing, and no average is taken over a gap."
     lacking = f", with {states.count(None)} incomplete" * (None in states)
     settings = f"{states.count(True)} of {len(states)} setting{'s' * (len(states) > 1)}"
     return f"{goal} in {settings}{lacking}; the claim needs {_needed(states, share)}."
@@ -183,4 +194,4 @@ def _score(value: float, metric: Metric) -> str:
 
 
 def _some(names: list[str]) -> str:
-    return "; ".join(names[:_MOST_NAMED]) + f"; and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+    return ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} images"

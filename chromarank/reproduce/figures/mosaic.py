@@ -20,6 +20,7 @@ Item = TypeVar("Item")
 Place = tuple[float, float, float, float]  # left, bottom, width and height, in inches
 
 _TALLEST = 2.6  # inches
+_LARGEST_INSET = 1.0
 _LINE = POINTS * 1.3 / 72
 _INSET = 0.44, 0.6  # its largest share of the picture's longer and shorter side
 _FRAME = "#FFDD00"
@@ -86,7 +87,7 @@ def _draw(figure: Figure, tile: Tile, place: Place) -> None:
     _show(figure, reduced(tile.picture, max(width, height) * DPI), (left, bottom, width, height))
     if tile.box and tile.inset:
         x, y, right, lower = (scale * each for each in tile.box)
-        side = min(_INSET[0] * max(width, height), _INSET[1] * min(width, height))
+        side = min(_INSET[0] * max(width, height), _INSET[1] * min(width, height), _LARGEST_INSET)
         # The inset goes in the corner that is farthest from the box.
         inset = (left + (width - side) * (x + right < width), bottom + (height - side) * (y + lower > height))
         _show(figure, tile.inset, (*inset, side, side))

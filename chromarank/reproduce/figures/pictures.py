@@ -73,9 +73,10 @@ def _calibrated(trial: Trial) -> bool:
 
 def _tiles(results: Results, grid: Grid, trials: list[Trial]) -> list[Tile]:
     case, metrics = trials[0].case, metrics_of(grid)
+    trials = sorted(trials, key=lambda trial: not trial.is_input)
     texts = {trial: (label_of(trial), scores_text(results, trial, metrics)) for trial in trials}
     if (given := results.pictures(trials[0])) is None:
-        return [Tile(texts[trial], gap=_NO_IMAGE) for trial in trials]
+        return [Tile((case.image,), gap=_NO_IMAGE), *(Tile(texts[trial], gap=_NO_IMAGE) for trial in trials)]
     degraded = displayed(given.observation.image)
     reference = degraded if given.clean is None else displayed(given.clean)
     whole = not results.plan.stand_ins and grid.crop == (grid.whole or grid).crop

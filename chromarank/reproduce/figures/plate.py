@@ -24,6 +24,7 @@ class Plate:
     remarks: Sequence[str] = ()  # too long for the figure itself
     shows_images: bool = False
     table: str | None = None  # the number of the table that it belongs under
+    fault: str = ""  # why it could not be drawn
 
     @property
     def files(self) -> tuple[str, str]:

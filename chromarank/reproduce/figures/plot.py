@@ -27,7 +27,8 @@ class Plot:
         self._across = min(across, panels)
         rows = math.ceil(panels / self._across)
         self._height = rows * height
-        self._figure = Figure(dpi=DPI)
+        self._layout = ConstrainedLayoutEngine(w_pad=0.06, h_pad=0.05)
+        self._figure = Figure(dpi=DPI, layout=self._layout)
         grid = self._figure.add_gridspec(rows, self._across)
         self.panels = [self._figure.add_subplot(grid[index]) for index in range(panels)]
         self._legend: dict[str, Artist] = {}
@@ -67,7 +68,7 @@ class Plot:
 
     def finished(self) -> Figure:
         for panel in self.panels:
-            if not panel.images and not any(np.isfinite(line.get_xydata()).all(axis=1).any() for line in panel.lines):
+            if not (panel.images or has_points(panel) or (panel.collections and not panel.lines)):
                 panel.text(0.5, 0.5, "no values", transform=panel.transAxes, ha="center", va="center", color=GREY)
                 panel.set(yscale="linear", yticks=[])
         labels = [legible(label, 34) for label in self._legend]
@@ -85,9 +86,12 @@ class Plot:
         header = rows * _LEGEND_LINE + 0.08 * bool(rows)
         footer = size_with_notes(self._figure, self._height + header, self.notes)
         total = self._height + header + footer
-        engine = ConstrainedLayoutEngine(rect=(0, footer / total, 1, self._height / total), w_pad=0.06, h_pad=0.05)
-        self._figure.set_layout_engine(engine)
+        self._layout.set(rect=(0, footer / total, 1, self._height / total))
         return self._figure
+
+
+def has_points(panel: Axes) -> bool:
+    return any(np.isfinite(line.get_xydata()).all(axis=1).any() for line in panel.lines)
 
 
 def logarithmic(axis: Axis) -> None:

@@ -51,7 +51,9 @@ def notes_of(results: Results, exhibit: Exhibit) -> list[str]:
     lines = [*results.notices, *(line for grid in exhibit.grids for line in grid_remarks(grid, []))]
     due = Counter(trial.column.label for trial in exhibit.trials)
     gaps = Counter((trial.column.label, why) for trial in exhibit.trials if (why := gap(results, trial)))
-    listed = [f"{label} ({count} of {due[label]} {why})" for (label, why), count in gaps.items()]
+    listed = [
+        f"{label} ({f'{count} of {due[label]} ' * (count < due[label])}{why})" for (label, why), count in gaps.items()
+    ]
     shown = {(trial.case.dataset, trial.case.image) for trial in exhibit.trials}
     altered = sorted(image for _, image in shown & results.runner.inputs.altered)
     lines += [f"Not the published pixels: {', '.join(altered)}."] * bool(altered)

@@ -11,7 +11,7 @@ from chromarank.core.errors import NotApplicableError
 from chromarank.reproduce.catalogue.functions import Function
 from chromarank.reproduce.figures.measurements import Measurements, Series
 from chromarank.reproduce.figures.pictures import scenes_of
-from chromarank.reproduce.figures.plot import Plot, logarithmic
+from chromarank.reproduce.figures.plot import Plot, has_points, logarithmic
 from chromarank.reproduce.figures.reading import notes_of
 from chromarank.reproduce.planning.plan import Exhibit
 from chromarank.reproduce.planning.trials import Trial
@@ -39,7 +39,7 @@ def convergence(results: Results, exhibit: Exhibit, measurements: Measurements) 
             plot.line(
                 panel, trial.column.name, name, range(1, len(values) + 1), points, linestyle=dashes, marker=marker
             )
-        if any((values > 0).any() for values in series.values()):
+        if has_points(panel):
             panel.set_yscale("log")
             logarithmic(panel.yaxis)
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -74,7 +74,7 @@ def error_counts(results: Results, exhibit: Exhibit, measurements: Measurements)
                 means = np.mean([series["counts"] for series in ours if series], axis=0)
                 points = [(mean or math.nan, math.nan) for mean in means]
                 plot.line(panel, column.name, column.label, [x + 0.5 for x in range(up_to)], points, markevery=8)
-        if panel.lines:
+        if has_points(panel):
             panel.set_yscale("log")
             logarithmic(panel.yaxis)
         panel.set_xlim(0, up_to)

@@ -1,26 +1,28 @@
 """The plots that a sweep gets unasked: a curve, a heat map, and quality against time."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
+from chromarank.core.arrays import Array
 from chromarank.reproduce.catalogue.methods import DEGRADED
 from chromarank.reproduce.catalogue.metrics import SECONDS, Metric
 from chromarank.reproduce.digest import spelt
-from chromarank.reproduce.figures.plot import Plot, at_least, logarithmic
+from chromarank.reproduce.figures.plot import Plot, at_least, has_points, logarithmic
 from chromarank.reproduce.figures.reading import estimate
 from chromarank.reproduce.figures.style import POINTS, legible
 from chromarank.reproduce.scores import COLUMNS
 from chromarank.reproduce.tables.sheet import condition_label, number
 
 _MOST_PANELS = 18
-_MOST_LABELLED = 9  # columns or rows of a heat map that has its values written in
+_MOST_LABELLED = 7  # columns or rows of a heat map that has its values written in
 
 
 def curve(scores: pd.DataFrame, key: str, metric: Metric, labels: dict[str, str], notes: list[str]) -> Figure:
@@ -34,11 +36,8 @@ def curve(scores: pd.DataFrame, key: str, metric: Metric, labels: dict[str, str]
             plot.line(panel, str(method), labels[str(method)], values if numeric else range(len(values)), means)
         if not numeric:
             plot.categories(panel, [spelt(value) for value in values])
-        elif _spans_decades(values):
-            panel.set_xscale("log")
-            logarithmic(panel.xaxis)
-        elif all(float(value).is_integer() for value in values) and len(values) <= 8:
-            panel.set_xticks(values)
+        else:
+            _fit_scale(panel, "x", values)
         at_least(panel, 10.0 ** (1 - metric.decimals))
         plot.name(panel, title, key, f"Mean {metric.heading}")
     return plot.finished()
@@ -50,29 +49,36 @@ def heat_map(
     """An optimiser's trials, which lie on no grid, are drawn as points."""
     scores = scores[scores["metric"] == metric.name]
     plot, panels = _panels(scores.assign(method=scores["method"].map(labels)), keys, [], notes, across=2)
-    for panel, title, group in panels:
-        means = {at: estimate(rows)[0] for at, rows in group.groupby(list(keys))}
-        xs, ys = (_values(scores[key]) for key in keys)
-        finite = [mean for mean in means.values() if math.isfinite(mean)] or [0]
-        scale = Normalize(min(finite), max(max(finite), min(finite) + 10.0**-metric.decimals))
-        style: dict[str, Any] = {"norm": scale, "cmap": "viridis" if metric.higher_is_better else "viridis_r"}
+    maps = [{at: estimate(rows)[0] for at, rows in group.groupby(list(keys), sort=False)} for _, _, group in panels]
+    xs, ys = (_values(scores[key]) for key in keys)
+    finite = [mean for means in maps for mean in means.values() if math.isfinite(mean)] or [0]
+    scale = Normalize(min(finite), max(max(finite), min(finite) + 10.0**-metric.decimals))  # one for all panels
+    colours = ScalarMappable(scale, "viridis" if metric.higher_is_better else "viridis_r")
+    for (panel, title, _), means in zip(panels, maps, strict=True):
         if _numeric(xs) and _numeric(ys) and 3 * len(means) < len(xs) * len(ys):
             points = np.array(list(means))
-            shown: Any = panel.scatter(points[:, 0], points[:, 1], c=list(means.values()), s=24, **style)
+            panel.scatter(points[:, 0], points[:, 1], s=24, c=list(means.values()), norm=scale, cmap=colours.cmap)
+            _fit_scale(panel, "x", xs)
+            _fit_scale(panel, "y", ys)
         else:
-            cells = np.array([[means.get((x, y), math.nan) for x in xs] for y in ys])
-            shown = panel.imshow(cells, origin="lower", aspect="auto", interpolation="none", **style)
+            _cells(panel, np.array([[means.get((x, y), math.nan) for x in xs] for y in ys]), colours, metric)
             plot.categories(panel, [_short(x) for x in xs])
             step = math.ceil(len(ys) / 14)
             panel.set_yticks(range(0, len(ys), step), [legible(_short(y), 18) for y in ys[::step]])
-            panel.grid(False)
-            for (row, column), value in np.ndenumerate(cells) if max(cells.shape) <= _MOST_LABELLED else ():
-                dark = math.isfinite(value) and (scale(value) < 0.6 if metric.higher_is_better else scale(value) > 0.4)
-                text, colour = number(value, metric.decimals), "white" if dark else "black"
-                panel.text(column, row, text, ha="center", va="center", color=colour, size=POINTS - 2)
-        panel.figure.colorbar(shown, ax=panel, label=f"Mean {metric.heading}")
+        panel.figure.colorbar(colours, ax=panel, label=f"Mean {metric.heading}")
         plot.name(panel, title, *keys)
     return plot.finished()
+
+
+def _cells(panel: Axes, cells: Array, colours: ScalarMappable, metric: Metric) -> None:
+    low, high = colours.get_clim()
+    panel.imshow(cells, colours.cmap, vmin=low, vmax=high, origin="lower", aspect="auto", interpolation="none")
+    panel.grid(False)
+    if max(cells.shape) <= _MOST_LABELLED:
+        dark = np.isfinite(cells) & (colours.to_rgba(cells)[..., 1] < 0.65)
+        for (row, column), value in np.ndenumerate(cells):
+            text, colour = number(value, metric.decimals), "white" if dark[row, column] else "black"
+            panel.text(column, row, text, ha="center", va="center", color=colour, size=POINTS - 1.5)
 
 
 def quality_against_time(
@@ -83,15 +89,17 @@ def quality_against_time(
     plot, panels = _panels(scores, keys, ["method"], notes)
     for panel, title, group in panels:
         for method, rows in group.groupby("method", sort=False):
-            settings = [each for _, each in rows.groupby(list(keys), dropna=False)] if keys else [rows]
+            settings = [each for _, each in rows.groupby(list(keys), sort=False)] if keys else [rows]
             times, means = (
                 [estimate(each[each["metric"] == name]) for each in settings] for name in (SECONDS.name, metric.name)
             )
             style = {"markersize": 5, "linestyle": "-" if len(keys) == 1 else ""}
             plot.line(panel, str(method), labels[str(method)], [time for time, _ in times], means, **style)
-        if any(np.isfinite(line.get_xydata()).all(axis=1).any() for line in panel.lines):
+        if has_points(panel):
             panel.set_xscale("log")
             panel.margins(0.15)
+            low, high = panel.get_xlim()
+            panel.set_xlim(low / 1.5, high * 1.5)  # times are too rough to be shown more finely
             logarithmic(panel.xaxis)
         plot.name(panel, title, "Mean time for an image (s)", f"Mean {metric.heading}")
     return plot.finished()
@@ -99,7 +107,7 @@ def quality_against_time(
 
 def _panels(
     scores: pd.DataFrame, axes: Sequence[str], lines: Sequence[str], notes: list[str], across: int = 3
-) -> tuple[Plot, Iterator[tuple[Axes, str, pd.DataFrame]]]:
+) -> tuple[Plot, list[tuple[Axes, str, pd.DataFrame]]]:
     """Whatever varies and is neither an axis nor a line gets panels of its own, so none of it is averaged over."""
     others = [str(name) for name in scores if name not in (*COLUMNS, *axes)]
     keys = [key for key in ("method", "table", "dataset", *others) if key not in lines]
@@ -112,7 +120,7 @@ def _panels(
     groups = groups[:_MOST_PANELS]
     plot = Plot(len(groups), notes, across=2 if len(groups) == 4 else across, height=3 if len(groups) == 1 else 2.4)
     titles = (_title(dict(zip(keys, values, strict=True))) for values, _ in groups)
-    return plot, zip(plot.panels, titles, (group for _, group in groups), strict=True)
+    return plot, list(zip(plot.panels, titles, (group for _, group in groups), strict=True))
 
 
 def _title(facts: dict[str, Any]) -> str:
@@ -134,9 +142,15 @@ def _numeric(values: list[Any]) -> bool:
     return all(type(value) in (int, float) for value in values)
 
 
-def _spans_decades(values: list[float]) -> bool:
-    return values[0] > 0 and values[-1] >= 100 * values[0]
+def _fit_scale(panel: Axes, name: str, values: list[float]) -> None:
+    """Logarithmic for values that span decades, and with a tick at each of a few whole numbers."""
+    axis = getattr(panel, f"{name}axis")
+    if values[0] > 0 and values[-1] >= 100 * values[0]:
+        panel.set(**{f"{name}scale": "log"})
+        logarithmic(axis)
+    elif len(values) <= 5 and all(float(value).is_integer() for value in values):
+        axis.set_ticks(values)
 
 
 def _short(value: Any) -> str:
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+    return f"{value:.4g}" if isinstance(value, float) else spelt(value)

@@ -23,9 +23,7 @@ from chromarank.reproduce.tables.sheet import Sheet
 def write_report(folder: Path, results: Results, plates: list[Plate], claims: list[Finding]) -> None:
     plan, methods = results.plan, setups(results.plan)
     datasets = {grid.dataset.name: grid.dataset for exhibit in plan.exhibits for grid in exhibit.grids}
-    plain = (
-        f"{', '.join(each.method.label for each in methods) or 'The inputs'} on {next(iter(datasets.values())).label}"
-    )
+    plain = f"{', '.join(each.method.label for each in methods) or 'The inputs'}: {next(iter(datasets.values())).label}"
     tables = [
         {
             "title": table.title,
