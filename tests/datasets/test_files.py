@@ -77,7 +77,10 @@ def test_one_bit_is_black_and_white(tmp_path, name):
 def test_a_tiff_may_count_from_white_or_have_twelve_bits(tmp_path):
     tifffile.imwrite(tmp_path / "a.tif", 255 - GREY, photometric="miniswhite")
     np.testing.assert_array_equal(read_image(tmp_path / "a.tif")[0], GREY)
-    tiff(np.rint(GREY / 255 * 4095).astype(np.uint16), tmp_path / "b.tif", bitspersample=12)
+    try:
+        tiff(np.rint(GREY / 255 * 4095).astype(np.uint16), tmp_path / "b.tif", bitspersample=12)
+    except NotImplementedError:
+        pytest.skip("this version of imagecodecs cannot write twelve bits")
     np.testing.assert_allclose(read_image(tmp_path / "b.tif")[0], GREY, atol=0.04)
 
 

@@ -7,6 +7,7 @@ import pytest
 from chromarank.reproduce.catalogue.inputs import Degradation
 from chromarank.reproduce.catalogue.library import Library
 from chromarank.reproduce.catalogue.methods import Method
+from chromarank.reproduce.catalogue.resources import missing_package
 from chromarank.reproduce.comparison import table_cells
 from chromarank.reproduce.config.composing import compose
 from chromarank.reproduce.config.overrides import parsed
@@ -28,6 +29,8 @@ def test_a_method_is_fully_described(name):
     assert method.about["name"] == name
     assert method.about["citation"]
     assert {each for names in method.about.get("sources", {}).values() for each in names} >= set(method.defaults)
+    if reason := missing_package(method.about.get("requires", {})):
+        pytest.skip(reason)
     for degradation in method.degradations:
         for settings in method.settings(Degradation.named(degradation, LIBRARY).example()):
             known = [each for each in ("sigma", "kernel", "mask", "degradation") if method.takes(each)]

@@ -115,3 +115,13 @@ def test_fetch_names_what_cannot_be_had(command):
     assert run.status == 2
     assert "Dog" in run.err
     assert "2 of 2 images and weights could not be had" in run.err
+
+
+def test_a_missing_extra_skips_its_column_with_the_command_that_installs_it(toy, toy_files):
+    path = toy_files / "conf/method/shift.yaml"
+    path.write_text(path.read_text() + "  requires: {module: [numpy, not_installed], extra: cnn}\n")
+    run = toy("+paper=toy", "tables=2")
+    assert run.status == 0
+    assert set(run.scores.query("method == 'shift'")["reason"]) == {
+        "shift needs the package not_installed: pip install 'chromarank[cnn]'"
+    }

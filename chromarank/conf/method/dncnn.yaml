@@ -5,7 +5,7 @@ about:
   citation: 'K. Zhang, W. Zuo, Y. Chen, D. Meng, L. Zhang, "Beyond a Gaussian Denoiser: Residual Learning of Deep CNN for Image Denoising", IEEE TIP 26(7), 2017'
   degradations: [gaussian, real]
   channels: colour
-  requires: {module: torch, extra: cnn}
+  requires: {module: [torch, h5py], extra: cnn}
   files: {weights: fdncnn_color}
   bytes_per_pixel: 100
   cost: 3

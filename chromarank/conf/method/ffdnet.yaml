@@ -5,7 +5,7 @@ about:
   citation: 'K. Zhang, W. Zuo, L. Zhang, "FFDNet: Toward a Fast and Flexible Solution for CNN-Based Image Denoising", IEEE TIP 27(9), 2018'
   degradations: [gaussian, real]
   channels: colour
-  requires: {module: torch, extra: cnn}
+  requires: {module: [torch, h5py], extra: cnn}
   files: {weights: ffdnet_color}
   bytes_per_pixel: 100
   cost: 2

@@ -10,7 +10,7 @@ about:
   citation: K. Zhang, W. Zuo, S. Gu, L. Zhang, "Learning Deep CNN Denoiser Prior for Image Restoration", CVPR 2017
   degradations: [gaussian, real, blur]
   channels: colour
-  requires: {module: torch, extra: cnn}
+  requires: {module: [torch, h5py], extra: cnn}
   files: {weights: ircnn_color}
   sources:
     code: [iterations, first_level, last_level, prior_weight]

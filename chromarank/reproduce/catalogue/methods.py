@@ -65,10 +65,11 @@ class Method:
 
     @cached_property
     def _signature(self) -> dict[str, inspect.Parameter]:
+        if resources.missing_package(self.about.get("requires", {})):
+            return {}  # it cannot be imported, and `obstacle` will say so
+        function = self.function.load()
         try:
-            return dict(inspect.signature(self.function.load()).parameters)
-        except InputError:
-            raise
+            return dict(inspect.signature(function).parameters)
         except ValueError:  # some compiled functions have none
             return {}
 
@@ -106,7 +107,7 @@ class Method:
         """What the user must install or supply before the method can run, if anything."""
         from chromarank.datasets.manifest import weights_checksum, weights_file
 
-        if reason := resources.missing_package(self.about.get("requires")):
+        if reason := resources.missing_package(self.about.get("requires", {})):
             return f"{self.name} {reason}"
         try:
             for name in self.about.get("files", {}).values():

@@ -17,10 +17,12 @@ from chromarank.reproduce.digest import digest
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
-def missing_package(requires: Node | None) -> str | None:
-    if not requires or importlib.util.find_spec(requires["module"]):
-        return None
-    return f"needs the package {requires['module']}: pip install 'chromarank[{requires['extra']}]'"
+def missing_package(requires: Node) -> str | None:
+    """`requires` names one module or several, and the extra that installs them."""
+    for module in np.atleast_1d(requires.get("module", [])).tolist():
+        if not importlib.util.find_spec(module):
+            return f"needs the package {module}: pip install 'chromarank[{requires['extra']}]'"
+    return None
 
 
 def available_memory() -> int:
