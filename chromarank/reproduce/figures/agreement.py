@@ -44,13 +44,16 @@ def _paired(cells: list[Cell], notes: list[str]) -> Figure:
             printed = [cell.printed.value for cell in group if cell.printed]
             style = {"linestyle": "", "alpha": 0.85, **(_HOLLOW if aside else {})}
             plot.line(left, name, "", printed, [(cell.value, cell.margin) for cell in group], **style)
-            plot.line(right, name, "", printed, [(cell.difference, cell.margin) for cell in group], **style)
+            if group[0].column.images is None:
+                plot.line(right, name, "", printed, [(cell.difference, cell.margin) for cell in group], **style)
             plot.explain(label, Line2D([], [], linestyle="", **look(name)))
         _guides(left, right, metric)
         plot.name(left, "", f"Published {metric.heading}", f"Our {metric.heading}")
         plot.name(
             right, "", f"Published {metric.heading}", f"Ours minus published{f' ({metric.unit})' * bool(metric.unit)}"
         )
+    if few := dict.fromkeys(cell.column.label for cell in cells if cell.column.images is not None):
+        plot.notes.append(f"Run on a few images, and shown only on the left: {', '.join(few)}.")
     plot.explain("Matches", Patch(color=_BAND))
     if any(cell.calibration or cell.verdict == "suspect" for cell in cells):
         plot.explain("Erratum or calibration", _key(**_HOLLOW))
