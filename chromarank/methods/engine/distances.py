@@ -83,7 +83,7 @@ def find_nearest(
                 if search.includes_key:
                     window[(centre - top) * span + radius] = -1
                 select_smallest(window, (bottom - top) * span, chosen, scratch, tally)
-                for member, at in enumerate(chosen):
+                for member, at in enumerate(chosen):  # type: ignore[assignment]
                     corners[key, member] = top * search.width + search.centre_columns[j] + shifts[np.uint64(at)]
                     distances[key, member] = max(window[np.uint64(at)], 0)
 
