@@ -33,7 +33,7 @@ def show_plan(request: Request) -> None:
             seconds += runner.time_needed(trial)
             time = duration(runner.time_needed(trial))
         method = " ".join([trial.column.name, *(f"{name}={spelt(value)}" for name, value in trial.swept.items())])
-        state = f"{states[-1]}: {outcome.reason}" if outcome.reason else states[-1]
+        state = f"{states[-1]}\n{outcome.reason}"
         rows.append((case.dataset, case.image, case.condition, method, str(case.seed), time, state))
     _show("Plan", ("Data set", "Image", "Condition", "Method", "Seed", "Time", "State"), rows)
     if absent := {(t.case.dataset, t.case.image) for t in plan.trials if not t.case.entry.available()}:
@@ -68,7 +68,7 @@ def _images_here(name: str, library: Library) -> str:
     try:
         entries = Dataset.named(name, library).entries.values()
     except InputError as error:
-        return str(error)
+        return f"needs more\n{error}"
     here = sum(entry.available() for entry in entries)
     return (
         f"ready, {here} images" if here == len(entries) else f"{here} of {len(entries)} images; action=fetch gets all"
@@ -79,7 +79,7 @@ def _state(method: Method) -> str:
     lacking = [name for name in method.about.get("files", {}).values() if not weights_available(name)]
     files = f"needs the weights {', '.join(lacking)}; action=fetch gets them" if lacking else None
     trained = "ready; trains a model at first use" if method.about.get("trained") else "ready"
-    return method.obstacle() or files or trained
+    return f"cannot run\n{obstacle}" if (obstacle := method.obstacle()) else files or trained
 
 
 def fetch(request: Request) -> None:
@@ -135,8 +135,15 @@ def clear_cache(_request: Request) -> None:
 
 
 def _show(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    block = Block("", [[*map(Text, headings)]], [[[Text(text)] for text in row] for row in rows], stub=len(headings))
-    show(Sheet("", title, "", [block]))
+    sheet = Sheet("", title, "")
+
+    def cell(text: str) -> list[Text]:
+        """A line break sends the rest of a cell to a footnote."""
+        short, _, note = text.partition("\n")
+        return [Text(short, marks=sheet.marks([note]))]
+
+    sheet.blocks.append(Block("", [[*map(Text, headings)]], [[*map(cell, row)] for row in rows], stub=len(headings)))
+    show(sheet)
 
 
 ACTIONS: dict[str, Callable[[Request], None]] = {

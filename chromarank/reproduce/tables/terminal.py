@@ -1,7 +1,6 @@
 """A sheet on the terminal. A narrow window wraps lines, and never cuts a number short."""
 
 from rich import box
-from rich.segment import Segments
 from rich.table import Table
 from rich.text import Text as RichText
 
@@ -22,9 +21,11 @@ def show(sheet: Sheet) -> None:
             table.add_column(heading, justify="left" if index < block.stub else "right", no_wrap=True)
         for row in block.rows:
             table.add_row(*(RichText("/").join(map(_text, cell)) for cell in row))
-        options = output.options.update(width=10_000)
         output.print(f"\n{block.title}".rstrip(), style="italic")
-        output.print(Segments(output.render(table, options)), end="")
+        for segments in output.render_lines(table, output.options.update(width=10_000), pad=False):
+            line = RichText.assemble(*((segment.text, segment.style or "") for segment in segments))
+            line.rstrip()
+            output.print(line)
     notes = [*sheet.remarks, *(f"{_mark((index,))} {note}" for index, note in enumerate(sheet.footnotes, 1))]
     output.print("\n".join(["", *notes]), style="dim")
 
