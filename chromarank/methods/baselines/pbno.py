@@ -74,7 +74,7 @@ def _filter(image: Image, sigma: float, stage: _Pass, clusters: int, members: in
             weights *= kept.sum(axis=1, keepdims=True)
         errors = variances / (1 + weights.sum(axis=1, keepdims=True) * variances)
         evidence = (weights[:, None] @ (noisy[matches.corners[places]] - mean))[:, 0]
-        return corners[places], mean + (evidence @ basis * errors) @ basis.T, 1 / (errors @ basis.T**2)
+        return corners[places], mean + (evidence @ basis * errors) @ basis.T, 1 / (errors @ basis.T**2)  # type: ignore[return-value, unused-ignore]
 
     overlap = Overlap(padded.shape, _SIDE)
     for restored in in_parallel(restore, batches_by_label(labels, 256)):

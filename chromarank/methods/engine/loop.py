@@ -26,7 +26,7 @@ class Loop(TypedDict):
 
 def pooled(shortfall: Array) -> Array:
     """One variance for all channels, as WNNM has it."""
-    return np.abs(np.asarray(shortfall.mean(axis=1, keepdims=True)))  # type: ignore[no-any-return]
+    return np.abs(np.asarray(shortfall.mean(axis=1, keepdims=True)))  # type: ignore[no-any-return, unused-ignore]
 
 
 def each_channel(shortfall: Array) -> Array:

@@ -55,7 +55,8 @@ def error_counts(results: Results, exhibit: Exhibit, measurements: Measurements)
     def measure(_trial: Trial, pictures: Pictures) -> Series:
         if pictures.clean is None:
             raise NotApplicableError("there is no reference image")
-        return {"counts": np.histogram(function.load()(pictures.clean, pictures.restored), range(up_to + 1))[0]}
+        counts, _ = np.histogram(function.load()(pictures.clean, pictures.restored), range(up_to + 1))
+        return {"counts": counts.astype(np.float64)}
 
     recipe = [function.fingerprint, function.name, up_to]
     found = {trial: measurements.of(trial, recipe, measure) for trial in exhibit.trials}

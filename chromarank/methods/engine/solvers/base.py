@@ -55,7 +55,7 @@ def unfolding_tables(shape: Shape, *unfoldings: Unfolding) -> tuple[Indices, Ind
     sides = []
     for unfolding in unfoldings:
         moved = np.moveaxis(offsets(shape), unfolding, range(len(unfolding)))
-        matrix = moved.reshape(np.prod(moved.shape[: len(unfolding)]), -1)
+        matrix = moved.reshape(np.prod(moved.shape[: len(unfolding)]), -1)  # type: ignore[call-overload, unused-ignore]
         sides += sorted([matrix[:, 0], matrix[0]], key=len)
     return np.concatenate(sides), np.cumsum([0, *map(len, sides)], dtype=np.int64)
 
