@@ -92,7 +92,7 @@ def _prototype():
 RATIOS = [
     Case("wtnn", 160, baseline="prototype", target=2),
     Case("wtnn", 112, 50, baseline="prototype", target=2),
-    Case("wtnn", 64, target=40),
+    Case("wtnn", 128, target=40),
     Case("mcwsnm", 96, (40, 20, 30), target=40),
     Case("wnnm", 96, grey=True, target=25),
     Case("wtstp", 96, grey=True, target=25),

@@ -4,6 +4,7 @@ import copy
 import difflib
 import functools
 import importlib.util
+import pickle
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -64,7 +65,7 @@ class Library:
                 raise InputError(f"there already is a {group} named {name}, so {other} would be ignored; rename it")
         node = copy.deepcopy(_parse(path, path.stat().st_mtime_ns))
         parents = [self.read(group, parent) for parent in node.pop("defaults", []) if parent != "_self_"]
-        return as_node(OmegaConf.merge(*parents, node)) if parents else node
+        return copy.deepcopy(_merged(pickle.dumps([*parents, node]))) if parents else node
 
 
 def as_node(config: Any, *, resolve: bool = False) -> Node:
@@ -80,6 +81,12 @@ def _package_folders(package: str) -> list[Path]:
     except ModuleNotFoundError:
         return []
     return [Path(folder) for folder in (spec and spec.submodule_search_locations) or []]
+
+
+@functools.cache
+def _merged(nodes: bytes) -> Node:
+    """Merging takes longer than restoring a small image. The nodes are pickled only to make them a key."""
+    return as_node(OmegaConf.merge(*pickle.loads(nodes)))
 
 
 @functools.cache
