@@ -8,7 +8,7 @@ about:
   name: wtnn_exact
   label: WTNN (exact)
   function: chromarank.methods.wtnn.wtnn_exact
-  note: c is calibrated, at 0.45 of the printed value
+  note: its c is calibrated, at 0.45 of the printed value
   limits: {rho: [1.0e-3, null]}
   sources:
     paper: [gamma, rho, admm_iterations]
