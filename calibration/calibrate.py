@@ -11,7 +11,6 @@ import csv
 import itertools
 import sys
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +24,7 @@ from chromarank.core.observation import Observation
 from chromarank.core.storage import replacing
 from chromarank.reproduce.catalogue.inputs import Dataset, Degradation
 from chromarank.reproduce.catalogue.library import Library, Node, as_node, unknown
+from chromarank.reproduce.planning.trials import cropped
 
 SEED = 1000  # no table uses this draw of noise
 
@@ -36,21 +36,12 @@ def cases(sweep: Node) -> Iterator[tuple[str, Image, Observation]]:
         for name, options in itertools.product(map(str, names), sweep["degradations"]):
             if name not in entries:
                 raise unknown(f"image of {dataset}", name, entries)
-            picture = entries[name].load()
+            picture = cropped(entries[name].load(), sweep.get("crop"))
             if picture.clean is None:
                 raise InputError(f"{name} has no reference to calibrate against")
             parameters = dict(options)
             degradation = Degradation.named(parameters.pop("name"), Library(), parameters)
-            clean, noisy = centre(picture.clean, sweep.get("crop")), picture.noisy
-            picture = replace(picture, clean=clean, noisy=None if noisy is None else centre(noisy, sweep.get("crop")))
-            yield f"{name} {degradation.condition}", clean, degradation(picture, SEED)
-
-
-def centre(image: Image, side: int | None) -> Image:
-    if side is None:
-        return image
-    top, left = (max(length - side, 0) // 2 for length in image.shape[:2])
-    return image[top : top + side, left : left + side]
+            yield f"{name} {degradation.condition}", picture.clean, degradation(picture, SEED)
 
 
 def psnr(method: str, setting: Node, clean: Image, seen: Observation, threads: int | None) -> float:

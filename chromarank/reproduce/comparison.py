@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from chromarank.reproduce.catalogue.library import Node
+from chromarank.reproduce.catalogue.library import Node, one_of
 from chromarank.reproduce.catalogue.metrics import SECONDS, Metric, find_metric
-from chromarank.reproduce.planning.declarations import checked, one_of
+from chromarank.reproduce.planning.declarations import checked
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Exhibit, Plan
 from chromarank.reproduce.planning.trials import Column

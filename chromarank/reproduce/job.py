@@ -24,6 +24,7 @@ from chromarank.reproduce.outputs.folder import OutputFolder
 from chromarank.reproduce.planning.plan import Exhibit, Plan, make_plan
 from chromarank.reproduce.results import Results
 from chromarank.reproduce.running import recorded
+from chromarank.reproduce.running.outcomes import without_estimate
 from chromarank.reproduce.running.progress import Queue
 from chromarank.reproduce.running.runner import Runner
 from chromarank.reproduce.scores import scores_frame
@@ -132,7 +133,7 @@ def _present(results: Results, claims: list[Finding], folder: Path) -> None:
 def _summarise(results: Results, claims: list[Finding]) -> None:
     request, outcomes = results.plan.request, results.runner.outcomes.values()
     for state in ("skipped", "failed"):
-        reasons = Counter(each.reason.partition("; it needs")[0] for each in outcomes if each.state == state)
+        reasons = Counter(without_estimate(each.reason) for each in outcomes if each.state == state)
         reasons.update(fault for each in outcomes for fault in each.faults.values() if state == "failed")
         for reason, count in reasons.most_common(_MOST_REASONS):
             messages.print(f"{state.capitalize()} ({count}): {reason}", style="red" if state == "failed" else "yellow")

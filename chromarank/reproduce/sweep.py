@@ -21,7 +21,7 @@ from chromarank.reproduce.console import messages, output, show_log
 from chromarank.reproduce.digest import canonical, spelt
 from chromarank.reproduce.job import run_job, user_files
 from chromarank.reproduce.outputs import files
-from chromarank.reproduce.outputs.folder import JOBS, OutputFolder
+from chromarank.reproduce.outputs.folder import FORMAT_VERSION, JOBS, OutputFolder
 from chromarank.reproduce.outputs.provenance import environment
 from chromarank.reproduce.planning.plan import make_plan
 from chromarank.reproduce.running.outcomes import explained
@@ -89,7 +89,7 @@ def sweep_job(config: DictConfig) -> float:
     except Exception as error:
         summary["failures"] = [explained(error, "the job")]
     with OutputFolder(folder).replaced(adding=True) as draft:
-        files.write_json(draft / _SUMMARY, summary | {"format_version": 1, "objective": objective})
+        files.write_json(draft / _SUMMARY, summary | {"format_version": FORMAT_VERSION, "objective": objective})
     return objective
 
 

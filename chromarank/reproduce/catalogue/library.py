@@ -28,6 +28,12 @@ def unknown(kind: str, name: object, valid: Iterable[object]) -> InputError:
     return InputError(f"unknown {kind} {name!r}{guess}; choose from: {', '.join(names) or 'there are none'}")
 
 
+def one_of(value: object, valid: tuple[str, ...], what: str) -> str:
+    if value not in valid:
+        raise unknown(what, value, valid)
+    return str(value)
+
+
 @dataclass(frozen=True)
 class Library:
     folders: tuple[Path, ...] = (CONF,)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from chromarank.core.errors import InputError
-from chromarank.reproduce.catalogue.library import Node, unknown
+from chromarank.reproduce.catalogue.library import Node, one_of, unknown
 from chromarank.reproduce.claims.contests import Contest, contests_of
 from chromarank.reproduce.claims.rules import RULES
-from chromarank.reproduce.planning.declarations import Kinds, checked, one_of
+from chromarank.reproduce.planning.declarations import Kinds, checked
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.scores import Outcomes

@@ -11,7 +11,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from chromarank.core.errors import InputError
 from chromarank.core.execution import BACKENDS, available_cores
-from chromarank.reproduce.catalogue.library import Library, Node, as_node, unknown
+from chromarank.reproduce.catalogue.library import Library, Node, as_node, one_of
 from chromarank.reproduce.digest import spelt
 
 ACTIONS = ("run", "plan", "list", "fetch", "export", "report", "cache", "clear_cache")
@@ -62,13 +62,13 @@ class Request:
             overrides=overrides,
             choices=choices,
             library=Library.on_search_path(f"{each.schema}://{each.path}" for each in hydra.runtime.config_sources),
-            action=_one_of(config, "action", ACTIONS),
+            action=one_of(config.get("action"), ACTIONS, "action"),
             filters={key: _names(config, key) for key in FILTERS},
             metrics=[name for name in metrics if name != "seconds"],
             objective=objective,
             seeds=range(seed, seed + _whole(config, "repeats", 1)),
             threads=_threads(hydra.launcher) if config.get("threads") is None else _whole(config, "threads", 1),
-            backend=_one_of(config, "backend", BACKENDS),
+            backend=one_of(config.get("backend"), BACKENDS, "backend"),
             shard=_shard(config.get("shard")),
             own=None if config.get("own") is None else str(config["own"]),
             recorded=path_of(config.get("recorded")),
@@ -95,12 +95,6 @@ def path_of(value: object) -> Path | None:
 def _names(config: Node, key: str) -> list[str] | None:
     value = config.get(key)
     return None if value is None else [spelt(each) for each in (value if isinstance(value, list) else [value])]
-
-
-def _one_of(config: Node, key: str, valid: tuple[str, ...]) -> str:
-    if config.get(key) not in valid:
-        raise unknown(key, config.get(key), valid)
-    return str(config[key])
 
 
 def _whole(config: Node, key: str, least: int) -> int:

@@ -2,9 +2,9 @@
 
 from chromarank.core.errors import InputError
 from chromarank.reproduce.catalogue.functions import Function
-from chromarank.reproduce.catalogue.library import Node
+from chromarank.reproduce.catalogue.library import Node, one_of
 from chromarank.reproduce.catalogue.metrics import find_metric
-from chromarank.reproduce.planning.declarations import GRID, Kinds, checked, one_of
+from chromarank.reproduce.planning.declarations import GRID, Kinds, checked
 from chromarank.reproduce.planning.plan import Plan
 
 _COMMON: Kinds = {**GRID, **dict.fromkeys(("kind", "caption", "label"), str), "notes": list}

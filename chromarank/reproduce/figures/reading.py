@@ -11,6 +11,7 @@ from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Exhibit
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.results import Results
+from chromarank.reproduce.running.outcomes import without_estimate
 from chromarank.reproduce.statistics import CONFIDENCE, average, margin
 from chromarank.reproduce.tables.cells import grid_remarks
 from chromarank.reproduce.tables.sheet import number
@@ -73,7 +74,7 @@ def remarks_of(results: Results, exhibit: Exhibit) -> list[str]:
     """What the report adds beneath the figure: the columns' notes and warnings, and the reasons for gaps."""
     lines = []
     for trial in exhibit.trials:
-        reason = results.runner.outcomes[trial].reason.partition("; it needs")[0]
+        reason = without_estimate(results.runner.outcomes[trial].reason)
         lines += [f"{trial.column.label}: {text}" for text in (*trial.column.notes, reason) if text]
     for grid in exhibit.grids:
         cautious = [each.method for each in grid.columns if each.method and "warn_unless" in each.method.about]

@@ -3,10 +3,10 @@
 from typing import Any
 
 from chromarank.core.errors import InputError
-from chromarank.reproduce.catalogue.library import Library, Node
+from chromarank.reproduce.catalogue.library import Library, Node, one_of
 from chromarank.reproduce.catalogue.methods import DEGRADED, OWN, Method
 from chromarank.reproduce.digest import spelt
-from chromarank.reproduce.planning.declarations import COLUMN, checked, name_and_rest, one_of
+from chromarank.reproduce.planning.declarations import COLUMN, checked, name_and_rest
 from chromarank.reproduce.planning.trials import SCORINGS, Column
 
 

@@ -60,9 +60,3 @@ def name_and_rest(value: Any, where: str) -> tuple[str, Node]:
     """Something that is declared as `name`, or as `{name: ..., other keys}`."""
     node = checked({"name": value} if isinstance(value, str) else value, {}, where, required=("name",), others=True)
     return str(node.pop("name")), node
-
-
-def one_of(value: str, valid: tuple[str, ...], what: str) -> str:
-    if value not in valid:
-        raise unknown(what, value, valid)
-    return value

@@ -6,14 +6,14 @@ from functools import cached_property
 
 from chromarank.core.errors import InputError
 from chromarank.reproduce.catalogue.inputs import Dataset, Degradation
-from chromarank.reproduce.catalogue.library import Node, unknown
+from chromarank.reproduce.catalogue.library import Node, one_of, unknown
 from chromarank.reproduce.catalogue.methods import DEGRADED, OWN, Method
 from chromarank.reproduce.catalogue.metrics import Metric, find_metric
 from chromarank.reproduce.catalogue.own import OwnFolder
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.digest import digest
 from chromarank.reproduce.planning.columns import columns_of
-from chromarank.reproduce.planning.declarations import checked, name_and_rest, one_of
+from chromarank.reproduce.planning.declarations import checked, name_and_rest
 from chromarank.reproduce.planning.selection import count_of, spread
 from chromarank.reproduce.planning.trials import SCORINGS, Case, Column, Trial
 from chromarank.reproduce.published.values import AVERAGE

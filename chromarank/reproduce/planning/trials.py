@@ -24,6 +24,18 @@ def file_name(text: str) -> str:
     return safe if safe == text else f"{safe}_{digest(text)[:6]}"
 
 
+def cropped(picture: Picture, side: int | None) -> Picture:
+    """The picture's centre, at most `side` pixels each way."""
+
+    def centre(image: Image | None) -> Image | None:
+        if image is None or side is None:
+            return image
+        top, left = (max(0, length - side) // 2 for length in image.shape[:2])
+        return np.ascontiguousarray(image[top : top + side, left : left + side])
+
+    return replace(picture, clean=centre(picture.clean), noisy=centre(picture.noisy))
+
+
 @dataclass(frozen=True, eq=False)
 class Case:
     dataset: str
@@ -54,15 +66,6 @@ class Case:
         condition = (self.degradation.condition + self.degradation.options).replace("=", "")
         condition = condition.replace(";", "_").replace("/", "-") + (f"_crop{self.crop}" if self.crop else "")
         return "_".join(map(file_name, (self.dataset + self.variant, self.image, condition, f"seed{self.seed}")))
-
-    def cropped(self, picture: Picture) -> Picture:
-        def centre(image: Image | None) -> Image | None:
-            if image is None or self.crop is None:
-                return image
-            top, left = (max(0, side - self.crop) // 2 for side in image.shape[:2])
-            return np.ascontiguousarray(image[top : top + self.crop, left : left + self.crop])
-
-        return replace(picture, clean=centre(picture.clean), noisy=centre(picture.noisy))
 
 
 @dataclass(frozen=True, eq=False)

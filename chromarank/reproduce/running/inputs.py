@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from chromarank.core.errors import NotApplicableError
 from chromarank.core.observation import Observation
 from chromarank.datasets.entries import Entry, Picture, pixel_checksum
-from chromarank.reproduce.planning.trials import Case
+from chromarank.reproduce.planning.trials import Case, cropped
 from chromarank.reproduce.running.cache import input_checksum
 
 
@@ -52,7 +52,7 @@ class Inputs:
             if picture.altered:
                 self.altered.add((case.dataset, case.image))
             self._picture = case.entry, picture
-        return case.cropped(self._picture[1])
+        return cropped(self._picture[1], case.crop)
 
     def _load(self, entry: Entry) -> Picture:
         if not self.download and not entry.available():

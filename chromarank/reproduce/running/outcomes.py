@@ -8,6 +8,7 @@ from chromarank.core.errors import InputError, NotApplicableError
 from chromarank.reproduce.running.cache import Record, Value
 
 NO_REFERENCE = "there is no reference image"
+_ESTIMATE = "; it needs"
 
 
 @dataclass
@@ -23,9 +24,17 @@ class Outcome:
     faults: dict[str, str] = field(default_factory=dict)  # metrics that failed, and why
     origin: str = ""  # computed, cached, recorded, or unverified: recorded, with no image here to check its key
 
+    def postpone(self, time: str) -> None:
+        self.state, self.reason = "skipped", f"not run{_ESTIMATE} about {time}"
+
     def end(self, error: BaseException, who: str) -> None:
         self.state = "skipped" if isinstance(error, NotApplicableError) else "failed"
         self.reason = explained(error, who)
+
+
+def without_estimate(reason: str) -> str:
+    """A reason as many trials share it, without the time that this one would need."""
+    return reason.partition(_ESTIMATE)[0]
 
 
 def explained(error: BaseException, who: str) -> str:

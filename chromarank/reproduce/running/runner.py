@@ -88,10 +88,7 @@ class Runner:
         """Give the trials that were not run their reason."""
         for trial, outcome in self.outcomes.items():
             if outcome.state == "pending":
-                outcome.state, outcome.reason = (
-                    "skipped",
-                    f"not run; it needs about {duration(self.time_needed(trial))}",
-                )
+                outcome.postpone(duration(self.time_needed(trial)))
 
     def restored(self, trial: Trial) -> Image | None:
         """A finished trial's image, restored again if the cache has lost it. Recorded scores come without one."""

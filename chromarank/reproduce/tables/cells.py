@@ -6,6 +6,7 @@ from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Exhibit, Plan
 from chromarank.reproduce.published.values import AVERAGE
+from chromarank.reproduce.running.outcomes import without_estimate
 from chromarank.reproduce.statistics import CONFIDENCE
 from chromarank.reproduce.tables.sheet import GAP, Sheet, Text, condition_label, number
 
@@ -32,7 +33,7 @@ def label(cell: Cell, axis: str, sheet: Sheet) -> Text:
 def ours(cell: Cell, sheet: Sheet, *, bold: bool = False) -> Text:
     """Our value with its interval, or a gap with its reason."""
     if math.isnan(cell.value):
-        reason = cell.gap.partition("; it needs")[0]  # one footnote serves all; scores.csv has each time
+        reason = without_estimate(cell.gap)  # one footnote serves all; scores.csv has each time
         return Text("failed" if cell.failed else GAP, marks=sheet.marks([reason and f"No value: {reason}."]))
     decimals = cell.metric.decimals
     interval = "" if math.isnan(cell.margin) else f" ± {number(cell.margin, decimals)}"
