@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from chromarank.core.arrays import Array, Image
-from chromarank.core.fourier import to_image, to_spectrum, transfer_function
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.passes import Passes
 from chromarank.methods.engine.rules import Closed
 from chromarank.methods.engine.solvers.base import MEMBERS, Solver
 from chromarank.methods.engine.solvers.direct import Direct
 from chromarank.methods.engine.solvers.quaternion import Quaternion, shrink_by_adjoint
+from chromarank.methods.operators.deconvolution import Deconvolution
 
 
 def qwnnm(
@@ -88,11 +88,9 @@ def _deblur(
     """From g = f and eta = 0, repeat: u = argmin fidelity |h * u - f|^2 + beta |u - g + eta / beta|^2;
     g = prior(u + eta / beta); eta += dual_step (u - g). Return g.
     """
-    blur = transfer_function(kernel, image.shape)
-    data, divisor = fidelity * blur.conj() * to_spectrum(image), fidelity * np.abs(blur) ** 2 + beta
-    estimate, dual = image, np.zeros_like(image)
+    data, estimate, dual = Deconvolution(image, kernel), image, np.zeros_like(image)
     for _ in range(iterations):
-        sharpened = to_image((data + to_spectrum(beta * estimate - dual)) / divisor, image.shape)
+        sharpened = data.near(estimate - dual / beta, beta / fidelity)
         estimate = prior(sharpened + dual / beta)
         dual += dual_step * (sharpened - estimate)
     return estimate

@@ -22,7 +22,7 @@ about:
     - {when: {kernel: gaussian}, fidelity: 60.0, beta: 7.5}
     - {when: {kernel: average}, fidelity: 110.0, beta: 8.5}
     - {fidelity: 110.0, beta: 7.5}
-  limits: {beta: [1.0e-6, null]}
+  limits: {fidelity: [1.0e-6, null], beta: [1.0e-6, null]}
   warn_unless:
     kernel: [gaussian, motion, average]
     message: the settings are those for the paper's three strong blurs. Under a mild blur, such as a 3 x 3 mean, the result can be noisier than the input; a lower `fidelity` helps.

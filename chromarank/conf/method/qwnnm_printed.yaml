@@ -16,7 +16,7 @@ about:
     - {when: {kernel: gaussian}, fidelity: 60.0, beta: 7.5}
     - {when: {kernel: average}, fidelity: 110.0, beta: 8.5}
     - {fidelity: 110.0, beta: 7.5}
-  limits: {beta: [1.0e-6, null]}
+  limits: {fidelity: [1.0e-6, null], beta: [1.0e-6, null]}
   warn_unless: {message: "the algorithm as printed amplifies the noise, and is here only as evidence of that. Use qwnnm_released or qwnnm."}
   sources:
     paper: [c, eps, fidelity, beta, dual_step]

@@ -1,11 +1,13 @@
 """BM3D for one plane: denoising, and deblurring when there is a kernel."""
 
+from typing import Unpack
+
 import numpy as np
 
 from chromarank.core.arrays import Array, Image
 from chromarank.methods.baselines.collaborative.deblurring import deblur
 from chromarank.methods.baselines.collaborative.filtering import denoise
-from chromarank.methods.baselines.collaborative.stage import Stage
+from chromarank.methods.baselines.collaborative.stage import Settings, stages
 
 
 def bm3d(
@@ -13,20 +15,9 @@ def bm3d(
     *,
     sigma: float,
     kernel: Array | None = None,
-    radius: int,
-    kaiser_beta: float,
-    hard_transform: str,
-    hard_threshold: float,
-    hard_patch_size: int,
-    hard_step: int,
-    hard_members: int,
-    hard_max_distance: float,
-    wiener_patch_size: int,
-    wiener_step: int,
-    wiener_members: int,
-    wiener_max_distance: float,
     inverse_regularisation: float,
     wiener_regularisation: float,
+    **settings: Unpack[Settings],
 ) -> Image:
     """Stack similar blocks and shrink each stack in a 3-D transform, in two stages.
 
@@ -37,10 +28,7 @@ def bm3d(
     K. Dabov, A. Foi, V. Katkovnik, K. Egiazarian, "Image Denoising by Sparse 3-D Transform-Domain Collaborative
     Filtering", IEEE TIP 16(8), 2007. Departure: a group's mean is never shrunk, so dark flat areas keep their level.
     """
-    hard = Stage(
-        hard_patch_size, hard_step, hard_members, hard_max_distance, radius, kaiser_beta, hard_transform, hard_threshold
-    )
-    wiener = Stage(wiener_patch_size, wiener_step, wiener_members, wiener_max_distance, radius, kaiser_beta)
+    hard, wiener = stages(settings)
     if kernel is not None:
         return deblur(image, sigma, kernel, hard, wiener, inverse_regularisation, wiener_regularisation)
     return denoise(image, np.square(sigma, dtype=float), hard, wiener)

@@ -1,44 +1,26 @@
 """Colour BM3D, as a denoiser and inside the plug-and-play loop."""
 
+from typing import Unpack
+
 import numpy as np
 
 from chromarank.core.arrays import Array, Image, Mask
 from chromarank.core.colour import OPPONENT, transform
 from chromarank.methods.baselines.collaborative.filtering import Memory, denoise
-from chromarank.methods.baselines.collaborative.stage import Stage
+from chromarank.methods.baselines.collaborative.stage import Settings, Stage, stages
 from chromarank.methods.operators.plug_and_play import inpaint
 
 # The first channel is the mean of R, G and B, which is the scale that the bounds on distance assume.
 _TO_OPPONENT = OPPONENT / np.sqrt(3)
 
 
-def cbm3d(
-    image: Image,
-    *,
-    sigma: Array,
-    radius: int,
-    kaiser_beta: float,
-    hard_transform: str,
-    hard_threshold: float,
-    hard_patch_size: int,
-    hard_step: int,
-    hard_members: int,
-    hard_max_distance: float,
-    wiener_patch_size: int,
-    wiener_step: int,
-    wiener_members: int,
-    wiener_max_distance: float,
-) -> Image:
+def cbm3d(image: Image, *, sigma: Array, **settings: Unpack[Settings]) -> Image:
     """BM3D on each opponent channel, with the groups of the luminance. On a grey image it is BM3D.
 
     K. Dabov, A. Foi, V. Katkovnik, K. Egiazarian, "Color Image Denoising via Sparse 3D Collaborative Filtering with
     Grouping Constraint in Luminance-Chrominance Space", ICIP 2007. `bm3d` gives the two stages and the one departure.
     """
-    hard = Stage(
-        hard_patch_size, hard_step, hard_members, hard_max_distance, radius, kaiser_beta, hard_transform, hard_threshold
-    )
-    wiener = Stage(wiener_patch_size, wiener_step, wiener_members, wiener_max_distance, radius, kaiser_beta)
-    return _denoise(image, sigma, hard, wiener)
+    return _denoise(image, sigma, *stages(settings))
 
 
 def pnp_cbm3d(
@@ -49,28 +31,14 @@ def pnp_cbm3d(
     iterations: int,
     start_width: float,
     match_every: int,
-    radius: int,
-    kaiser_beta: float,
-    hard_transform: str,
-    hard_threshold: float,
-    hard_patch_size: int,
-    hard_step: int,
-    hard_members: int,
-    hard_max_distance: float,
-    wiener_patch_size: int,
-    wiener_step: int,
-    wiener_members: int,
-    wiener_max_distance: float,
+    **settings: Unpack[Settings],
 ) -> Image:
     """Fill in missing samples by plug-and-play ADMM, with CBM3D at the fixed noise `level` as the prior.
 
     This is the competitor in Table 5 of Hosono, Ono and Miyata (2019). Like `pnp_wtnn`, it finds new groups only once
     in `match_every` iterations.
     """
-    hard = Stage(
-        hard_patch_size, hard_step, hard_members, hard_max_distance, radius, kaiser_beta, hard_transform, hard_threshold
-    )
-    wiener = Stage(wiener_patch_size, wiener_step, wiener_members, wiener_max_distance, radius, kaiser_beta)
+    hard, wiener = stages(settings)
     memory = Memory()
 
     def prior(estimate: Image, iteration: int) -> Image:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from chromarank.core.arrays import EPS, Array, Image
-from chromarank.core.fourier import to_image, to_spectrum, transfer_function
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.passes import Passes
 from chromarank.methods.engine.rules import Closed
 from chromarank.methods.engine.solvers.base import MEMBERS, Solver
 from chromarank.methods.engine.solvers.direct import Direct
+from chromarank.methods.operators.deconvolution import Deconvolution
 from chromarank.methods.operators.gradient import gradient, gradient_adjoint, laplacian_spectrum, shrink_lengths
 
 _FITTED_SIGMA = 25
@@ -42,14 +42,13 @@ def lrtv(
         return Direct({MEMBERS: Closed(np.sqrt(8 * shape.members) * levels[:, 0] ** 2)})
 
     passes = Passes(image, rule, side=patch_size, step=step, radius=radius)
-    blur, laplacian = transfer_function(kernel, image.shape), laplacian_spectrum(image.shape)
-    data, gain = blur.conj() * to_spectrum(image), np.abs(blur) ** 2
-    estimate = low_rank = to_image(data / (gain + weight / 2 * laplacian + EPS), image.shape)
+    data, laplacian = Deconvolution(image, kernel), laplacian_spectrum(image.shape)
+    estimate = low_rank = data.solve(weight / 2 * laplacian + EPS)
     edges, dual, edge_dual = gradient(estimate), np.zeros_like(image), np.zeros((2, *image.shape))
     for iteration in range(iterations):
         for _ in range(_TV_STEPS):
             pull = rho * (low_rank - dual) + beta * gradient_adjoint(edges - edge_dual)
-            estimate = to_image((data + to_spectrum(pull)) / (gain + rho + beta * laplacian), image.shape)
+            estimate = data.solve(rho + beta * laplacian, pull)
             wanted = gradient(estimate) + edge_dual
             edges = shrink_lengths(wanted, alpha / beta)
             edge_dual = wanted - edges

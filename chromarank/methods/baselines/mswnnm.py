@@ -7,7 +7,6 @@ from scipy import sparse
 
 from chromarank.core.arrays import Array, Image, require_size
 from chromarank.core.execution import in_parallel
-from chromarank.core.fourier import to_image, to_spectrum, transfer_function
 from chromarank.methods.baselines.lrtv import lrtv
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.groups import Corners, GroupEstimator, Sums
@@ -16,6 +15,7 @@ from chromarank.methods.engine.passes import Passes, Tile
 from chromarank.methods.engine.rules import Closed
 from chromarank.methods.engine.solvers.base import MEMBERS, Solver
 from chromarank.methods.engine.solvers.direct import Direct
+from chromarank.methods.operators.deconvolution import Deconvolution
 
 _SCALE = 0.75
 
@@ -49,8 +49,7 @@ def mswnnm(
         return Direct({MEMBERS: Closed(2 * np.sqrt(shape.members) * levels[:, 0] ** 2)}, centred=False)
 
     scales = _TwoScales(Passes(image, rule, side=patch_size, step=step, radius=radius))
-    blur, variance = transfer_function(kernel, image.shape), max(sigma, 0.01) ** 2
-    data, gain = blur.conj() * to_spectrum(image), np.abs(blur) ** 2
+    data, variance = Deconvolution(image, kernel), max(sigma, 0.01) ** 2
     estimate = lrtv(image, kernel=kernel, sigma=sigma, **{name.removeprefix("start_"): start[name] for name in start})
     for _ in range(rounds):
         scales.match(estimate, members)
@@ -59,8 +58,7 @@ def mswnnm(
             to_estimate, to_groups = mu1 * 2**iteration, mu2 * 1.5**iteration
             total, count = scales.sums(auxiliary, np.sqrt(weight / to_groups))
             auxiliary = (to_estimate * estimate + to_groups * total) / (to_estimate + to_groups * count)
-            pull = variance * to_estimate
-            estimate = to_image((data + pull * to_spectrum(auxiliary)) / (gain + pull), image.shape)
+            estimate = data.near(auxiliary, variance * to_estimate)
     return estimate
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.fft
 
 from chromarank.core.arrays import PEAK, Array, Image
-from chromarank.methods.operators.gradient import difference, difference_adjoint
+from chromarank.methods.operators.differences import difference, difference_adjoint
 from chromarank.methods.operators.planes import from_planes, to_planes
 from chromarank.methods.operators.thresholding import soft
 

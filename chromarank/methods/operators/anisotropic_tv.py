@@ -10,7 +10,7 @@ import numpy as np
 
 from chromarank.core.execution import current
 from chromarank.methods.engine.compiling import kernel, routine
-from chromarank.methods.operators.gradient import difference, difference_adjoint
+from chromarank.methods.operators.differences import difference, difference_adjoint
 from chromarank.methods.operators.planes import Floats
 
 

@@ -1,9 +1,8 @@
-"""Forward differences, periodic or not, and what solvers with total variation need of them."""
+"""The periodic gradient, and what deblurring with total variation needs of it."""
 
 import numpy as np
 
 from chromarank.core.arrays import EPS, Array, Image
-from chromarank.methods.operators.planes import Floats
 
 
 def gradient(image: Image) -> Array:
@@ -30,19 +29,3 @@ def shrink_lengths(field: Array, threshold: float, axis: int | tuple[int, ...] =
     lengths = np.sqrt(np.sum(field**2, axis=axis, keepdims=True))
     shrunk: Array = field * (np.maximum(lengths - threshold, 0) / np.maximum(lengths, EPS))
     return shrunk
-
-
-def difference(values: Floats, axis: int) -> Floats:
-    """The differences along one axis without wrapping, so 0 at its last index."""
-    result = np.zeros_like(values)
-    given, out = np.moveaxis(values, axis, 0), np.moveaxis(result, axis, 0)
-    np.subtract(given[1:], given[:-1], out=out[:-1])
-    return result
-
-
-def difference_adjoint(values: Floats, axis: int) -> Floats:
-    result = np.zeros_like(values)
-    given, out = np.moveaxis(values, axis, 0), np.moveaxis(result, axis, 0)
-    out[1:] = given[:-1]
-    out[:-1] -= given[:-1]
-    return result

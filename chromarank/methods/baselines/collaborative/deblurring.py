@@ -10,8 +10,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from chromarank.core.arrays import PEAK, Array, Image, require_size
 from chromarank.core.fourier import Spectrum, to_image, to_spectrum, transfer_function
-from chromarank.methods.baselines.collaborative.filtering import LEAST_VARIANCE, run_stage, to_planes
+from chromarank.methods.baselines.collaborative.filtering import LEAST_VARIANCE, run_stage
 from chromarank.methods.baselines.collaborative.stage import Planes, Stage
+from chromarank.methods.operators.planes import to_planes, working_type
 
 _LEAST_SIGMA = 1e-3  # keeps the inverse finite where the kernel's spectrum is zero
 _MOST_PIXELS = 2**20  # the first damping grows with the pixels, and would blur a large photograph away
@@ -36,7 +37,7 @@ def deblur(
     blur, observed = transfer_function(kernel, image.shape), to_spectrum(image)
 
     def filtered(inverse: Spectrum, pilot: Planes | None, stage: Stage) -> Planes:
-        sharpened = to_planes(to_image(inverse * observed, image.shape))
+        sharpened = to_planes(to_image(inverse * observed, image.shape)).astype(working_type(), copy=False)
         noise = coefficient_covariances(variance * abs(inverse) ** 2 + LEAST_VARIANCE, image.shape, stage)
         return run_stage(sharpened, pilot, (sharpened if pilot is None else pilot)[0], noise[None], stage)
 

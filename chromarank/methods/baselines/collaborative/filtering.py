@@ -16,6 +16,7 @@ from chromarank.core.execution import current, in_parallel
 from chromarank.methods.baselines.collaborative import fast, reference
 from chromarank.methods.baselines.collaborative.stage import Groups, Planes, Stage
 from chromarank.methods.engine.matching import match
+from chromarank.methods.operators.planes import from_planes, to_planes, working_type
 
 _TILE = 128  # pixels; a tile's tables then stay in the processor's cache
 LEAST_VARIANCE = 1e-12  # keeps the gains and weights finite in a channel without noise
@@ -37,20 +38,16 @@ class Memory:
     wiener: dict[int, Groups] = field(default_factory=dict)
 
 
-def to_planes(image: Image) -> Planes:
-    precision = np.float32 if current().backend == "fast" else np.float64
-    return np.ascontiguousarray(np.moveaxis(np.atleast_3d(image), 2, 0), precision)
-
-
 def denoise(image: Image, variances: Array, hard: Stage, wiener: Stage, memory: Memory | None = None) -> Image:
     """Remove white noise, of one variance in each channel. All channels share the groups of the first."""
     require_size(image, max(hard.patch_size, wiener.patch_size), "BM3D")
     if not variances.any():
         return image.copy()
-    noisy, noise = to_planes(image), np.maximum(variances, LEAST_VARIANCE).reshape(-1, 1, 1, 1, 1)
+    noisy = to_planes(image).astype(working_type(), copy=False)
+    noise = np.maximum(variances, LEAST_VARIANCE).reshape(-1, 1, 1, 1, 1)
     pilot = run_stage(noisy, None, noisy[0], noise, hard, memory.hard if memory else None)
     result = run_stage(noisy, pilot, pilot[0], noise, wiener, memory.wiener if memory else None)
-    return np.ascontiguousarray(np.moveaxis(result, 0, 2), np.float64).reshape(image.shape)
+    return from_planes(result)
 
 
 def run_stage(

@@ -1,7 +1,8 @@
-"""The settings of one of BM3D's two stages, and the groups that it works on."""
+"""The settings of BM3D's two stages, and the groups that a stage works on."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,23 @@ from chromarank.methods.baselines.collaborative.transforms import transform_matr
 Planes = NDArray[np.floating]  # channels first: float32 on the fast back end, and float64 on the reference one
 
 LEAST_SHARE = 1e-3  # of a block's own variance, in any coefficient of a group: less is lost in rounding
+
+
+class Settings(TypedDict):
+    """Both stages' parameters, under their names in a method's YAML."""
+
+    radius: int
+    kaiser_beta: float
+    hard_transform: str
+    hard_threshold: float
+    hard_patch_size: int
+    hard_step: int
+    hard_members: int
+    hard_max_distance: float
+    wiener_patch_size: int
+    wiener_step: int
+    wiener_members: int
+    wiener_max_distance: float
 
 
 @dataclass(frozen=True)
@@ -43,6 +61,14 @@ class Stage:
     def synthesis(self) -> Array:
         """The inverse transform followed by the window."""
         return self.window[:, None] * np.linalg.inv(self.analysis)
+
+
+def stages(given: Settings) -> tuple[Stage, Stage]:
+    """The hard-thresholding stage and the Wiener stage."""
+    hard = given["hard_patch_size"], given["hard_step"], given["hard_members"], given["hard_max_distance"]
+    wiener = given["wiener_patch_size"], given["wiener_step"], given["wiener_members"], given["wiener_max_distance"]
+    both = given["radius"], given["kaiser_beta"]
+    return Stage(*hard, *both, given["hard_transform"], given["hard_threshold"]), Stage(*wiener, *both)
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import torch
 
 from chromarank.core.arrays import PEAK, Array, Image
 from chromarank.core.errors import InputError
-from chromarank.core.fourier import to_image, to_spectrum, transfer_function
 from chromarank.methods.baselines.networks.network import Layer, forward
+from chromarank.methods.operators.deconvolution import Deconvolution
 
 _DENOISERS = 25  # trained at sigma 2, 4, ..., 50
 _DILATIONS = (1, 2, 3, 4, 3, 2, 1)
@@ -53,11 +53,10 @@ def deblur(
     prior_weight: float,
 ) -> Image:
     """Half-quadratic splitting: z = denoise(argmin |k * x - y|^2 + lambda (sigma / level)^2 |x - z|^2, level)."""
-    blur = transfer_function(kernel, image.shape)
-    data, power, estimate = blur.conj() * to_spectrum(image), np.abs(blur) ** 2, image
+    data, estimate = Deconvolution(image, kernel), image
     for level in levels:
         rho = prior_weight * (max(sigma, _LEAST_SIGMA) / level) ** 2
-        estimate = denoise(to_image((data + rho * to_spectrum(estimate)) / (power + rho), image.shape), level)
+        estimate = denoise(data.near(estimate, rho), level)
     return estimate
 
 

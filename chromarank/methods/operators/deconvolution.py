@@ -1,0 +1,23 @@
+"""The data step of deblurring by splitting."""
+
+import numpy as np
+
+from chromarank.core.arrays import Array, Image
+from chromarank.core.fourier import to_image, to_spectrum, transfer_function
+
+
+class Deconvolution:
+    """Regularised least squares for one image y under a periodic blur H."""
+
+    def __init__(self, blurred: Image, kernel: Array) -> None:
+        blur = transfer_function(kernel, blurred.shape)
+        self._shape, self._data, self._gain = blurred.shape, blur.conj() * to_spectrum(blurred), np.abs(blur) ** 2
+
+    def solve(self, penalty: Array | float, pull: Image | None = None) -> Image:
+        """The x with (H'H + P) x = H'y + pull, where P is a number or a convolution's half spectrum."""
+        data = self._data if pull is None else self._data + to_spectrum(pull)
+        return to_image(data / (self._gain + penalty), self._shape)
+
+    def near(self, target: Image, weight: float) -> Image:
+        """The minimiser of |H x - y|^2 + weight |x - target|^2."""
+        return self.solve(weight, weight * target)
