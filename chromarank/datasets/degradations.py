@@ -61,7 +61,7 @@ def blur(picture: Picture, random: RandomState, *, kernel: str, sigma: Sigma) ->
 def real(picture: Picture, random: RandomState, *, estimator: str) -> Observation:
     """A photograph with the noise that it came with, and an estimate of its level."""
     if picture.noisy is None:
-        raise NotApplicableError(f"degradation=real needs a noisy photograph, and {picture.name} has only a reference")
+        raise NotApplicableError(f"{picture.name} has no noisy photograph; choose a degradation such as gaussian")
     return Observation(picture.noisy, "real", estimate_sigma(picture.noisy, estimator))
 
 

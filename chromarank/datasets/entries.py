@@ -28,7 +28,6 @@ class Picture:
     name: str
     clean: Image | None
     noisy: Image | None = None
-    checksum: str = ""
     altered: bool = False  # it has the name of a published image, and other pixels
     style: Style = field(default_factory=Style)
 

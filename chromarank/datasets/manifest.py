@@ -73,8 +73,7 @@ def _load(name: str, rows: list[Row], grey: bool) -> Picture:
     images = {"clean": picture.clean, "noisy": picture.noisy}
     genuine = all(_source(row).intact() or pixel_checksum(images[row["role"]])[:16] == row["pixels"] for row in rows)
     if grey and picture.clean is not None and picture.clean.ndim == 3:
-        clean = np.rint(luma(picture.clean))
-        picture = Picture(name, clean, checksum=pixel_checksum(clean))
+        picture = Picture(name, np.rint(luma(picture.clean)))
     return replace(picture, altered=not genuine, style=Style())
 
 
@@ -88,14 +87,12 @@ def _source(row: Row) -> Source:
 
 @functools.cache
 def _dataset_notice(collection: str) -> str:
-    about = yaml.safe_load(resources.files("chromarank").joinpath(f"conf/dataset/{collection}.yaml").read_bytes())[
-        "about"
-    ]
+    declaration = resources.files("chromarank").joinpath(f"conf/dataset/{collection}.yaml")
+    about = yaml.safe_load(declaration.read_bytes())["about"]
     return f"{collection}. {about['credit']} Terms: {about['terms']}"
 
 
 @functools.cache
 def _rows() -> list[Row]:
-    return list(
-        csv.DictReader(resources.files("chromarank.datasets").joinpath("manifest.csv").read_text("utf-8").splitlines())
-    )
+    text = resources.files("chromarank.datasets").joinpath("manifest.csv").read_text("utf-8")
+    return list(csv.DictReader(text.splitlines()))

@@ -6,7 +6,7 @@ import numpy as np
 
 from chromarank.core.arrays import PEAK, Image
 from chromarank.core.errors import InputError
-from chromarank.datasets.entries import Picture, Style, pixel_checksum
+from chromarank.datasets.entries import Picture, Style
 from chromarank.datasets.formats import Samples, decode
 
 _WHITES = {"bool": 1, "uint8": 255, "uint16": 65535}
@@ -21,7 +21,7 @@ def read_picture(name: str, files: dict[str, Path], data_range: float | None = N
         sizes = (f"{files[role]} is {' x '.join(map(str, image.shape))}" for role, image in images.items())
         raise InputError(f"a pair must have one size, but {' and '.join(sizes)}")
     clean, noisy = images.get("clean"), images.get("noisy")
-    return Picture(name, clean, noisy, pixel_checksum(clean, noisy), style=styles.get("noisy") or styles["clean"])
+    return Picture(name, clean, noisy, style=styles.get("noisy") or styles["clean"])
 
 
 def read_image(path: Path, data_range: float | None = None) -> tuple[Image, Style]:

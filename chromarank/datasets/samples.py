@@ -6,7 +6,7 @@ import numpy as np
 import skimage.data
 
 from chromarank.core.colour import luma
-from chromarank.datasets.entries import Entry, Picture, pixel_checksum
+from chromarank.datasets.entries import Entry, Picture
 
 _SIDE = 256
 _CORNERS = {"astronaut": (20, 100), "coffee": (40, 160), "chelsea": (30, 120), "rocket": (160, 190)}
@@ -21,4 +21,4 @@ def _load(name: str, grey: bool) -> Picture:
     image = getattr(skimage.data, name)()[top : top + _SIDE, left : left + _SIDE].astype(np.float64)
     if grey:
         image = np.rint(luma(image))
-    return Picture(name, image, checksum=pixel_checksum(image))
+    return Picture(name, image)

@@ -114,8 +114,8 @@ class _Comparison:
         altered: set[tuple[str, str]],
     ) -> None:
         self.plan, self.number, self.grid, self.published, self.altered = plan, table.number, grid, published, altered
-        self.whole = grid.whole or grid
-        self.genuine = not plan.stand_ins and grid.crop == self.whole.crop
+        self.whole = grid.whole
+        self.genuine = not (plan.stand_ins or grid.is_cropped)
         self.rule = one_of(grid.node.get("average", "mean"), AVERAGES, "rule of averaging")
         self.rows: dict[Key, list[Node]] = {}
         for trial in filter(outcomes.__contains__, grid.trials):

@@ -3,6 +3,7 @@ import PIL.Image
 import pytest
 
 from chromarank.core.errors import InputError
+from chromarank.datasets.entries import pixel_checksum
 from chromarank.datasets.folder import folder
 from chromarank.datasets.samples import samples
 
@@ -49,7 +50,7 @@ def test_no_folder_or_an_empty_one_is_an_error(tmp_path):
 def test_the_checksum_follows_the_pixels_and_not_the_format(tmp_path):
     for name, value in (("a.png", 1), ("b.bmp", 1), ("c.png", 2)):
         save(tmp_path / name, value)
-    a, b, c = (entry.load().checksum for entry in folder(clean=str(tmp_path), noisy=None))
+    a, b, c = (pixel_checksum(entry.load().clean) for entry in folder(clean=str(tmp_path), noisy=None))
     assert a == b != c
 
 

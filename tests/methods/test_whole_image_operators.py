@@ -3,10 +3,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.random import RandomState
+from scipy import ndimage
 
 from chromarank.core.execution import BACKENDS, execution
 from chromarank.core.fourier import to_image, to_spectrum
 from chromarank.methods.operators import anisotropic_tv
+from chromarank.methods.operators.deconvolution import Deconvolution
 from chromarank.methods.operators.gradient import gradient, gradient_adjoint, laplacian_spectrum, shrink_lengths
 from chromarank.methods.operators.thresholding import soft_singular_values, soft_tensor
 
@@ -65,3 +67,11 @@ def test_the_gradient_its_adjoint_and_their_spectrum_agree(shape):
 
 def test_vectors_shorten_and_keep_their_direction():
     np.testing.assert_allclose(shrink_lengths(np.array([[3, 0.3, 0], [4, 0.4, 0]]), 1), [[2.4, 0, 0], [3.2, 0, 0]])
+
+
+def test_deconvolution_solves_the_dense_least_squares_problem():
+    random = np.random.RandomState(0)
+    (blurred, target), kernel = random.rand(2, 6, 7), random.rand(3, 3)
+    blur = np.array([ndimage.convolve(unit.reshape(6, 7), kernel, mode="wrap").ravel() for unit in np.eye(42)]).T
+    expected = np.linalg.solve(blur.T @ blur + 0.3 * np.eye(42), blur.T @ blurred.ravel() + 0.3 * target.ravel())
+    assert np.allclose(Deconvolution(blurred, kernel).near(target, 0.3).ravel(), expected)

@@ -1,6 +1,8 @@
 """What every method's and every paper's YAML must satisfy."""
 
 import inspect
+import re
+import shlex
 
 import pytest
 
@@ -60,6 +62,31 @@ def test_the_released_variant_is_the_primary():
 def test_tables_that_need_one_trial_share_it():
     plan = plan_of("+paper=wtnn", "action=plan", "tables=[2,3]", "figures=[]")
     assert len(plan.trials) == 12 * (4 + 1)
+
+
+@pytest.mark.parametrize(
+    ("filters", "tables", "figures"),
+    [
+        (["figures=[]"], "12345", ""),
+        (["tables=[]"], "", "345678"),
+        (["figures=8"], "", "8"),
+        (["tables=5"], "5", "8"),
+        (["tables=5", "figures=[]"], "5", ""),
+    ],
+)
+def test_choosing_tables_and_figures(filters, tables, figures):
+    plan = plan_of("+paper=wtnn", "action=plan", *filters)
+    assert [each.number for each in plan.tables] == list(tables)
+    assert [each.number for each in plan.figures] == list(figures)
+
+
+@pytest.mark.parametrize("paper", LIBRARY.names("paper"))
+def test_the_commands_on_a_papers_page_select_trials(paper, checkout):
+    text = (checkout / "docs" / "papers" / f"{paper}.md").read_text("utf-8")
+    lines = re.findall(r"^python reproduce.py (.*)", text, re.MULTILINE)
+    assert lines
+    for line in lines:
+        assert plan_of(*shlex.split(line, comments=True), "action=plan").trials
 
 
 @pytest.mark.parametrize("paper", LIBRARY.names("paper"))

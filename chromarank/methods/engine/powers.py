@@ -43,9 +43,8 @@ def power(base: Lanes, exponent: float) -> Lanes:
     near_one = base * _two_to(0 - octave)
     t = (near_one - 1) / (near_one + 1)
     square = t * t
-    log2 = octave + t * (2 / _LN2) * (
-        1 + square * (1 / 3 + square * (1 / 5 + square * (1 / 7)))
-    )  # the series of artanh
+    # The series of artanh.
+    log2 = octave + t * (2 / _LN2) * (1 + square * (1 / 3 + square * (1 / 5 + square * (1 / 7))))
 
     wanted = minimum(maximum(log2 * exponent, -60), 60)
     whole = wanted + 1.5 * 2**23 - 1.5 * 2**23  # float32 rounds the fraction away

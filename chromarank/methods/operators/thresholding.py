@@ -38,9 +38,8 @@ def soft_singular_values(matrix: Floats, threshold: float) -> Floats:
     vectors, kept = vectors.astype(matrix.dtype, copy=False), values > threshold
     if kept.mean() < _LOW_RANK:
         return np.asarray(vectors[kept].conj().T @ ((1 - lost[kept]) * vectors[kept] @ matrix))
-    return np.asarray(
-        matrix - sandwich(np.sqrt(lost) * vectors, matrix)
-    )  # what is lost is small, and so are its errors
+    # What is lost is small, and so are its errors.
+    return np.asarray(matrix - sandwich(np.sqrt(lost) * vectors, matrix))
 
 
 def soft_tensor(planes: Floats, threshold: float) -> Floats:

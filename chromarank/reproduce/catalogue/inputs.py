@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from chromarank.core.errors import InputError, NotApplicableError
+from chromarank.core.errors import InputError
 from chromarank.core.observation import Observation
 from chromarank.datasets.entries import Entry, Picture
 from chromarank.reproduce.catalogue.functions import Function
@@ -84,9 +84,6 @@ class Degradation:
 
     def __call__(self, picture: Picture, seed: int) -> Observation:
         """The draw depends on the seed, the image's name and the condition, and on nothing else."""
-        if getattr(picture, self.needs) is None:
-            other = "use degradation=real" if self.needs == "clean" else "choose a degradation such as gaussian"
-            raise NotApplicableError(f"{self.name} needs a {self.needs} image, and {picture.name} has none; {other}")
         random = np.random.RandomState(int(digest(seed, picture.name, self.name, self.condition)[:8], 16))
         observation: Observation = Function(self.about["function"]).load()(picture, random, **self.parameters)
         return observation

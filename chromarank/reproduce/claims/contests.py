@@ -48,7 +48,7 @@ class Contest:
 
 
 def contests_of(claim: Node, exhibit: Exhibit, grid: Grid, plan: Plan, outcomes: Outcomes) -> list[Contest]:
-    whole, parameter = grid.whole or grid, claim.get("parameter")
+    whole, parameter = grid.whole, claim.get("parameter")
     if parameter and parameter not in whole.sweep:
         return []
     columns = {column.name: column for column in whole.columns}

@@ -104,7 +104,7 @@ def _obstacle(plan: Plan, grid: Grid, contest: Contest, altered: set[tuple[str, 
     """Why these scores cannot decide a claim about the paper's experiment, if so."""
     if plan.stand_ins:
         return "The scores are those of stand-ins."
-    if grid.crop != (grid.whole or grid).crop:
+    if grid.is_cropped:
         return "The scores are those of crops."
     if any(column.changed for column in (contest.method, *contest.rivals)):
         return "A method's parameters were changed."

@@ -79,7 +79,7 @@ def _tiles(results: Results, grid: Grid, trials: list[Trial]) -> list[Tile]:
         return [Tile((case.image,), gap=_NO_IMAGE), *(Tile(texts[trial], gap=_NO_IMAGE) for trial in trials)]
     degraded = displayed(given.observation.image)
     reference = degraded if given.clean is None else displayed(given.clean)
-    whole = not results.plan.stand_ins and grid.crop == (grid.whole or grid).crop
+    whole = not (results.plan.stand_ins or grid.is_cropped)
     box = detail(reference, min(max(min(reference.size) // 9, 12), 80), grid.node.get("inset") if whole else None)
     name = (
         "image " * case.image.isdigit()

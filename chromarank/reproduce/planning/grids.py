@@ -30,13 +30,22 @@ class Grid:
     sweep: dict[str, list[object]]
     crop: int | None
     seeds: range
-    whole: "Grid | None" = None  # the grid before filters and profile narrowed it
+    source: "Grid | None" = None
+
+    @property
+    def whole(self) -> "Grid":
+        """The grid before filters and profile narrowed it."""
+        return self.source or self
+
+    @property
+    def is_cropped(self) -> bool:
+        """Whether the profile cut its images smaller than the paper declares them."""
+        return self.crop != self.whole.crop
 
     @property
     def takes_own(self) -> bool:
         """Whether a user's method belongs here: not in a sweep of parameters, nor in a mere gallery of inputs."""
-        declared = (self.whole or self).columns
-        restores = any(column.name not in (DEGRADED, OWN) for column in declared)
+        restores = any(column.name not in (DEGRADED, OWN) for column in self.whole.columns)
         return bool(self.node.get("own", restores and not self.sweep))
 
     @cached_property
@@ -86,7 +95,7 @@ class Grid:
             columns=[each for each in self.columns if methods is None or each.name in (*methods, OWN)],
             sweep={name: spread(values, count_of(limits["sweep"], "sweep")) for name, values in self.sweep.items()},
             crop=min(filter(None, crops), default=None),
-            whole=self,
+            source=self,
         )
 
 

@@ -168,8 +168,8 @@ def _exhibit(kind: str, number: str, node: Node, variants: Node, request: Reques
 
 def _selected(request: Request, paper: Node, exhibits: list[Exhibit], profile: Node, use_samples: bool = False) -> Plan:
     numbers = {kind: _numbers(request, exhibits, kind) for kind in ("table", "figure")}
-    by_number = any(each is not None for each in numbers.values())
-    named = [each for each in exhibits if not by_number or each.number in (numbers[each.kind] or ())]
+    others_too = not any(numbers.values())  # naming a table leaves out the figures, but `figures=[]` keeps the tables
+    named = [each for each in exhibits if (others_too if (ours := numbers[each.kind]) is None else each.number in ours)]
     filters = _filters(request, [grid for exhibit in named for grid in exhibit.grids])
 
     def narrowed(exhibit: Exhibit) -> Exhibit:
@@ -178,11 +178,11 @@ def _selected(request: Request, paper: Node, exhibits: list[Exhibit], profile: N
             grid for grid in grids if grid.columns and grid.conditions and (grid.images or exhibit.lists_parameters)
         ]
         if not paper:  # the user chose these images, so their average is whole
-            grids = [replace(grid, whole=None) for grid in grids]
+            grids = [replace(grid, source=None) for grid in grids]
         return replace(exhibit, grids=stand_ins.with_stand_ins(grids, request.library) if use_samples else grids)
 
     chosen = [narrowed(exhibit) for exhibit in named]
-    if numbers["table"] is not None and numbers["figure"] is None:  # figures that cost nothing more come along
+    if numbers["table"] and numbers["figure"] is None:  # figures that cost nothing more come along
         planned = {trial for exhibit in chosen for trial in exhibit.trials}
         others = [narrowed(exhibit) for exhibit in exhibits if exhibit.kind == "figure"]
         chosen += [figure for figure in others if _restorations(figure) and planned >= _restorations(figure)]

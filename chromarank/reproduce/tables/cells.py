@@ -57,9 +57,9 @@ def remarks(plan: Plan, table: Exhibit, cells: list[Cell], altered: set[tuple[st
 
 
 def grid_remarks(grid: Grid, cells: list[Cell]) -> list[str]:
-    whole, lines = grid.whole or grid, list(grid.node.get("notes", []))
+    whole, lines = grid.whole, list(grid.node.get("notes", []))
     if grid.crop:
-        verdict = "" if grid.crop == whole.crop else ", which get no verdict"
+        verdict = ", which get no verdict" if grid.is_cropped else ""
         lines.append(f"On centre crops of {grid.crop} × {grid.crop} pixels{verdict}.")
     counts = [
         (kind, len(getattr(grid, kind)), len(getattr(whole, kind))) for kind in ("images", "conditions", "columns")

@@ -14,7 +14,7 @@ def parameter_sheets(plan: Plan, table: Exhibit) -> list[Sheet]:
     """The table as the paper has it, and the same beside the printed values."""
     sheets = new_sheet(plan, table), new_sheet(plan, table, "_comparison", "Beside the published values.")
     for grid in table.grids:
-        declared = list((grid.whole or grid).conditions)
+        declared = list(grid.whole.conditions)
         rows = [checked(row, _ROW, f"a row of {table.title}", required=("name",)) for row in grid.node["parameters"]]
         for column in grid.columns:
             if column.method is None:
