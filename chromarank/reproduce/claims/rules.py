@@ -46,9 +46,8 @@ def wins(contests: list[Contest], *, share: float = 1) -> Judgement:
         if cases
     ]
     if so_far:
-        details.append(
-            f"In {so_far} incomplete cases it beats the rivals that ran. Lacking: {', '.join(sorted(lacking))}."
-        )
+        incomplete = f"{so_far} incomplete case{'s' * (so_far > 1)}"
+        details.append(f"In {incomplete} it beats the rivals that ran. Lacking: {', '.join(sorted(lacking))}.")
     return Judgement(_enough(states, share), f"{summary}; the claim needs {_needed(states, share)}.", details)
 
 
