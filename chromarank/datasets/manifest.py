@@ -2,18 +2,19 @@
 
 import csv
 import functools
-from dataclasses import replace
 from importlib import resources
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 import yaml
 
+from chromarank.core.arrays import Image, require_size
 from chromarank.core.colour import luma
 from chromarank.core.errors import InputError
 from chromarank.datasets.download import Source
-from chromarank.datasets.entries import Entry, Picture, Style, pixel_checksum
-from chromarank.datasets.reading import read_picture
+from chromarank.datasets.entries import Entry, Picture, pixel_checksum
+from chromarank.datasets.reading import read_image, require_one_size
 
 Row = dict[str, str]
 
@@ -21,8 +22,13 @@ _MIXTURES_NOTICE = "PGPD's mixtures, by J. Xu et al., ICCV 2015. Terms: Non-comm
 _NETWORKS_NOTICE = "network weights by K. Zhang et al., IEEE TIP 2017 and 2018. Terms: No licence is stated."
 
 
-def listed(*, collection: str, grey: bool = False) -> list[Entry]:
-    """The images of one published set, in the order of its paper. With `grey`, colour files give their rounded luma."""
+def listed(*, collection: str, grey: bool = False, centre: int | None = None) -> list[Entry]:
+    """The images of one published set, in the order of its paper. Files of one name and role are the bands of a cube.
+
+    With `grey`, colour files give their rounded luma. With `centre`, the central square of that side is cut out.
+    """
+    if centre is not None and (type(centre) is not int or centre < 1):
+        raise InputError(f"dataset.centre must be a whole number of pixels, not {centre!r}")
     by_name: dict[str, list[Row]] = {}
     for row in _rows():
         if row["dataset"] == collection and row["role"] != "weights":
@@ -31,7 +37,7 @@ def listed(*, collection: str, grey: bool = False) -> list[Entry]:
         known = sorted({row["dataset"] for row in _rows() if row["role"] != "weights"})
         raise InputError(f"unknown collection {collection!r}; choose from {', '.join(known)}")
     return [
-        Entry(name, tuple(_source(row).path() for row in rows), functools.partial(_load, name, rows, grey))
+        Entry(name, tuple(_source(row).path() for row in rows), functools.partial(_load, name, rows, grey, centre))
         for name, rows in by_name.items()
     ]
 
@@ -67,14 +73,28 @@ def _weights(name: str) -> Source:
     raise InputError(f"unknown weights {name!r}; choose from {', '.join(weights_names())}")
 
 
-def _load(name: str, rows: list[Row], grey: bool) -> Picture:
-    picture = read_picture(name, {row["role"]: _source(row).fetch() for row in rows})
-    # Either checksum will do: JPEG decoders differ in their pixels, and a file saved anew differs in its bytes.
-    images = {"clean": picture.clean, "noisy": picture.noisy}
-    genuine = all(_source(row).intact() or pixel_checksum(images[row["role"]])[:16] == row["pixels"] for row in rows)
-    if grey and picture.clean is not None and picture.clean.ndim == 3:
-        picture = Picture(name, np.rint(luma(picture.clean)))
-    return replace(picture, altered=not genuine, style=Style())
+def _load(name: str, rows: list[Row], grey: bool, centre: int | None) -> Picture:
+    parts: dict[str, list[Image]] = {}
+    genuine = True
+    for row in rows:
+        source = _source(row)
+        image, _ = read_image(source.fetch())
+        # Either checksum will do: JPEG decoders differ in their pixels, and a file saved anew differs in its bytes.
+        genuine &= source.intact() or pixel_checksum(image)[:16] == row["pixels"]
+        parts.setdefault(row["role"], []).append(image)
+    require_one_size({_source(row).path(): image for row, image in zip(rows, chain(*parts.values()), strict=True)})
+    images = {role: _cut(bands[0] if len(bands) == 1 else np.dstack(bands), centre) for role, bands in parts.items()}
+    if grey:
+        images = {role: np.rint(luma(image)) if image.ndim == 3 else image for role, image in images.items()}
+    return Picture(name, images.get("clean"), images.get("noisy"), altered=not genuine)
+
+
+def _cut(image: Image, side: int | None) -> Image:
+    if side is None:
+        return image
+    require_size(image, side, f"dataset.centre={side}")
+    top, left = ((length - side) // 2 for length in image.shape[:2])
+    return image[top : top + side, left : left + side].copy()
 
 
 def _source(row: Row) -> Source:

@@ -17,11 +17,16 @@ def read_picture(name: str, files: dict[str, Path], data_range: float | None = N
     images, styles = {}, {}
     for role, path in files.items():
         images[role], styles[role] = read_image(path, data_range)
-    if len({image.shape for image in images.values()}) > 1:
-        sizes = (f"{files[role]} is {' x '.join(map(str, image.shape))}" for role, image in images.items())
-        raise InputError(f"a pair must have one size, but {' and '.join(sizes)}")
+    require_one_size({files[role]: image for role, image in images.items()})
     clean, noisy = images.get("clean"), images.get("noisy")
     return Picture(name, clean, noisy, style=styles.get("noisy") or styles["clean"])
+
+
+def require_one_size(images: dict[Path, Image]) -> None:
+    by_shape = {image.shape: path for path, image in images.items()}
+    if len(by_shape) > 1:
+        sizes = (f"{path} is {' x '.join(map(str, shape))}" for shape, path in by_shape.items())
+        raise InputError(f"the files of a picture must have one size, but {' and '.join(sizes)}")
 
 
 def read_image(path: Path, data_range: float | None = None) -> tuple[Image, Style]:

@@ -135,6 +135,22 @@ def test_a_file_without_a_published_checksum_is_never_fetched(server, tmp_path):
 
 def test_every_published_set_has_a_config_and_its_known_size():
     sizes = {"sidba": 12, "kodak": 24, "cc10": 10, "cc": 15, "real": 2, "grey12": 12, "color9": 9}
-    for name, size in (sizes | {"bsd8": 8, "bsd60": 60, "set27": 27, "set12": 12}).items():
+    sizes |= {"bsd8": 8, "bsd60": 60, "set27": 27, "set12": 12, "cbsd68": 68, "bsd68": 68, "mcmaster": 18}
+    for name, size in (sizes | {"set12grey": 12, "polyu": 100, "bsdtrain": 24, "cave": 1}).items():
         assert len(manifest.listed(collection=name)) == size
         assert resources.files("chromarank").joinpath(f"conf/dataset/{name}.yaml").is_file()
+
+
+@pytest.mark.parametrize(("number", "rows", "columns"), [(1, 6, 134), (4, 134, 6)])
+def test_kodak500_is_the_crop_that_comes_with_ffdnet(real_data, number, rows, columns):
+    picture = manifest.listed(collection="kodak", centre=500)[number - 1].load()
+    whole = np.asarray(PIL.Image.open(real_data / f"kodak/kodim0{number}.png"))
+    np.testing.assert_array_equal(picture.clean, whole[rows : rows + 500, columns : columns + 500])
+    assert not picture.altered
+
+
+def test_cave_is_one_cube_with_its_bands_in_order(real_data):
+    picture = manifest.listed(collection="cave")[0].load()
+    assert (picture.clean.shape, picture.altered) == ((512, 512, 31), False)
+    band = np.asarray(PIL.Image.open(real_data / "cave/stuffed_toys_ms_12.png"))
+    np.testing.assert_allclose(picture.clean[..., 11], band / 257)
