@@ -1,0 +1,9 @@
+defaults: [prism, _self_]
+
+passes: 1
+scales: 1
+
+about:
+  name: prism_quick
+  label: PRISM (quick)
+  cost: 1

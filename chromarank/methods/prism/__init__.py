@@ -1,0 +1,1 @@
+"""PRISM, the project's own denoiser. `method.py` is the way in."""
