@@ -1,8 +1,6 @@
-"""Reading a blur kernel from a text file, as people and spreadsheets save one, or from an image or .npy file."""
+"""Reading a blur kernel from a text file, as people and spreadsheets save one, or from an image or array file."""
 
 import codecs
-import logging
-import math
 import re
 import unicodedata
 from pathlib import Path
@@ -19,28 +17,21 @@ _DECORATION = re.compile(r"""["'`\[\]]|(#(?!N/A|[A-Z/0]+[!?])|^\s*%).*""")
 
 
 def read_kernel(path: Path) -> Array:
-    """Read the taps and scale them to sum to 1, as a blur keeps the brightness."""
+    """The taps as the file has them."""
+    if path.suffix.lower() in SUFFIXES:
+        samples = np.atleast_3d(decode(path, "kernel").samples)
+        if samples.dtype.kind not in "biuf" or (samples != samples[..., :1]).any():
+            raise InputError(f"the kernel {path} must be one plane of real numbers")
+        return samples[..., 0].astype(np.float64)
     try:
-        is_image = path.suffix.lower() in SUFFIXES
-        taps = _plane(path) if is_image else _table(_text(path.read_bytes()))
-    except Exception as error:  # each decoder has errors of its own for a damaged file
+        return _table(_text(path.read_bytes()))
+    except (OSError, ValueError) as error:
         raise InputError(f"cannot read the kernel {path}: {error}") from error
-    total = float(taps.sum())
-    if not math.isfinite(total) or total <= 1e-9 * np.abs(taps).max():
-        raise InputError(f"the taps of the kernel {path} must be finite and have a positive sum, not {total:g}")
-    if abs(total - 1) > 0.01 and not is_image:
-        logging.getLogger(__name__).warning("The taps of %s sum to %g, so they are divided by that.", path, total)
-    return taps / total
-
-
-def _plane(path: Path) -> Array:
-    samples = np.atleast_3d(decode(path).samples)
-    if samples.dtype.kind not in "biuf" or (samples[..., 1:3] != samples[..., :1]).any():
-        raise InputError("it must be one plane of real numbers")
-    return samples[..., 0].astype(np.float64)
 
 
 def _text(content: bytes) -> str:
+    if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        raise InputError("it is a workbook or an archive; save the taps as CSV, .npy or .mat")
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = content.decode("utf-16" if wide else "utf-8-sig")

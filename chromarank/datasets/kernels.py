@@ -1,13 +1,18 @@
-"""The blur kernels: the three of MATLAB's fspecial that the QWNNM paper uses, or one from a file."""
+"""The blur kernels: the three of MATLAB's fspecial that the QWNNM paper uses, or a user's own."""
 
 import functools
+import logging
+import math
+import os
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from chromarank.core.arrays import EPS, Array
 from chromarank.core.errors import InputError
+from chromarank.datasets.formats import SUFFIXES
 from chromarank.datasets.kernel_files import read_kernel
 
 
@@ -41,13 +46,32 @@ NAMED: dict[str, Callable[[], Array]] = {
 }
 
 
-def load_kernel(name_or_path: str) -> Array:
-    if str(name_or_path).lower() in NAMED:
-        return NAMED[name_or_path.lower()]()
-    path = Path(str(name_or_path)).expanduser()
+def load_kernel(kernel: ArrayLike | os.PathLike[str]) -> Array:
+    """The taps of a name, a file or an array."""
+    if not isinstance(kernel, str | os.PathLike):
+        return _normalised(kernel, "the kernel", warn=True)
+    if str(kernel).lower() in NAMED:
+        return NAMED[str(kernel).lower()]()
+    path = Path(kernel).expanduser()
     if not path.is_file():
-        raise InputError(f"unknown kernel {name_or_path!r}; choose from {', '.join(NAMED)}, or give the path of a file")
-    return read_kernel(path)
+        raise InputError(f"unknown kernel {str(kernel)!r}; choose from {', '.join(NAMED)}, or give the path of a file")
+    return _normalised(read_kernel(path), f"the kernel {path}", warn=path.suffix.lower() not in SUFFIXES)
+
+
+def _normalised(values: ArrayLike, name: str, warn: bool) -> Array:
+    """Scaled to sum to 1, as a blur keeps the brightness."""
+    try:
+        taps = np.asarray(values)
+    except ValueError:
+        raise InputError(f"the rows of {name} differ in length") from None
+    if taps.ndim != 2 or taps.size == 0 or taps.dtype.kind not in "buif":
+        raise InputError(f"{name} must be a two-dimensional array of real numbers, not {taps.dtype} of {taps.shape}")
+    total = float(taps.sum(dtype=np.float64))
+    if not math.isfinite(total) or total <= 1e-9 * np.abs(taps).max():
+        raise InputError(f"the taps of {name} must be finite and have a positive sum, not {total:g}")
+    if abs(total - 1) > 0.01 and warn:
+        logging.getLogger(__name__).warning("The taps of %s sum to %g, so they are divided by that.", name, total)
+    return np.ascontiguousarray(taps, dtype=np.float64) / total
 
 
 def kernel_name(kernel: Array) -> str | None:

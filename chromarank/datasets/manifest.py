@@ -13,7 +13,7 @@ from chromarank.core.arrays import Image, require_size
 from chromarank.core.colour import luma
 from chromarank.core.errors import InputError
 from chromarank.datasets.download import Source
-from chromarank.datasets.entries import Entry, Picture, pixel_checksum
+from chromarank.datasets.entries import Entry, Picture, Style, pixel_checksum
 from chromarank.datasets.reading import read_image, require_one_size
 
 Row = dict[str, str]
@@ -78,7 +78,7 @@ def _load(name: str, rows: list[Row], grey: bool, centre: int | None) -> Picture
     genuine = True
     for row in rows:
         source = _source(row)
-        image, _ = read_image(source.fetch())
+        image, style = read_image(source.fetch(), warn=lambda doubt: None)  # the checksums tell more
         # Either checksum will do: JPEG decoders differ in their pixels, and a file saved anew differs in its bytes.
         genuine &= source.intact() or pixel_checksum(image)[:16] == row["pixels"]
         parts.setdefault(row["role"], []).append(image)
@@ -86,7 +86,7 @@ def _load(name: str, rows: list[Row], grey: bool, centre: int | None) -> Picture
     images = {role: _cut(bands[0] if len(bands) == 1 else np.dstack(bands), centre) for role, bands in parts.items()}
     if grey:
         images = {role: np.rint(luma(image)) if image.ndim == 3 else image for role, image in images.items()}
-    return Picture(name, images.get("clean"), images.get("noisy"), altered=not genuine)
+    return Picture(name, images.get("clean"), images.get("noisy"), not genuine, Style(".png", style.dtype, style.white))
 
 
 def _cut(image: Image, side: int | None) -> Image:

@@ -1,25 +1,35 @@
 """From an image file to upright float64 pixels on 0-255."""
 
+import logging
+from collections.abc import Callable
 from pathlib import Path
-
-import numpy as np
 
 from chromarank.core.arrays import PEAK, Image
 from chromarank.core.errors import InputError
+from chromarank.core.white import WHITE_OF_TYPE, Samples, doubt_beside, evident_white, scale_of, to_pixels
+from chromarank.datasets.decoded import Decoded, upright
 from chromarank.datasets.entries import Picture, Style
-from chromarank.datasets.formats import Samples, decode
+from chromarank.datasets.formats import decode
 
-_WHITES = {"bool": 1, "uint8": 255, "uint16": 65535}
+Warn = Callable[[str], None]
+
+_KEY = "dataset.data_range"
+_LOSSLESS_SUFFIXES = {"NPY": ".npy", "TIFF": ".tif", "MAT": ".tif"}  # and PNG for the rest
+_log: Warn = logging.getLogger(__name__).warning
 
 
-def read_picture(name: str, files: dict[str, Path], data_range: float | None = None) -> Picture:
+def read_picture(name: str, files: dict[str, Path], data_range: float | None = None, warn: Warn = _log) -> Picture:
     """Read the files given for the roles `clean` and `noisy`. Results take the style of the noisy one."""
     images, styles = {}, {}
     for role, path in files.items():
-        images[role], styles[role] = read_image(path, data_range)
+        images[role], styles[role] = read_image(path, data_range, warn)
     require_one_size({files[role]: image for role, image in images.items()})
-    clean, noisy = images.get("clean"), images.get("noisy")
-    return Picture(name, clean, noisy, style=styles.get("noisy") or styles["clean"])
+    style = styles.get("noisy") or styles["clean"]
+    if data_range is not None and all(each.white != data_range for each in styles.values()):
+        warn(f"{_KEY}={data_range:g} does not fit {name}, which is {style.dtype}, so its white is {style.white:g}")
+    if len(images) == 2 and (doubt := _pair_doubt(images, files)):
+        warn(doubt)
+    return Picture(name, images.get("clean"), images.get("noisy"), style=style)
 
 
 def require_one_size(images: dict[Path, Image]) -> None:
@@ -29,58 +39,38 @@ def require_one_size(images: dict[Path, Image]) -> None:
         raise InputError(f"the files of a picture must have one size, but {' and '.join(sizes)}")
 
 
-def read_image(path: Path, data_range: float | None = None) -> tuple[Image, Style]:
-    """Read grey or RGB pixels, and what is needed to write a result in the same style.
-
-    Alpha is set aside, not composited. `data_range` is white in a file whose type does not imply it, or, if it is
-    above 255, in a 16-bit file that uses fewer bits.
-    """
-    try:
-        decoded = decode(path)
-        samples = np.atleast_3d(_upright(decoded.samples, decoded.orientation))
-        white = _white(samples, data_range)
-    except Exception as error:  # each decoder has errors of its own for a damaged file
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from error
-    scaled = samples.astype(np.float64, order="C")
-    if white != PEAK:
-        scaled *= PEAK  # before the division, so that 16 bits widened from 8 come back exactly
-        scaled /= white
-    image = scaled[..., :3] if scaled.shape[2] >= 3 else scaled[..., 0]
-    alpha = scaled[..., -1].copy() if scaled.shape[2] in (2, 4) else None
+def read_image(path: Path, data_range: float | None = None, warn: Warn = _log) -> tuple[Image, Style]:
+    """Read the pixels, and what is needed to write a result in the same style. Alpha is set aside, not composited."""
+    decoded = decode(path)
+    samples = shown_samples(decoded)
+    white, doubt = scale_of(samples, _stated_white(samples, data_range, path), str(path), _KEY)
+    if decoded.doubt:
+        warn(f"{path}: {decoded.doubt}")
+    if doubt:
+        warn(doubt)
+    alpha = None if decoded.alpha is None else to_pixels(upright(decoded.alpha, decoded.orientation), white)
     stored_as = ("uint8", PEAK) if samples.dtype == bool else (samples.dtype.name, white)
-    return np.ascontiguousarray(image), Style(decoded.suffix, *stored_as, alpha, decoded.icc_profile)
+    suffix = _LOSSLESS_SUFFIXES.get(decoded.format, ".png")
+    return to_pixels(samples, white), Style(suffix, *stored_as, alpha, decoded.icc_profile)
 
 
-def _upright(samples: Samples, orientation: int) -> Samples:
-    if orientation in (5, 6, 7, 8):
-        samples = samples.swapaxes(0, 1)
-    if orientation in (2, 3, 6, 7):
-        samples = samples[:, ::-1]
-    return samples[::-1] if orientation in (3, 4, 7, 8) else samples
+def shown_samples(decoded: Decoded) -> Samples:
+    """Upright, and H x W if there is one band."""
+    samples = upright(decoded.samples, decoded.orientation)
+    return samples[..., 0] if samples.shape[2:] == (1,) else samples
 
 
-def _white(samples: Samples, data_range: float | None) -> float:
-    """The stored value of full intensity. Noise takes values out of range, so only the plainly wrong is refused."""
-    if samples.dtype.name == "uint16" and data_range is not None and data_range > PEAK:
-        if samples.max() > data_range:
-            raise InputError(f"its values reach {samples.max()}, which does not fit data_range={data_range:g}")
-        return data_range
-    if samples.dtype.name in _WHITES:
-        return _WHITES[samples.dtype.name]
-    if samples.dtype.kind not in "iuf":
-        raise InputError(f"its values are of the type {samples.dtype}, not real numbers")
-    if not np.isfinite(samples).all():
-        raise InputError("it has NaN or infinite pixels")
-    low, middle, high = (float(measure(samples)) for measure in (np.min, np.median, np.max))
-    if data_range is not None:
-        if middle > 2 * data_range:
-            raise InputError(f"its median is {middle:g}, which does not fit data_range={data_range:g}")
-        return data_range
-    if 0 <= middle <= 1.1 and high <= 4:
-        return 1
-    if 0 <= middle <= 1.1 * PEAK and 16 <= high <= 4 * PEAK:
-        return PEAK
-    raise InputError(
-        f"its values run from {low:g} to {high:g}, which is not plainly 0-1 or 0-255; "
-        "give the value of white as dataset.data_range"
-    )
+def _stated_white(samples: Samples, data_range: float | None, path: Path) -> float | None:
+    """One setting serves a folder, where floats may lie beside whole numbers. Those keep their own white if it is not
+    for them: if it is more than their type holds, or is one of the floats' scales and they exceed it."""
+    implied = WHITE_OF_TYPE.get(samples.dtype.name)
+    if implied is None:
+        return data_range or evident_white(samples, str(path), _KEY)
+    if data_range is None or data_range > implied or (data_range <= PEAK and samples.max() > data_range):
+        return None
+    return data_range
+
+
+def _pair_doubt(images: dict[str, Image], files: dict[str, Path]) -> str | None:
+    darker, brighter = sorted(images, key=lambda role: images[role].mean())
+    return doubt_beside(images[darker], images[brighter], str(files[darker]), str(files[brighter]))

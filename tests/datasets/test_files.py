@@ -11,7 +11,8 @@ import tifffile
 from numpy.random import RandomState
 
 from chromarank.core.errors import InputError
-from chromarank.datasets.reading import read_image
+from chromarank.datasets.folder import folder
+from chromarank.datasets.reading import read_image, read_picture
 from chromarank.datasets.writing import write_image
 
 RGB = RandomState(0).randint(0, 256, (9, 14, 3)).astype(np.uint8)
@@ -143,10 +144,42 @@ def test_twelve_bits_stored_as_sixteen_follow_the_stated_range(tmp_path):
         read_image(tmp_path / "a.tif", 1023)
 
 
-def test_a_stack_is_not_taken_for_colour(tmp_path):
-    pillow(GREY, tmp_path / "a.tif", save_all=True, append_images=[PIL.Image.fromarray(GREY)] * 2)
-    with pytest.raises(InputError, match=r"a\.tif"):
-        read_image(tmp_path / "a.tif")
+def test_twelve_bits_of_unstated_range_are_doubted_once_for_a_few_files(tmp_path, caplog):
+    for number in range(9):
+        tiff(GREY * np.uint16(16), tmp_path / f"{number}.tif")
+    for entry in 2 * folder(clean=str(tmp_path), noisy=None):
+        entry.load()
+    assert caplog.text.count("if white is 4095 or another value, give it as dataset.data_range") == 3
+    caplog.clear()
+    for white in (4095, 65535):
+        folder(clean=str(tmp_path), noisy=None, data_range=white)[0].load()
+    assert not caplog.text
+
+
+def test_a_stated_range_takes_effect_or_is_said_not_to(tmp_path, caplog):
+    tiff(GREY.astype(np.uint16), tmp_path / "a.tif")
+    np.testing.assert_array_equal(read_image(tmp_path / "a.tif", 255)[0], GREY)
+    pillow(GREY, tmp_path / "a.png")
+    np.save(tmp_path / "a.npy", GREY / 255)
+    picture = read_picture("a", {"clean": tmp_path / "a.png", "noisy": tmp_path / "a.npy"}, 1)
+    np.testing.assert_array_equal(picture.clean, picture.noisy)
+    assert not caplog.text
+    read_picture("a", {"clean": tmp_path / "a.png"}, 4095)
+    assert "data_range=4095 does not fit a" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.jpg", "a.webp"])
+@pytest.mark.parametrize("exif", [b"Exif\0\0garbage, and more of it", b"Exif\0\0II*\0\xff\xff\0\0", b"Exif\0\0MM"])
+def test_damaged_exif_does_not_cost_the_picture(tmp_path, name, exif):
+    pillow(RGB, tmp_path / name, exif=exif)
+    pillow(RGB, tmp_path / f"plain {name}")
+    np.testing.assert_array_equal(read_image(tmp_path / name)[0], read_image(tmp_path / f"plain {name}")[0])
+
+
+def test_metadata_with_a_wrong_checksum_is_ignored(tmp_path):
+    pillow(RGB, tmp_path / "a.png", exif=b"Exif\0\0sound")
+    (tmp_path / "a.png").write_bytes((tmp_path / "a.png").read_bytes().replace(b"sound", b"wrong"))
+    np.testing.assert_array_equal(read_image(tmp_path / "a.png")[0], RGB)
 
 
 def test_saving_rounds_and_clips(tmp_path):

@@ -1,6 +1,7 @@
 import numpy as np
 import PIL.Image
 import pytest
+import scipy.io
 
 from chromarank.core.errors import InputError
 from chromarank.datasets.kernels import kernel_name, load_kernel
@@ -42,8 +43,20 @@ def test_a_text_file_reads_the_same_however_it_was_saved(tmp_path, content):
 def test_a_kernel_may_be_an_array_or_a_picture(tmp_path):
     np.save(tmp_path / "k.npy", TAPS)
     PIL.Image.fromarray(np.rint(TAPS * 200).astype(np.uint8)).convert("RGB").save(tmp_path / "k.png")
-    for name in ("k.npy", "k.png"):
-        np.testing.assert_allclose(load_kernel(str(tmp_path / name)), TAPS)
+    scipy.io.savemat(tmp_path / "k.mat", {"psf": TAPS, "angle": 30, "sizes": [2, 3]})
+    scipy.io.savemat(tmp_path / "old.mat", {"h": TAPS}, format="4")
+    scipy.io.savemat(tmp_path / "exported.mat", {"image": np.ones((9, 9)), "kernel": TAPS})
+    for kernel in (*tmp_path.iterdir(), 7 * TAPS, TAPS.tolist()):
+        np.testing.assert_allclose(load_kernel(kernel), TAPS)
+
+
+@pytest.mark.parametrize(
+    ("taps", "cause"),
+    [([[1, -1]], "positive sum"), ([[np.inf]], "finite"), ([1, 2], "two-dim"), ([[1j]], "real"), ([[1], []], "differ")],
+)
+def test_an_array_is_checked_like_a_file(taps, cause):
+    with pytest.raises(InputError, match=cause):
+        load_kernel(taps)
 
 
 @pytest.mark.parametrize(

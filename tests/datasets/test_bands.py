@@ -1,0 +1,130 @@
+import numpy as np
+import PIL.Image
+import pytest
+import scipy.io
+import tifffile
+from numpy.random import RandomState
+
+from chromarank.core.errors import InputError
+from chromarank.datasets.folder import folder
+from chromarank.datasets.reading import read_image
+from chromarank.datasets.writing import write_image
+
+CUBE = RandomState(0).randint(0, 256, (40, 36, 31)).astype(np.uint8)
+RGB = CUBE[..., :3]
+
+
+def pages(path, *images, **options):
+    with tifffile.TiffWriter(path) as file:
+        for image in images:
+            file.write(image, **options)
+
+
+def bands_of(cube):
+    return np.moveaxis(cube, 2, 0)
+
+
+def pillow_pages(path, cube):
+    first, *others = map(PIL.Image.fromarray, bands_of(cube))
+    first.save(path, save_all=True, append_images=others)
+
+
+FORMS = {
+    "array.npy": np.save,
+    "double.mat": lambda path, cube: scipy.io.savemat(path, {"cube": cube / 255, "nm": np.arange(31), "by": "me"}),
+    "deep.mat": lambda path, cube: scipy.io.savemat(path, {"cube": cube * np.uint16(257)}, do_compression=True),
+    "contiguous.tif": lambda path, cube: pages(path, cube, photometric="minisblack", planarconfig="contig"),
+    "planar.tif": lambda path, cube: pages(path, bands_of(cube), photometric="minisblack", planarconfig="separate"),
+    "page by page.tif": lambda path, cube: pages(path, *bands_of(cube)),
+    "bare pages.tif": lambda path, cube: pages(path, *bands_of(cube), metadata=None),
+    "bands first.tif": lambda path, cube: pages(path, bands_of(cube), photometric="minisblack"),
+    "bands last.tif": lambda path, cube: pages(path, cube, photometric="minisblack"),
+    "pillow.tif": pillow_pages,
+    "imagej.tif": lambda path, cube: tifffile.imwrite(path, bands_of(cube), imagej=True),
+    "ome.tif": lambda path, cube: tifffile.imwrite(path, bands_of(cube), ome=True, photometric="minisblack"),
+}
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 31])
+@pytest.mark.parametrize("name", FORMS)
+def test_a_cube_is_read_and_written_whole(tmp_path, name, count):
+    FORMS[name](tmp_path / name, CUBE[..., :count])
+    image, style = read_image(tmp_path / name)
+    np.testing.assert_array_equal(image, CUBE[..., :count].astype(float), strict=True)
+    assert style.alpha is None
+    np.testing.assert_array_equal(read_image(write_image(tmp_path / "out", image, style))[0], image)
+
+
+def test_four_bands_are_never_written_as_a_png_with_alpha(tmp_path):
+    path = write_image(tmp_path / "out", CUBE[..., :4].astype(float))
+    with tifffile.TiffFile(path) as file:
+        assert tifffile.EXTRASAMPLE.UNASSALPHA not in file.pages[0].extrasamples
+        np.testing.assert_array_equal(file.asarray(), CUBE[..., :4])
+
+
+@pytest.mark.parametrize(("extra", "bands"), [("unspecified", 4), ("unassalpha", 3)])
+def test_only_the_file_tells_alpha_from_infrared(tmp_path, extra, bands):
+    pages(tmp_path / "a.tif", CUBE[..., :4], photometric="rgb", extrasamples=[extra])
+    np.testing.assert_array_equal(read_image(tmp_path / "a.tif")[0], CUBE[..., :bands])
+
+
+@pytest.mark.parametrize("form", ["marked", "unmarked", "parent", "last"])
+def test_a_thumbnail_is_not_the_picture(tmp_path, form):
+    with tifffile.TiffWriter(tmp_path / "a.tif") as file:
+        if form != "last":
+            options = {"subfiletype": int(form != "unmarked"), "subifds": int(form == "parent")}
+            file.write(RGB[::4, ::4], metadata=None, **options)
+        file.write(RGB, metadata=None)
+        if form == "last":
+            file.write(RGB[::2, ::2], metadata=None, subfiletype=1)
+    np.testing.assert_array_equal(read_image(tmp_path / "a.tif")[0], RGB)
+
+
+@pytest.mark.parametrize(
+    ("images", "cause"),
+    [
+        ((RGB, RGB), "stack of 2 colour"),
+        ((CUBE[..., 0], CUBE[2:, :, 1]), "differ in size"),
+        ((CUBE[..., 0], CUBE[..., 1] / 255), "differ in depth"),
+    ],
+)
+def test_pages_that_are_no_bands_are_refused(tmp_path, images, cause):
+    pages(tmp_path / "a.tif", *images)
+    with pytest.raises(InputError, match=cause):
+        read_image(tmp_path / "a.tif")
+
+
+def test_a_cube_that_lost_its_last_pages_is_refused(tmp_path):
+    pages(tmp_path / "a.tif", *bands_of(CUBE), metadata=None)
+    with tifffile.TiffFile(tmp_path / "a.tif") as file:
+        end = file.pages[20].offset
+    (tmp_path / "a.tif").write_bytes((tmp_path / "a.tif").read_bytes()[:end])
+    with pytest.raises(InputError, match="truncated"):
+        read_image(tmp_path / "a.tif")
+
+
+def test_a_matlab_file_must_say_which_array_is_meant(tmp_path):
+    scipy.io.savemat(tmp_path / "a.mat", {"noisy": CUBE, "truth": CUBE})
+    with pytest.raises(InputError, match=r"noisy \(uint8\), truth \(uint8\).*`image`"):
+        read_image(tmp_path / "a.mat")
+    (tmp_path / "a.mat").write_bytes(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + bytes(400))
+    with pytest.raises(InputError, match="-v7"):
+        read_image(tmp_path / "a.mat")
+
+
+def test_doubles_that_matlab_packed_into_sixteen_bits_are_doubles(tmp_path):
+    values = CUBE[..., 0] + np.uint16(20)
+    scipy.io.savemat(tmp_path / "a.mat", {"image": values})
+    content = bytearray((tmp_path / "a.mat").read_bytes())
+    assert content[144] == 11  # the array's class, uint16
+    content[144] = 6  # double
+    (tmp_path / "a.mat").write_bytes(content)
+    np.testing.assert_array_equal(read_image(tmp_path / "a.mat")[0], values)
+
+
+def test_a_folder_takes_matlab_pictures_and_leaves_other_data_out(tmp_path, caplog):
+    np.save(tmp_path / "a.npy", CUBE)
+    for name, value in (("a", CUBE[..., 0]), ("b", CUBE), ("wavelengths", np.arange(31))):
+        scipy.io.savemat(tmp_path / f"{name}.mat", {"x": value})
+    assert [entry.paths[0].name for entry in folder(clean=str(tmp_path), noisy=None)] == ["a.npy", "b.mat"]
+    assert "a.mat, wavelengths.mat" in caplog.text
