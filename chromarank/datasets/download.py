@@ -5,13 +5,18 @@ import logging
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pooch
 
 from chromarank.core.errors import NotApplicableError
-from chromarank.core.storage import cache_folder, replacing
+from chromarank.core.storage import cache_folder
 
 _TIMEOUT_SECONDS = 20
+_RETRIES = 4  # pooch waits 1, 2, 3 and 4 seconds
+_PASSING_REFUSALS = (403, 408, 429)  # GitHub also answers 403 to too many requests
+
+_unreachable: set[str] = set()  # hosts that get one try a file, or a machine with no network would wait for an hour
 
 
 @dataclass(frozen=True)
@@ -45,18 +50,57 @@ class Source:
             raise NotApplicableError(f"{self.file} is {state} and CHROMARANK_OFFLINE is set; {remedy}")
         _show_once(self.notice)
         try:
-            with replacing(path) as scratch:
-                pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(self.url, str(scratch), None)
-                if pooch.file_hash(scratch) != self.sha256:
-                    raise NotApplicableError(f"the download of {self.file} has the wrong checksum; {remedy}")
-        except OSError as error:  # the errors of requests are among these
-            cause = error.strerror or type(error).__name__
-            raise NotApplicableError(f"cannot download {self.file} ({cause}); {remedy}") from error
+            _retrieve(self.url, self.sha256, path)
+        except (OSError, ValueError) as error:  # the errors of requests are among the first
+            raise NotApplicableError(f"cannot download {self.file} ({_cause(error)}); {remedy}") from error
         return path
 
     def _supplied(self) -> Path | None:
         folder = os.environ.get("CHROMARANK_DATA")
         return Path(folder).expanduser() / self.file if folder else None
+
+
+def _retrieve(url: str, sha256: str, path: Path) -> None:
+    import requests
+
+    host = urlsplit(url).netloc
+    pooch.get_logger().setLevel(logging.WARNING)
+    owner = pooch.Pooch(path.parent, "", {path.name: sha256}, {path.name: url}, 0 if host in _unreachable else _RETRIES)
+    try:
+        owner.fetch(path.name, downloader=_download)
+    except requests.ConnectionError:
+        _unreachable.add(host)
+        raise
+    _unreachable.discard(host)
+
+
+def _download(url: str, file: str, owner: pooch.Pooch) -> None:
+    import requests
+
+    try:
+        pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, file, owner)
+    except requests.HTTPError as error:
+        if (
+            error.response is not None
+            and (status := error.response.status_code) < 500
+            and status not in _PASSING_REFUSALS
+        ):
+            raise OSError(status, _cause(error)) from error  # which pooch does not try again
+        raise
+
+
+def _cause(error: Exception) -> str:
+    import requests
+
+    if isinstance(error, requests.HTTPError) and error.response is not None:
+        return f"HTTP {error.response.status_code} {error.response.reason}"
+    if isinstance(error, requests.Timeout):
+        return f"no answer in {_TIMEOUT_SECONDS} seconds"
+    if isinstance(error, requests.exceptions.ChunkedEncodingError):
+        return "the connection was cut"
+    if isinstance(error, requests.RequestException):
+        return f"the connection failed: {type(error).__name__}"
+    return str(error.strerror or error) if isinstance(error, OSError) else "its checksum is wrong"
 
 
 @functools.cache

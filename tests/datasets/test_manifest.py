@@ -2,6 +2,7 @@ import hashlib
 import http.server
 import io
 import threading
+import types
 from importlib import resources
 
 import numpy as np
@@ -24,10 +25,12 @@ def png(pixels, **options):
 class Handler(http.server.BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests += 1
-        self.send_response(self.server.status)
-        self.send_header("Content-Length", str(len(png(PIXELS))))
-        self.end_headers()
-        self.wfile.write(self.server.body)
+        status, body = self.server.first.pop(0) if self.server.first else (self.server.status, self.server.body)
+        if status is not None:  # otherwise it hangs up without a word
+            self.send_response(status)
+            self.send_header("Content-Length", str(len(png(PIXELS))))
+            self.end_headers()
+            self.wfile.write(body)
 
     def log_message(self, *arguments):
         pass
@@ -37,7 +40,8 @@ class Handler(http.server.BaseHTTPRequestHandler):
 def server(tmp_path, monkeypatch):
     """A server on loopback, and a manifest whose one image and one weights file point to it."""
     with http.server.HTTPServer(("127.0.0.1", 0), Handler) as running:
-        running.status, running.body, running.requests = 200, png(PIXELS), 0
+        running.status, running.body, running.requests, running.first = 200, png(PIXELS), 0, []
+        monkeypatch.setattr("pooch.core.time", types.SimpleNamespace(sleep=lambda seconds: None))
         common = {
             "url": f"http://127.0.0.1:{running.server_port}/a",
             "sha256": hashlib.sha256(png(PIXELS)).hexdigest(),
@@ -53,6 +57,7 @@ def server(tmp_path, monkeypatch):
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("CHROMARANK_OFFLINE", raising=False)
         download._show_once.cache_clear()
+        download._unreachable.clear()
         threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
         yield running
         running.shutdown()
@@ -76,16 +81,38 @@ def test_an_image_is_downloaded_once_with_its_terms_shown(server, caplog):
     assert caplog.text.count("Terms: Generally understood") == 1
 
 
+def test_a_download_outlasts_a_busy_host_and_a_cut_connection(server):
+    server.first = [(429, b""), (503, b""), (200, png(PIXELS)[:40]), (None, b"")]
+    np.testing.assert_array_equal(entry().load().clean, PIXELS)
+    assert server.requests == 5
+
+
 @pytest.mark.parametrize(
-    ("status", "body"),
-    [(404, png(PIXELS)), (200, png(PIXELS)[:40]), (200, png(PIXELS)[::-1])],
-    ids=["gone", "cut", "other"],
+    ("status", "body", "cause", "requests"),
+    [
+        (404, b"", "HTTP 404 Not Found", 1),
+        (429, b"", "HTTP 429 Too Many Requests", 5),
+        (503, b"", "HTTP 503 Service Unavailable", 5),
+        (200, png(PIXELS)[:40], "connection was cut", 5),
+        (None, b"", "connection failed", 5),
+        (200, png(PIXELS)[::-1], "checksum is wrong", 5),
+    ],
+    ids=["gone", "limited", "busy", "cut", "silent", "other"],
 )
-def test_a_failed_download_leaves_nothing_behind(server, tmp_path, status, body):
+def test_a_failed_download_says_why_and_leaves_nothing_behind(server, tmp_path, status, body, cause, requests):
     server.status, server.body = status, body
-    with pytest.raises(NotApplicableError, match=r"kodak/a\.png"):
+    with pytest.raises(NotApplicableError, match=rf"kodak/a\.png \(.*{cause}"):
         entry().load()
+    assert server.requests == requests
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+def test_a_host_that_cannot_be_reached_is_waited_for_once(server):
+    server.status = None
+    for _ in range(3):
+        with pytest.raises(NotApplicableError):
+            entry().load()
+    assert server.requests == 5 + 1 + 1
 
 
 def test_a_damaged_copy_in_the_cache_is_fetched_again(server):
