@@ -17,6 +17,7 @@ lint: .venv/installed-dev
 	$(BIN)/python -m ruff check .
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
+	$(BIN)/lint-imports
 
 format: .venv/installed-dev
 	$(BIN)/python -m ruff check --fix .

@@ -18,18 +18,20 @@ import numpy as np
 from omegaconf import OmegaConf
 
 import chromarank
+from chromarank.catalogue.datasets import Dataset
+from chromarank.catalogue.declarations import Parameters
+from chromarank.catalogue.degradations import Degradation
+from chromarank.catalogue.library import Library, as_mapping
 from chromarank.core.arrays import PEAK, Image
-from chromarank.core.errors import InputError
+from chromarank.core.errors import InputError, unknown
 from chromarank.core.observation import Observation
 from chromarank.core.storage import replacing
-from chromarank.reproduce.catalogue.inputs import Dataset, Degradation
-from chromarank.reproduce.catalogue.library import Library, Node, as_node, unknown
 from chromarank.reproduce.planning.trials import cropped
 
 SEED = 1000  # no table uses this draw of noise
 
 
-def cases(sweep: Node) -> Iterator[tuple[str, Image, Observation]]:
+def cases(sweep: Parameters) -> Iterator[tuple[str, Image, Observation]]:
     """The label, the reference and the degraded form of each image under each degradation."""
     for dataset, names in sweep["images"].items():
         entries = Dataset.named(dataset, Library()).entries
@@ -44,15 +46,15 @@ def cases(sweep: Node) -> Iterator[tuple[str, Image, Observation]]:
             yield f"{name} {degradation.condition}", picture.clean, degradation(picture, SEED)
 
 
-def psnr(method: str, setting: Node, clean: Image, seen: Observation, threads: int | None) -> float:
+def psnr(method: str, setting: Parameters, clean: Image, seen: Observation, threads: int | None) -> float:
     parameters = dict(setting)
     sigma = seen.sigma * parameters.pop("sigma_factor", 1)
-    known: Node = {"sigma": sigma, "kernel": seen.kernel, "mask": seen.mask, "degradation": seen.degradation}
+    known: Parameters = {"sigma": sigma, "kernel": seen.kernel, "mask": seen.mask, "degradation": seen.degradation}
     restored = chromarank.restore(seen.image, method, data_range=PEAK, threads=threads, **known, **parameters)
     return chromarank.score(clean, restored.clip(0, PEAK), "psnr", data_range=PEAK)
 
 
-def run(sweep: Node, output: Path, threads: int | None) -> None:
+def run(sweep: Parameters, output: Path, threads: int | None) -> None:
     inputs, grid = list(cases(sweep)), sweep["grid"]
     rows: list[dict[str, Any]] = []
     for values in itertools.product(*grid.values()):
@@ -78,7 +80,7 @@ def main() -> None:
     parser.add_argument("sweeps", nargs="*", help="the ones to run; all by default")
     parser.add_argument("--threads", type=int)
     arguments = parser.parse_args()
-    sweeps = as_node(OmegaConf.load(arguments.file))
+    sweeps = as_mapping(OmegaConf.load(arguments.file))
     for name in set(arguments.sweeps) - set(sweeps):
         raise unknown("sweep", name, sweeps)
     for name in arguments.sweeps or sweeps:

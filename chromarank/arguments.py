@@ -5,10 +5,11 @@ import numbers
 import numpy as np
 from numpy.typing import ArrayLike
 
+from chromarank.catalogue.methods import Method
+from chromarank.catalogue.own import looks_like_unit_scale
 from chromarank.core.arrays import PEAK, Array, Image, Mask
 from chromarank.core.errors import InputError
 from chromarank.core.observation import Observation
-from chromarank.reproduce.catalogue.methods import Method
 
 _WHITE_OF_DTYPE = {"uint8": 255.0, "uint16": 65535.0}
 
@@ -36,11 +37,6 @@ def pair(clean: ArrayLike, image: ArrayLike, data_range: float | None) -> tuple[
     if dtypes[1].startswith("float") and looks_like_unit_scale(judged, reference):
         raise InputError(f"image seems to be on the scale 0-1 and clean on 0-{white:g}; bring them to one scale")
     return reference, judged
-
-
-def looks_like_unit_scale(image: Image, reference: Image) -> bool:
-    """Whether `image` is a picture on 0-1 where one like `reference`, on 0-255, was due."""
-    return bool(np.ptp(image) > 0 and np.abs(image).max() < 3 and reference.mean() > 20)
 
 
 def observation(

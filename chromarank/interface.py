@@ -1,17 +1,19 @@
 """The Python interface: `chromarank.restore`, `chromarank.score` and `chromarank.run`."""
 
 import warnings
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from chromarank import arguments
+from chromarank.catalogue.library import Library
+from chromarank.catalogue.methods import Method
+from chromarank.catalogue.metrics import find_metric
+from chromarank.catalogue.own import Source
 from chromarank.core.arrays import PEAK, Image
 from chromarank.core.errors import InputError
 from chromarank.core.execution import execution
-from chromarank.reproduce.catalogue.library import Library
-from chromarank.reproduce.catalogue.methods import Method
-from chromarank.reproduce.catalogue.metrics import find_metric
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,16 +76,19 @@ def score(clean: ArrayLike, image: ArrayLike, metric: str, *, data_range: float 
     return chosen(*arguments.pair(clean, image, data_range))
 
 
-def run(*overrides: str) -> "pd.DataFrame":
+def run(*overrides: str, own: Mapping[str, Source] | Sequence[Source] | Source | None = None) -> "pd.DataFrame":
     """Do one run of the command line, as in `run("+paper=wtnn", "tables=[2]")`, and return what `scores.csv` holds.
+
+    `own` adds columns: functions or folders of results by name, as in `own={"Ours": denoise}`. A function given here
+    is called in this process and in every run, so an edit to it or to anything that it uses always counts.
 
     A trial that fails raises nothing: its rows have the status `failed` and a reason.
 
     Raises:
         ValueError: An override is wrong.
     """
-    from chromarank.reproduce.job import run_overrides
+    from chromarank.commands.job import request_of, run_job
 
     if not all(isinstance(override, str) for override in overrides):
         raise InputError('give each override as a string of its own, as in run("+paper=wtnn", "tables=[2]")')
-    return run_overrides(overrides)
+    return run_job(request_of(overrides, own=own)).scores

@@ -1,46 +1,109 @@
-"""Record finished trials in results/<paper>/, and keep the README's scoreboard in step. No method is run.
+"""Keep results/ true. Each command takes the names of papers, and without any it takes all that are recorded.
 
-python scripts/record.py wtnn qwnnm    record these papers from the cache and from what is already recorded
-python scripts/record.py               only rewrite the scoreboard
+check    fail if a recorded score is stale
+record   record what the cache has finished, and run no method; this is the default for a paper
+update   run the stale trials again, and then record; with --missing, also those that have never run
+spot     restore a few real images of each method afresh, since a probe can miss a fault that needs a large image
+docs     only rewrite the README's scoreboard, as `update` does too
 """
 
+import argparse
 import json
+import random
 import re
 import shutil
 import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
 
 import chromarank
+from chromarank.commands.job import request_of
+from chromarank.core.console import show_log
 from chromarank.core.errors import InputError
-from chromarank.reproduce.comparison import JUDGED, table_cells
-from chromarank.reproduce.config.composing import compose
-from chromarank.reproduce.config.overrides import parsed, quoted
-from chromarank.reproduce.config.request import Request
+from chromarank.core.execution import execution
+from chromarank.core.timing import duration
+from chromarank.reproduce.comparison import JUDGED
 from chromarank.reproduce.planning.plan import make_plan
+from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.published.values import AVERAGE, KEY
-from chromarank.reproduce.running.recorded import FILE, Recorded
-from chromarank.reproduce.running.timing import duration
+from chromarank.reproduce.record.trials_file import FILE, read_trials
+from chromarank.reproduce.results import collect
+from chromarank.reproduce.running.progress import finish_all
+from chromarank.reproduce.running.runner import Runner
 
 PAPERS = ("wtnn", "mcwsnm", "wtstp", "tvlt", "qwnnm")
 SCOREBOARD = re.compile(r"(?<=<!-- scoreboard -->\n).*?(?=<!-- /scoreboard -->)", re.DOTALL)
+SPOT_DECIBELS = 0.01
+
+
+@contextmanager
+def runner_of(paper: str, overrides: Sequence[str], results: Path = Path("results")) -> Iterator[Runner]:
+    earlier = [f"recorded={(results / paper).as_posix()}"] if (results / paper / FILE).is_file() else []
+    request = request_of([f"+paper={paper}", *earlier, *overrides])
+    with execution(request.threads):
+        yield Runner(make_plan(request))
+
+
+def stale(paper: str, *overrides: str, results: Path = Path("results")) -> list[str]:
+    """The recorded scores that no longer hold, or that the paper no longer has, whatever the cache knows."""
+    with runner_of(paper, ["action=report", *overrides], results) as runner:
+        runner.survey(use_cache=False)
+    outcomes = runner.outcomes.items()
+    found = [
+        f"{trial.name} {name}" for trial, it in outcomes for name, score in it.scores.items() if score.record == "stale"
+    ]
+    lost = runner.recorded.keys() - {trial.name for trial, outcome in outcomes if outcome.scores}
+    return found + [f"{name} (no longer a trial of the paper)" for name in sorted(lost) if not overrides]
+
+
+def update(paper: str, *overrides: str, missing: bool = False) -> None:
+    """The overrides choose among the trials to run. The whole paper is then recorded."""
+    with runner_of(paper, overrides) as runner:
+        runner.survey()
+        due = [trial for trial, it in runner.outcomes.items() if it.is_stale or (missing and not it.scores)]
+        finish_all(runner, due)
+    record(paper)
 
 
 def record(paper: str, *overrides: str) -> None:
     """Copy the scores, the tables and the plots. Figures that show the papers' test images are not ours to publish."""
     out, target = Path("outputs", paper), Path("results", paper)
     earlier = [f"recorded={target.as_posix()}"] if (target / FILE).is_file() else []
-    chromarank.run(f"+paper={paper}", "action=report", *earlier, *overrides)
+    scores = chromarank.run(f"+paper={paper}", "action=report", *earlier, *overrides)
     provenance = json.loads((out / "provenance.json").read_bytes())
-    if provenance["notices"] or provenance["altered"]:
-        raise InputError(f"only a run on the published images is recorded; set CHROMARANK_DATA for {paper}")
+    if provenance["notices"] or provenance["altered"] or (scores["status"] == "failed").any():
+        raise InputError(f"only current scores on the published images are recorded, so {target} stays as it is")
     for folder in ("tables", "figures"):
         shutil.rmtree(target / folder, ignore_errors=True)
     shutil.copytree(out / "tables", target / "tables")
-    for name in ("scores.csv", "comparison.csv", "provenance.json", FILE, *provenance.get("plots", [])):
+    for name in ("scores.csv", "comparison.csv", "provenance.json", FILE, *provenance["plots"]):
         (target / name).parent.mkdir(exist_ok=True)
         shutil.copyfile(out / name, target / name)
+
+
+def spot_check(paper: str, *overrides: str, cells: int, seconds: float) -> list[str]:
+    """For each method, a few trials that took at most so long, or else its quickest. Returns those that moved."""
+    moved = []
+    with runner_of(paper, overrides) as runner:
+        by_method: dict[str, list[Trial]] = {}
+        for trial in (trial for trial in runner.plan.trials if trial.name in runner.recorded):
+            by_method.setdefault(trial.method.name, []).append(trial)
+        for trials in by_method.values():
+            whole = [trial for trial in trials if not trial.case.crop] or trials
+            whole.sort(key=lambda trial: runner.recorded[trial.name].seconds)
+            quick = [trial for trial in whole if runner.recorded[trial.name].seconds <= seconds] or whole[:1]
+            for trial in random.sample(quick, min(cells, len(quick))):
+                given, measure = runner.inputs(trial.case), runner.measures[trial][0]
+                observation = trial.column.observed(given.observation)
+                now = measure(given.picture.clean, observation, trial.method.prepared()(observation))
+                then = runner.recorded[trial.name].scores[measure.key].value
+                if isinstance(now, float) and isinstance(then, float):
+                    print(f"{trial.name}: {now:.4f} dB, recorded as {then:.4f}", flush=True)
+                    moved += [f"{trial.name} moved by {now - then:+.3f} dB"] * (abs(now - then) > SPOT_DECIBELS)
+    return moved
 
 
 def scoreboard(results: Path) -> str:
@@ -55,12 +118,9 @@ def scoreboard(results: Path) -> str:
 def _line(folder: Path) -> str:
     """A cell is one printed value of a primary column, other than an average or a quotation. Those that are judged
     leave out the errata and the calibration images."""
-    config = compose(parsed([f"+paper={folder.name}", f"recorded={quoted(folder.as_posix())}"]))
-    plan = make_plan(Request.of(config, config.hydra))
-    cells = [cell for table in plan.tables for cell in table_cells(plan, table, {}, set())]
-    due = [
-        cell for cell in cells if cell.printed and cell.column.primary and cell.column.method and cell.image != AVERAGE
-    ]
+    with runner_of(folder.name, ["action=plan", "figures=[]"], folder.parent) as runner:
+        cells = collect(runner).cells
+    due = [it for it in cells if it.printed and it.column.primary and it.column.method and it.image != AVERAGE]
     comparison = pd.read_csv(folder / "comparison.csv", dtype=dict.fromkeys(KEY, str)).set_index(KEY)
     ran = comparison.reindex([cell.key for cell in due])["value"].count()
     judged = comparison.reindex([cell.key for cell in due if cell.counts])
@@ -68,8 +128,8 @@ def _line(folder: Path) -> str:
     shares = [f"{(judged['verdict'] == verdict).mean():.0%}" if len(judged) else "–" for verdict in JUDGED]
     differences = judged.loc[judged.index.get_level_values("metric") == "psnr", "difference"]
     difference = f"{differences.mean():+z.2f} dB" if len(differences) else "–"
-    time = duration(sum(each.seconds for each in Recorded(folder).records.values()))
-    paper = f"[{plan.paper['label']}](results/{folder.name})"
+    time = duration(sum(each.seconds for each in read_trials(folder).values()))
+    paper = f"[{runner.plan.paper.label}](results/{folder.name})"
     return f"| {' | '.join([paper, f'{ran} of {len(due)}', str(len(judged)), *shares, difference, time])} |"
 
 
@@ -80,10 +140,35 @@ def update_readme(readme: Path, results: Path) -> None:
     readme.write_text(SCOREBOARD.sub(lambda _: scoreboard(results), text), encoding="utf-8", newline="\n")
 
 
-if __name__ == "__main__":
-    try:
-        for name in sys.argv[1:]:
-            record(name)
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("words", nargs="*", help="a command, papers, and overrides such as methods=wtnn")
+    parser.add_argument("--missing", action="store_true")
+    parser.add_argument("--cells", type=int, default=2, help="for each method, in a spot check")
+    parser.add_argument("--seconds", type=float, default=10, help="the longest cell that a spot check prefers")
+    options, faults = parser.parse_intermixed_args(), []
+    words = [word for word in options.words if "=" not in word] or ["docs"]
+    overrides = [word for word in options.words if "=" in word]
+    command, *papers = words if words[0] in ("check", "record", "update", "spot", "docs") else ["record", *words]
+    for paper in papers or sorted(path.parent.name for path in Path("results").glob(f"*/{FILE}")):
+        if command == "check":
+            faults += stale(paper, *overrides)
+        elif command == "spot":
+            faults += spot_check(paper, *overrides, cells=options.cells, seconds=options.seconds)
+        elif command == "update":
+            update(paper, *overrides, missing=options.missing)
+        elif command == "record":
+            record(paper, *overrides)
+    if command in ("check", "spot"):
+        print(*faults[:20], f"{len(faults)} recorded scores no longer hold.", sep="\n")
+    else:
         update_readme(Path("README.md"), Path("results"))
+    return int(bool(faults))
+
+
+if __name__ == "__main__":
+    show_log()
+    try:
+        sys.exit(main())
     except InputError as error:
         sys.exit(f"error: {error}")

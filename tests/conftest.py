@@ -9,6 +9,10 @@ import skimage.data
 CHECKOUT = Path(__file__).parents[1]
 
 
+def pytest_addoption(parser):
+    parser.addoption("--repin", action="store_true", help="write the pins in tests/pins that have moved")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _isolated(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:

@@ -9,6 +9,7 @@ defaults:
 # Filters. Each takes one name or a list, and null takes all.
 tables: null
 figures: null
+datasets: null
 images: null
 methods: null
 conditions: null
@@ -19,6 +20,7 @@ recorded: null  # an earlier run's output folder, whose scores are used while th
 
 metrics: [psnr, ssim, fsim, ergas, scielab]
 objective: psnr  # a job returns its mean
+border: null  # the pixels at each edge that are not scored
 
 seed: 0
 repeats: 1

@@ -47,6 +47,8 @@ def execution(threads: int | None = None, backend: str = "fast") -> Iterator[Non
         raise InputError(f"unknown backend {backend!r}; choose from {', '.join(BACKENDS)}")
     if threads is not None and (isinstance(threads, bool) or not isinstance(threads, int) or threads < 1):
         raise InputError(f"threads must be a whole number of 1 or more, not {threads!r}")
+    import scipy.linalg  # noqa: F401  (SciPy has a BLAS of its own, and only one that is loaded can be limited)
+
     token = _current.set(Execution(threads or available_cores(), backend))
     try:
         with ThreadpoolController().limit(limits=1, user_api="blas"):

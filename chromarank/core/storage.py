@@ -13,6 +13,9 @@ from pathlib import Path
 
 import platformdirs
 
+CONF = Path(__file__).parents[1] / "conf"
+FORMAT_VERSION = 2  # of all that a run writes; docs/outputs.md says how the versions differ
+
 
 def cache_folder() -> Path:
     """The user's cache, or a folder that lasts as long as the process where that cannot be written."""

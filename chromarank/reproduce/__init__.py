@@ -1,1 +1,1 @@
-"""From a config to trials, scores, tables, figures and a report."""
+"""From a request to a plan, its trials and their `Results`, with the cache, the record and the published values."""

@@ -2,70 +2,52 @@
 
 import itertools
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
+import numpy as np
 import pandas as pd
 
-from chromarank.reproduce.catalogue.library import Node, one_of
-from chromarank.reproduce.catalogue.metrics import SECONDS, Metric, find_metric
-from chromarank.reproduce.planning.declarations import checked
+from chromarank.catalogue.metrics import SECONDS, Metric, find_metric
 from chromarank.reproduce.planning.grids import Grid
-from chromarank.reproduce.planning.plan import Exhibit, Plan
+from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Column
-from chromarank.reproduce.published.values import AVERAGE, KEY, Key, Printed, published_values
-from chromarank.reproduce.scores import Outcomes, score_rows
-from chromarank.reproduce.statistics import AVERAGES, average, margin
+from chromarank.reproduce.published.values import AVERAGE, KEY, Key, Printed
+from chromarank.reproduce.record.entries import STALE
+from chromarank.reproduce.statistics import average, margin
 
 JUDGED = ("matches", "better", "worse")
-COLUMNS = [*KEY, "value", "published", "difference", "verdict"]
+COLUMNS = [*KEY, "value", "published", "difference", "verdict"]  # of comparison.csv
+
+_PLACE = ["image", "condition", "method", "metric"]
+_LINE = _PLACE[1:]  # the cells that an average is taken over
 
 
 @dataclass(frozen=True)
 class Cell:
+    """One row of the comparison, as a table's layout reads it."""
+
+    grid: str
     table: str
     dataset: str
     image: str  # or `Average`
     condition: str
     column: Column
     metric: Metric
-    draws: tuple[float, ...]  # one value for each seed, NaN where there is none
+    value: float  # the mean over the draws
+    margin: float
     gap: str  # why there is no value
     printed: Printed | None
+    difference: float
+    verdict: str
     selected: bool  # the filters and the profile left it in
     calibration: bool  # the method's parameters were chosen on this image
-    comparable: bool  # false for crops, stand-ins, altered images, changed parameters and times
-    failed: bool = False
+    comparable: bool  # false for crops, stand-ins, altered images, changed parameters, stale scores and times
+    stale: bool
+    failed: bool
 
     @property
     def key(self) -> Key:
         return self.table, self.dataset, self.image, self.condition, self.column.name, self.metric.name
-
-    @property
-    def value(self) -> float:
-        return average(self.draws)
-
-    @property
-    def margin(self) -> float:
-        return margin(self.draws)
-
-    @property
-    def difference(self) -> float:
-        return self.value - self.printed.value if self.printed and self.comparable else math.nan
-
-    @property
-    def verdict(self) -> str:
-        if self.printed is None or not self.comparable:
-            return ""
-        if self.column.method is None:
-            return "quoted"
-        if math.isnan(self.value):
-            return "not_run"
-        if self.printed.suspect:
-            return "suspect"
-        if abs(self.difference) <= self.metric.allowance(self.printed.value) + 1e-12:
-            return "matches"
-        return "better" if (self.difference > 0) == self.metric.higher_is_better else "worse"
 
     @property
     def counts(self) -> bool:
@@ -73,129 +55,146 @@ class Cell:
         return bool(self.printed) and self.column.primary and not self.calibration and self.image != AVERAGE
 
 
-def table_cells(plan: Plan, table: Exhibit, outcomes: Outcomes, altered: set[tuple[str, str]]) -> list[Cell]:
-    """All cells of the table, selected or not. Of crops and stand-ins, which are not the paper's, only the selected."""
-    if table.lists_parameters:
-        return []
-    published = published_values(plan.paper, plan.request.library)
-    cells: list[Cell] = []
-    for grid in table.grids:
-        cells += _Comparison(plan, table, grid, outcomes, published, altered).cells()
-    return cells
-
-
-def comparison_frame(cells: list[Cell]) -> pd.DataFrame:
-    """What `comparison.csv` holds."""
-    rows = [
-        (*cell.key, cell.value, cell.printed.value if cell.printed else math.nan, cell.difference, cell.verdict)
-        for cell in cells
+def compare(plan: Plan, scores: pd.DataFrame, altered: set[tuple[str, str]]) -> pd.DataFrame:
+    """All cells of the tables. Of crops and stand-ins, which are not the paper's, only those that were selected."""
+    parts = [
+        _of_grid(plan, table.number, grid, scores[scores["grid"] == grid.name], altered)
+        for table in plan.tables
+        for grid in (() if table.lists_parameters else table.grids)
     ]
-    return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(("value", "published", "difference"), float))
+    names = list(dict.fromkeys([*COLUMNS, "definition", *(field.name for field in fields(Cell))]))
+    return pd.concat(parts, ignore_index=True)[names] if parts else pd.DataFrame(columns=names)
+
+
+def cells_of(comparison: pd.DataFrame) -> list[Cell]:
+    rows = comparison.assign(metric=comparison["definition"])[[field.name for field in fields(Cell)]]
+    return list(itertools.starmap(Cell, rows.itertuples(index=False)))
 
 
 def shown_metrics(plan: Plan, grid: Grid) -> list[Metric]:
     """The metrics that the paper prints, and if none of them is collected, those that are."""
     collected = {metric.name: metric for metric in (*grid.metrics, SECONDS)}
-    printed = grid.node.get("metrics", ["psnr"])
-    metrics = [collected.get(name) or find_metric(name, plan.request.library) for name in printed]
-    if not any(name in collected for name in printed):
+    metrics = [collected.get(name) or find_metric(name, plan.request.library) for name in grid.spec.metrics]
+    if not any(name in collected for name in grid.spec.metrics):
         metrics += grid.metrics
-    return [*metrics, SECONDS] if grid.node.get("timed") else metrics
+    return list(dict.fromkeys([*metrics, SECONDS] if grid.spec.timed else metrics))
 
 
-class _Comparison:
-    def __init__(
-        self,
-        plan: Plan,
-        table: Exhibit,
-        grid: Grid,
-        outcomes: Outcomes,
-        published: dict[Key, Printed],
-        altered: set[tuple[str, str]],
-    ) -> None:
-        self.plan, self.number, self.grid, self.published, self.altered = plan, table.number, grid, published, altered
-        self.whole = grid.whole
-        self.genuine = not (plan.stand_ins or grid.is_cropped)
-        self.rule = one_of(grid.node.get("average", "mean"), AVERAGES, "rule of averaging")
-        self.rows: dict[Key, list[Node]] = {}
-        for trial in filter(outcomes.__contains__, grid.trials):
-            for row in score_rows(table.number, trial, outcomes[trial]):
-                self.rows.setdefault(tuple(row[name] for name in KEY), []).append(row)
+def _of_grid(plan: Plan, table: str, grid: Grid, scores: pd.DataFrame, altered: set[tuple[str, str]]) -> pd.DataFrame:
+    genuine = not (plan.stand_ins or grid.is_cropped)
+    cells = _with_scores(_layout(plan, grid, grid.whole if genuine else grid, altered), scores, grid.seeds)
+    cells["comparable"] &= genuine & ~cells["stale"]
+    cells["printed"] = np.array(_printed(plan, table, grid, cells), object)
+    if grid.spec.average != "none" and len(cells):
+        averages = _averages(cells, grid, whole=not plan.stand_ins)
+        doubted = map(_doubted, _printed(plan, table, grid, averages), averages["printed"])
+        averages["printed"] = np.array([*doubted], object)
+        cells = pd.concat([cells, averages]).sort_values("line", kind="stable")
+    if grid.spec.timed:  # such a table prints only the average time
+        cells = cells[(cells["metric"] != SECONDS.name) | (cells["image"] == AVERAGE)]
+    draws = cells[list(grid.seeds)].to_numpy(float)
+    cells = cells.assign(value=[*map(average, draws)], margin=[*map(margin, draws)])
+    return _judged(cells.drop(columns=list(grid.seeds))).assign(grid=grid.name, table=table, dataset=grid.dataset.name)
 
-    def cells(self) -> Iterator[Cell]:
-        span = self.whole if self.genuine else self.grid
-        metrics = shown_metrics(self.plan, self.grid)
-        for condition, column, metric in itertools.product(span.conditions, span.columns, metrics):
-            cells = [self._cell(image, condition, column, metric) for image in span.images if column.runs_on(image)]
-            if metric != SECONDS or not self.grid.node.get("timed"):  # a timed table prints only the average time
-                yield from cells
-            if self.rule != "none" and cells:
-                yield self._average(cells)
 
-    def _cell(self, image: str, condition: str, column: Column, metric: Metric) -> Cell:
-        grid, dataset = self.grid, self.grid.dataset.name
-        rows = self.rows.get((self.number, dataset, image, condition, column.name, metric.name), [])
-        values = {row["seed"]: row["value"] for row in rows}
-        draws = tuple(values.get(seed, math.nan) for seed in grid.seeds)
-        gap = next((row["reason"] for row in rows if row["reason"]), "" if len(rows) == len(draws) else "not run")
-        in_grid = image in grid.images and condition in grid.conditions
-        return Cell(
-            table=self.number,
-            dataset=dataset,
-            image=image,
-            condition=condition,
-            column=column,
-            metric=metric,
-            draws=draws,
-            gap=gap if column.method else "",
-            printed=self._printed(image, condition, column, metric),
-            selected=in_grid
-            and metric in (*grid.metrics, SECONDS)
-            and any(c.name == column.name for c in grid.columns),
-            calibration=column.calibrated_on(dataset, image, condition),
-            comparable=self.genuine
-            and not column.changed
-            and metric != SECONDS
-            and (dataset, image) not in self.altered,
-            failed=any(row["status"] == "failed" for row in rows),
+def _layout(plan: Plan, grid: Grid, span: Grid, altered: set[tuple[str, str]]) -> pd.DataFrame:
+    """A row for each cell, with all that is known of it before anything has run."""
+    dataset, chosen = grid.dataset.name, {column.name for column in grid.columns}
+    lines = itertools.product(span.conditions, span.columns, shown_metrics(plan, grid))
+    rows = [
+        (
+            *(line, image, condition, column.name, metric.name, column, metric),
+            image in grid.images
+            and condition in grid.conditions
+            and column.name in chosen
+            and metric in (*grid.metrics, SECONDS),
+            column.calibrated_on(dataset, image, condition),
+            not column.changed and metric != SECONDS and (dataset, image) not in altered,
         )
+        for line, (condition, column, metric) in enumerate(lines)
+        for image in span.images
+        if column.runs_on(image)
+    ]
+    flags = ["selected", "calibration", "comparable"]
+    return pd.DataFrame(rows, columns=["line", *_PLACE, "column", "definition", *flags]).astype(
+        dict.fromkeys(flags, bool)
+    )
 
-    def _average(self, cells: list[Cell]) -> Cell:
-        first, due = cells[0], len(self.whole.images)
-        have = sum(not math.isnan(cell.value) for cell in cells)
-        whole = have == due and not self.plan.stand_ins
-        rule = self.rule if first.metric.name == "psnr" else "mean"
-        draws = tuple(
-            average(each, rule) if whole else math.nan for each in zip(*(c.draws for c in cells), strict=True)
-        )
-        printed = self._printed(AVERAGE, first.condition, first.column, first.metric)
-        if (
-            printed
-            and not printed.suspect
-            and (doubted := [c.printed for c in cells if c.printed and c.printed.suspect])
-        ):
-            tag = next(note.partition(":")[0] for note in doubted[0].notes if Printed("", (note,)).suspect)
-            printed = replace(printed, notes=(*printed.notes, f"{tag}: this average includes a suspect cell"))
-        return replace(
-            first,
+
+def _with_scores(cells: pd.DataFrame, scores: pd.DataFrame, seeds: range) -> pd.DataFrame:
+    """Add a column for each draw, and what the draws together say of gaps."""
+    places = pd.MultiIndex.from_frame(cells[_PLACE])
+    scores = scores.drop_duplicates([*_PLACE, "seed"], keep="last")
+    draws = scores.pivot(index=_PLACE, columns="seed", values="value").reindex(index=places, columns=seeds)
+    flagged = scores.assign(
+        reason=scores["reason"].replace("", None), failed=scores["status"] == "failed", stale=scores["record"] == STALE
+    )
+    facts = flagged.groupby(_PLACE).agg(
+        reason=("reason", "first"), count=("seed", "size"), failed=("failed", "any"), stale=("stale", "any")
+    )
+    facts = facts.reindex(places).reset_index(drop=True)
+    gap = facts["reason"].astype(object).fillna(pd.Series(np.where(facts["count"] == len(seeds), "", "not run")))
+    return pd.concat([cells, draws.reset_index(drop=True)], axis=1).assign(
+        gap=gap.where(np.array([column.method is not None for column in cells["column"]], bool), ""),
+        failed=facts["failed"].eq(True),
+        stale=facts["stale"].eq(True),
+    )
+
+
+def _averages(cells: pd.DataFrame, grid: Grid, *, whole: bool) -> pd.DataFrame:
+    """One for each line. Its `printed` is a suspect value among the line's, if there is one."""
+    due, seeds = len(grid.whole.images), list(grid.seeds)
+    suspect = np.array([printed if printed and printed.suspect else None for printed in cells["printed"]], object)
+    lines = cells.assign(printed=suspect, valued=cells[seeds].notna().all(axis=1)).groupby("line")
+    rules = dict.fromkeys([*_LINE, "column", "definition", "printed"], "first")
+    averages = lines.agg(rules | {"selected": "any", "comparable": "all", "stale": "any", "valued": "sum"})
+    complete = (averages["valued"] == due) & whole
+    draws = lines[seeds].agg(average)
+    if grid.spec.average == "pooled":
+        draws = draws.where(averages["metric"] != "psnr", lines[seeds].agg(average, "pooled"), axis=0)
+    return (
+        pd.concat([averages, draws.where(complete, axis=0)], axis=1)
+        .reset_index()
+        .assign(
             image=AVERAGE,
-            draws=draws,
-            gap="" if whole else f"an average needs all images ({due}) to have one",
-            printed=printed,
-            selected=any(cell.selected for cell in cells),
+            gap=np.where(complete, "", f"an average needs all images ({due}) to have one"),
             calibration=False,
-            comparable=all(cell.comparable for cell in cells),
             failed=False,
         )
+    )
 
-    def _printed(self, image: str, condition: str, column: Column, metric: Metric) -> Printed | None:
-        key = (self.number, self.grid.dataset.name, image, condition, column.printed, metric.name)
-        if (printed := self.published.get(key)) is None:
-            return None
-        facts, notes = dict(zip(KEY, key, strict=True)), list(printed.notes)
-        for erratum in self.grid.node.get("errata", []):
-            checked(erratum, {"where": dict, "note": str}, "an erratum", required=("where", "note"))
-            where = {name: each if isinstance(each, list) else [each] for name, each in erratum["where"].items()}
-            if all(facts.get(name) in [*map(str, values)] for name, values in where.items()):
-                notes.append(erratum["note"])
-        return replace(printed, notes=tuple(notes))
+
+def _printed(plan: Plan, table: str, grid: Grid, cells: pd.DataFrame) -> list[Printed | None]:
+    """Each cell's published value, with the notes of the table's errata."""
+    found = []
+    for image, condition, column, metric in cells[["image", "condition", "column", "metric"]].itertuples(index=False):
+        key = table, grid.dataset.name, image, condition, column.printed, metric
+        facts = dict(zip(KEY, key, strict=True))
+        errata = [it.note for it in grid.spec.errata if all(facts.get(name) in it.where[name] for name in it.where)]
+        printed = plan.published.get(key)
+        found.append(printed and replace(printed, notes=(*printed.notes, *errata)))
+    return found
+
+
+def _doubted(printed: Printed | None, among: object) -> Printed | None:
+    """An average over a suspect cell is suspect too."""
+    if printed is None or printed.suspect or not isinstance(among, Printed):
+        return printed
+    tag = next(note.partition(":")[0] for note in among.notes if Printed("", (note,)).suspect)
+    return replace(printed, notes=(*printed.notes, f"{tag}: this average includes a suspect cell"))
+
+
+def _judged(cells: pd.DataFrame) -> pd.DataFrame:
+    metrics = cells["definition"]
+    published = np.array([each.value if each else math.nan for each in cells["printed"]], float)
+    difference = np.where(cells["comparable"], cells["value"] - published, math.nan)
+    verdicts = {
+        "": np.isnan(published) | ~cells["comparable"],
+        "quoted": [column.method is None for column in cells["column"]],
+        "not_run": cells["value"].isna(),
+        "suspect": [bool(each and each.suspect) for each in cells["printed"]],
+        "matches": np.abs(difference) <= np.array([*map(Metric.allowance, metrics, published)]) + 1e-12,
+        "better": (difference > 0) == np.array([metric.higher_is_better for metric in metrics]),
+    }
+    verdict = np.select([np.array(each, bool) for each in verdicts.values()], list(verdicts), "worse")
+    return cells.assign(published=published, difference=difference, verdict=verdict)

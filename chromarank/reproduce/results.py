@@ -1,108 +1,87 @@
-"""All that a run found, for the tables, the figures and the report to draw on."""
+"""All that a run found, as plain data for the tables, the figures and the report to draw on."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
-from chromarank.core.arrays import Image
-from chromarank.core.observation import Observation
-from chromarank.reproduce.catalogue.library import Node
-from chromarank.reproduce.catalogue.methods import DEGRADED, OWN
-from chromarank.reproduce.catalogue.metrics import SECONDS
-from chromarank.reproduce.comparison import Cell, comparison_frame, shown_metrics, table_cells
-from chromarank.reproduce.outputs.provenance import provenance
-from chromarank.reproduce.planning.plan import Exhibit, Plan
+from chromarank.reproduce.comparison import Cell, cells_of, compare
+from chromarank.reproduce.pictures import PictureStore
+from chromarank.reproduce.planning import stand_ins
+from chromarank.reproduce.planning.grids import Grid
+from chromarank.reproduce.planning.plan import Experiment, Plan
 from chromarank.reproduce.planning.trials import Trial
+from chromarank.reproduce.provenance import provenance
+from chromarank.reproduce.record.entries import STALE, UNCHECKED
+from chromarank.reproduce.running.measures import Series
 from chromarank.reproduce.running.runner import Runner
-from chromarank.reproduce.scores import all_scores, score_rows, scores_frame
-from chromarank.reproduce.tables.as_printed import as_printed
-from chromarank.reproduce.tables.beside_print import beside_print
-from chromarank.reproduce.tables.cells import new_sheet, remarks
-from chromarank.reproduce.tables.paired import add_pairs
-from chromarank.reproduce.tables.parameters import parameter_sheets
-from chromarank.reproduce.tables.sheet import Sheet
+from chromarank.reproduce.scores import all_scores
 
 
 @dataclass(frozen=True)
-class Pictures:
-    clean: Image | None  # None for a photograph without a reference
-    observation: Observation  # with the degraded image, and the noise level that the method was told
-    restored: Image | None  # as it was scored; None if the trial did not finish, or only its scores were recorded
-
-
-@dataclass
 class Results:
     plan: Plan
-    runner: Runner
-
-    @cached_property
-    def scores(self) -> pd.DataFrame:
-        return all_scores(self.plan, self.runner.outcomes)
-
-    @cached_property
-    def cells(self) -> list[Cell]:
-        return [cell for table in self.plan.tables for cell in self.cells_of(table)]
+    scores: pd.DataFrame  # see `scores.all_scores`
+    series: dict[tuple[str, str], Series | str]  # or why it failed; by the grid's name and the trial's id
+    pictures: PictureStore
+    provenance: dict[str, Any]
+    notices: list[str]  # what every output of this run must say
+    warnings: dict[str, str]  # by method
+    altered: set[tuple[str, str]]  # data sets and names of pictures that are not the published ones
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
-        return comparison_frame(self.cells)
+        return compare(self.plan, self.scores, self.altered)
 
     @cached_property
-    def provenance(self) -> Node:
-        return provenance(self.plan, self.runner, self.notices)
+    def cells(self) -> list[Cell]:
+        return cells_of(self.comparison)
 
-    @property
-    def notices(self) -> list[str]:
-        """What every output of this run must say."""
-        origins = [outcome.origin for outcome in self.runner.outcomes.values()]
-        lines, folder = self.plan.notices, self.plan.request.recorded
-        if count := origins.count("unverified"):
-            lines.append(f"{count} trials are shown as recorded in {folder}; without their images they are unchecked.")
-        return lines
+    def cells_of(self, table: Experiment) -> list[Cell]:
+        return [cell for cell in self.cells if cell.table == table.number]
 
-    def scores_of(self, trials: list[Trial]) -> pd.DataFrame:
-        """Rows like those of `scores`, for the trials of one table, figure or grid."""
-        outcomes = self.runner.outcomes
-        return scores_frame([row for t in trials if t in outcomes for row in score_rows("", t, outcomes[t])])
+    def scores_of(self, grids: Iterable[Grid]) -> pd.DataFrame:
+        return self.scores[self.scores["grid"].isin([grid.name for grid in grids])]
 
-    def cells_of(self, table: Exhibit) -> list[Cell]:
-        return table_cells(self.plan, table, self.runner.outcomes, self.runner.inputs.altered)
+    def of_trial(self, trial: Trial) -> pd.DataFrame:
+        return self.scores.take(self._rows_by_trial[trial.id]).drop_duplicates("metric")
 
-    def pictures(self, trial: Trial) -> Pictures | None:
-        """None if the trial's image cannot be had or degraded."""
-        if trial.case.name not in self.runner.inputs.degraded_checksums:
-            return None
-        restored, given = self.runner.restored(trial), self.runner.inputs(trial.case)
-        treated = None if restored is None else trial.treated(restored)
-        return Pictures(given.picture.clean, trial.column.told(given.observation), treated)
+    @cached_property
+    def _rows_by_trial(self) -> dict[Any, Any]:
+        return dict(self.scores.groupby("trial").indices)
 
-    def sheets(self, table: Exhibit, methods_across: int = 3) -> list[Sheet]:
-        """The table in the paper's layout, then beside the published values, and then its paired comparisons."""
-        if table.lists_parameters:
-            return parameter_sheets(self.plan, table)
-        cells = self.cells_of(table)
-        sheets = [as_printed(self.plan, table, cells)]
-        if "published" in self.plan.paper:
-            sheets.append(beside_print(self.plan, table, cells, methods_across))
-        if (paired := self._paired(table)) and paired.blocks:
-            sheets.append(paired)
-        warnings = [self.runner.warnings.get(name) for name in dict.fromkeys(t.method.name for t in table.trials)]
-        general = [
-            *self.notices,
-            *remarks(self.plan, table, cells, self.runner.inputs.altered),
-            *filter(None, warnings),
-        ]
-        for sheet in sheets:
-            sheet.remarks = list(dict.fromkeys([*general, *sheet.remarks]))
-        return sheets
 
-    def _paired(self, table: Exhibit) -> Sheet | None:
-        """Wanted wherever the user is the one who compares: with repeats, an own method, or no paper."""
-        columns = [column for grid in table.grids for column in grid.columns]
-        labels = {each.name: each.label for each in columns if each.method and each.primary and each.name != DEGRADED}
-        if len(labels) < 2 or not (len(self.plan.request.seeds) > 1 or OWN in labels or not self.plan.paper):
-            return None
-        metrics = [metric for metric in shown_metrics(self.plan, table.grids[0]) if metric != SECONDS]
-        sheet = new_sheet(self.plan, table, "_paired", "Paired differences between methods.")
-        return add_pairs(sheet, self.scores_of(table.trials), metrics, labels)
+def collect(runner: Runner) -> Results:
+    """What the runner has so far."""
+    plan, outcomes = runner.plan, runner.outcomes
+    scores = all_scores(plan, outcomes)
+    series: dict[tuple[str, str], Series | str] = {}
+    for trial, outcome in outcomes.items():
+        series |= {(name, trial.id): it.value for name, it in outcome.scores.items() if isinstance(it.value, dict)}
+        series |= {(name, trial.id): fault for name, fault in outcome.faults.items()}
+    keys = {trial: outcome.key for trial, outcome in outcomes.items() if outcome.state == "finished" and outcome.key}
+    notices = [stand_ins.NOTICE] * plan.stand_ins + _record_notices(runner)
+    pictures = PictureStore(runner.inputs, runner.cache, keys)
+    return Results(
+        plan, scores, series, pictures, provenance(runner, notices), notices, runner.warnings, runner.inputs.altered
+    )
+
+
+def _record_notices(runner: Runner) -> list[str]:
+    folder, notices = runner.request.recorded, []
+    states = [
+        (trial, {score.record for score in outcome.scores.values()}) for trial, outcome in runner.outcomes.items()
+    ]
+    if count := sum(UNCHECKED in found for _, found in states):
+        notices.append(
+            f"{count} trials are shown as recorded in {folder}, and are unchecked: their images or a package are "
+            "absent, or the record is too old to tell."
+        )
+    if stale := [trial.method.name for trial, found in states if STALE in found]:
+        notices.append(
+            f"{len(stale)} trials of {', '.join(dict.fromkeys(stale))} have stale scores in {folder}, which get no "
+            "verdict: an input, a setting, or the behaviour of the method or a metric has changed since."
+        )
+    return notices

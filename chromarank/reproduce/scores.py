@@ -1,79 +1,50 @@
-"""The one DataFrame of scores, with one value a row."""
+"""The one DataFrame of scores, with one value a row. All else is selected, joined or averaged from it."""
 
 import math
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import pandas as pd
 
-from chromarank.reproduce.catalogue.library import Node
-from chromarank.reproduce.catalogue.metrics import SECONDS
-from chromarank.reproduce.catalogue.own import OwnFolder
-from chromarank.reproduce.digest import canonical
+from chromarank.catalogue.metrics import SECONDS
+from chromarank.core.digest import canonical
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.published.values import KEY
 from chromarank.reproduce.running.outcomes import Outcome
 
-COLUMNS = [*KEY, "value", "seed", "status", "reason", "definition"]
+COLUMNS = [*KEY, "value", "seed", "status", "reason", "definition", "record"]  # of scores.csv
+# Beside those: the grid's name, the trial's id, whether it is in a table, its crop, and in a word why it has no result.
+INTERNAL = ["grid", "trial", "tabled", "crop", "gap"]
 
-Outcomes = Mapping[Trial, Outcome]
+_NOT_RECORDED = "this score was not recorded, and a run computes it"
 
 
-def all_scores(plan: Plan, outcomes: Outcomes) -> pd.DataFrame:
+def all_scores(plan: Plan, outcomes: Mapping[Trial, Outcome]) -> pd.DataFrame:
+    """The rows of every grid, so a trial that two grids share has rows in both."""
+    rows = [
+        row | {"table": each.number if tabled else "", "grid": grid.name, "tabled": tabled}
+        for each in plan.experiments
+        for tabled in [each.kind == "table"]
+        for grid in (each.grids if each.trials else ())
+        for trial in grid.trials
+        if trial in outcomes
+        for row in _rows(trial, outcomes[trial])
+    ]
+    return scores_frame(rows, [*COLUMNS, *INTERNAL])
+
+
+def as_written(scores: pd.DataFrame) -> pd.DataFrame:
     """What `scores.csv` holds: each table's trials, and then those that only figures need."""
-    listed = [(table.number, trial) for table in plan.tables for trial in table.trials]
-    in_tables = {trial for _, trial in listed}
-    listed += dict.fromkeys(("", trial) for each in plan.figures for trial in each.trials if trial not in in_tables)
-    crops: dict[tuple[str, ...], set[int | None]] = {}
-    for _, trial in listed:
-        crops.setdefault((trial.case.dataset, trial.case.image), set()).add(trial.case.crop)
-    varies = any(len(sides) > 1 for sides in crops.values())
-    return scores_frame(
-        [
-            row | ({"crop": trial.case.crop} if varies else {})
-            for table, trial in listed
-            if trial in outcomes
-            for row in score_rows(table, trial, outcomes[trial])
-        ]
-    )
+    listed = scores[scores["tabled"].astype(bool) | ~scores.duplicated(["trial", "metric"])].reset_index(drop=True)
+    crops = listed.groupby(["dataset", "image"])["crop"].nunique(dropna=False)
+    swept = [name for name in listed if name not in (*COLUMNS, *INTERNAL) and listed[name].notna().any()]
+    return listed[[*COLUMNS, *["crop"] * bool((crops > 1).any()), *swept]]
 
 
-def scores_frame(rows: list[Node]) -> pd.DataFrame:
-    swept = dict.fromkeys(key for row in rows for key in row if key not in COLUMNS)
-    return pd.DataFrame(rows, columns=[*COLUMNS, *swept]).astype({"value": float, "seed": int})
-
-
-def score_rows(table: str, trial: Trial, outcome: Outcome) -> Iterator[Node]:
-    case = trial.case
-    for metric in trial.metrics if trial.is_input else (*trial.metrics, SECONDS):
-        status, value = _state(metric.name, trial, outcome)
-        yield {
-            "table": table,
-            "dataset": case.dataset,
-            "image": case.image,
-            "condition": case.condition,
-            "method": trial.column.name,
-            "metric": metric.name,
-            "value": value if status == "ok" else math.nan,
-            "seed": case.seed,
-            "status": status,
-            "reason": "" if status == "ok" else value,
-            "definition": metric.definition,
-            **{f"method.{name}": canonical(each) for name, each in trial.swept.items()},
-        }
-
-
-def _state(metric: str, trial: Trial, outcome: Outcome) -> tuple[str, float | str]:
-    """A row's status, with its value or its reason."""
-    if outcome.record is None:
-        return "failed" if outcome.state == "failed" else "skipped", outcome.reason or "not run"
-    if metric in outcome.faults:
-        return "failed", outcome.faults[metric]
-    if metric == SECONDS.name:
-        elsewhere = isinstance(trial.method, OwnFolder)
-        return ("skipped", "the result was computed elsewhere") if elsewhere else ("ok", outcome.record.seconds)
-    value = outcome.values.get(metric, "this score was not recorded")
-    return "skipped" if isinstance(value, str) else "ok", value
+def scores_frame(rows: list[dict[str, Any]], columns: list[str] = COLUMNS) -> pd.DataFrame:
+    swept = dict.fromkeys(key for row in rows for key in row if key not in columns)
+    return pd.DataFrame(rows, columns=[*columns, *swept]).astype({"value": float, "seed": int})
 
 
 def mean_objective(scores: pd.DataFrame, objective: str) -> float:
@@ -82,3 +53,33 @@ def mean_objective(scores: pd.DataFrame, objective: str) -> float:
     ran = set(timed.loc[timed["status"] == "ok", "method"]) or set(scores.loc[scores["status"] == "ok", "method"])
     values = scores.loc[(scores["metric"] == objective) & scores["method"].isin(ran), "value"]
     return math.nan if (scores["status"] == "failed").any() else float(values.mean(skipna=False))
+
+
+def _rows(trial: Trial, outcome: Outcome) -> Iterator[dict[str, Any]]:
+    case, finished = trial.case, outcome.state == "finished"
+    shared = {
+        "dataset": case.dataset,
+        "image": case.image,
+        "condition": case.condition,
+        "method": trial.column.name,
+        "seed": case.seed,
+        "trial": trial.id,
+        "crop": case.crop,
+        "gap": "" if finished else "not run" if outcome.reason.startswith("not run") else outcome.state,
+        **{f"method.{name}": canonical(each) for name, each in trial.swept.items()},
+    }
+    for metric in trial.metrics if trial.is_input else (*trial.metrics, SECONDS):
+        score = (outcome.seconds if metric == SECONDS else outcome.scores.get(metric.name)) if finished else None
+        value = score.value if score else outcome.reason or (_NOT_RECORDED if finished else "not run")
+        if score and metric == SECONDS and not trial.method.is_timed:
+            value = "the result was computed elsewhere"
+        value = outcome.faults.get(metric.name, value)
+        failed = outcome.state == "failed" or metric.name in outcome.faults
+        yield shared | {
+            "metric": metric.name,
+            "definition": metric.definition,
+            "value": math.nan if isinstance(value, str) else value,
+            "status": "failed" if failed else "skipped" if isinstance(value, str) else "ok",
+            "reason": value if isinstance(value, str) else "",
+            "record": score.record if score else "",
+        }

@@ -5,20 +5,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
+
+from chromarank.core.arrays import Array
 
 CONFIDENCE = 0.95
-AVERAGES = ("mean", "pooled", "none")
 
 
-def average(values: Sequence[float], rule: str = "mean") -> float:
+def average(values: ArrayLike, rule: str = "mean") -> float:
     """NaN if any value is. `pooled` is the PSNR of the mean squared error of all images."""
     with np.errstate(divide="ignore", invalid="ignore"):
         if rule == "pooled":
-            return float(-10 * np.log10(np.mean(10 ** (-np.asarray(values) / 10))))
-        return float(np.mean(values))
+            return float(-10 * np.log10(np.mean(10 ** (-np.asarray(values, float) / 10))))
+        return float(np.mean(np.asarray(values, float)))
 
 
-def margin(values: Sequence[float]) -> float:
+def margin(values: Sequence[float] | Array) -> float:
     """Half the width of Student's interval for the mean. NaN for one value."""
     if len(values) < 2 or not np.isfinite(values).all():
         return math.nan

@@ -12,7 +12,11 @@ import skimage.data
 import yaml
 from PIL import Image
 
-from chromarank.reproduce.cli import main
+from chromarank.cli import main
+from chromarank.commands.job import request_of
+from chromarank.reproduce.planning.plan import make_plan
+from chromarank.reproduce.results import collect
+from chromarank.reproduce.running.runner import Runner
 
 TOY = Path(__file__).parent / "toy"
 
@@ -25,7 +29,7 @@ class Run:
     folder: Path
 
     def csv(self, name):
-        text = ("table", "image", "verdict", "reason")
+        text = ("table", "image", "verdict", "reason", "record")
         frame = pd.read_csv(self.folder / name, dtype=dict.fromkeys(text, str))
         return frame.fillna({column: "" for column in text if column in frame})
 
@@ -47,7 +51,7 @@ def workspace(tmp_path, monkeypatch, request):
     """An empty working folder with an empty cache. Drawing is slow, so only tests that ask for `drawn` do it."""
     if "drawn" not in request.fixturenames:
         for function in ("draw_run", "draw_sweep"):
-            monkeypatch.setattr(f"chromarank.reproduce.figures.drawing.{function}", lambda *_: [])
+            monkeypatch.setattr(f"chromarank.reporting.figures.drawing.{function}", lambda *_: [])
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("CHROMARANK_CACHE", str(tmp_path / "cache"))
     for logger in (logging.getLogger(), logging.getLogger("chromarank")):  # the command line sets these up
@@ -55,6 +59,12 @@ def workspace(tmp_path, monkeypatch, request):
             monkeypatch.setattr(logger, attribute, getattr(logger, attribute))
         monkeypatch.setattr(logger, "handlers", list(logger.handlers))
     return tmp_path
+
+
+@pytest.fixture
+def unscored():
+    """unscored(*overrides): the results of a plan before anything has run."""
+    return lambda *overrides: collect(Runner(make_plan(request_of(overrides))))
 
 
 @pytest.fixture

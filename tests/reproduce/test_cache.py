@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from chromarank.catalogue.degradations import Degradation
+from chromarank.catalogue.library import Library
 from chromarank.datasets.entries import Picture
-from chromarank.reproduce.catalogue.inputs import Degradation
-from chromarank.reproduce.catalogue.library import Library
-from chromarank.reproduce.running.cache import input_checksum
+from chromarank.reproduce.running.inputs import input_checksum
 
 SMOOTH = ("method=smooth", "dataset=folder", "dataset.clean=clean")
 
@@ -56,7 +56,7 @@ def test_another_metric_or_an_edited_one_reruns_no_method(toy, calls, monkeypatc
     assert min(toy(*SMOOTH, "metrics=ssim").values("smooth", "ssim").values()) > 0.3
     monkeypatch.setattr("chromarank.metrics.psnr.psnr", lambda clean, image: 7.0)
     assert 7 not in toy(*SMOOTH).values("smooth").values()
-    monkeypatch.setattr("chromarank.reproduce.catalogue.functions.source_fingerprint", lambda module: "edited")
+    monkeypatch.setattr("chromarank.catalogue.functions._our_fingerprint", lambda module, name: "edited")
     assert set(toy(*SMOOTH).values("smooth").values()) == {7}
     assert calls() == []
 
@@ -65,10 +65,10 @@ def test_another_metric_or_an_edited_one_reruns_no_method(toy, calls, monkeypatc
 def test_damaged_entries_are_not_trusted(toy, toy_files, calls, suffixes, reruns):
     expected = toy(*SMOOTH).values("smooth")
     calls()
-    for path in (toy_files / "cache").rglob("*.*"):
+    for path in (toy_files / "cache/trials").rglob("*.*"):
         if path.suffix in suffixes:
             data = bytearray(path.read_bytes())
-            at = data.index(b"]") - 8 if path.suffix == ".json" else len(data) // 2  # a digit of the score, or a pixel
+            at = data.index(b"}}") - 8 if path.suffix == ".json" else len(data) // 2  # a digit of the score, or a pixel
             data[at] ^= 1
             path.write_bytes(data)
     run = toy(*SMOOTH)
@@ -103,11 +103,12 @@ def test_a_run_that_is_stopped_resumes(toy, toy_files, calls, name, status):
         "import os, signal, toy_methods\n"
         "def denoise(image):\n"
         "    if 'MORTAL' in os.environ and os.path.exists('calls.log'):\n"
-        f"        signal.raise_signal({int(getattr(signal, name))})\n"
+        f"        os.kill(os.getppid(), {int(getattr(signal, name))})\n"
+        "        os._exit(0)\n"
         "    return toy_methods.shift(image, by=0)\n"
     )
     overrides = ["method=own", "own=mortal.py:denoise", *SMOOTH[1:], "metrics=psnr"]
-    code = "import signal; signal.signal(2, signal.default_int_handler); import chromarank.reproduce.cli as c; c.main()"
+    code = "import signal; signal.signal(2, signal.default_int_handler); import chromarank.cli as c; c.main()"
     environment = os.environ | {"MORTAL": "1"}
     stopped = subprocess.run([sys.executable, "-c", code, *overrides], env=environment, capture_output=True, text=True)
     assert stopped.returncode == status

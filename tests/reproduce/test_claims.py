@@ -5,16 +5,11 @@ from dataclasses import replace
 
 import pytest
 
-from chromarank.reproduce.catalogue.library import Library
-from chromarank.reproduce.catalogue.metrics import find_metric
-from chromarank.reproduce.claims import rules
-from chromarank.reproduce.claims.contests import Contest
-from chromarank.reproduce.claims.findings import findings
-from chromarank.reproduce.config.composing import compose
-from chromarank.reproduce.config.overrides import parsed
-from chromarank.reproduce.config.request import Request
-from chromarank.reproduce.figures.declarations import check_figures
-from chromarank.reproduce.planning.plan import make_plan
+from chromarank.catalogue.library import Library
+from chromarank.catalogue.metrics import find_metric
+from chromarank.reporting.claims import rules
+from chromarank.reporting.claims.settings import Setting
+from chromarank.reporting.claims.verdicts import judge_claims
 from chromarank.reproduce.planning.trials import Column
 
 NAN = math.nan
@@ -22,7 +17,7 @@ OURS, RIVAL = (Column(name, name, object(), name) for name in ("ours", "rival"))
 WINS = {"says": "Smoothing wins.", "rule": "wins", "tables": [1], "conditions": ["sigma=30"]}
 
 
-def contest(ours, rival, metric="psnr", seconds=(1, 1)):
+def setting(ours, rival, metric="psnr", seconds=(1, 1)):
     """From a value, or a list of draws, for each image."""
     scores = {}
     for name, values, time in zip(("ours", "rival"), (ours, rival), seconds, strict=True):
@@ -30,12 +25,12 @@ def contest(ours, rival, metric="psnr", seconds=(1, 1)):
             scores[name, metric, str(image), None] = value if isinstance(value, list) else [value]
             scores[name, "seconds", str(image), None] = [time]
     images = [str(image) for image in range(len(ours))]
-    return [Contest("it", find_metric(metric, Library()), images, OURS, [RIVAL], [], scores, {})]
+    return [Setting("it", find_metric(metric, Library()), images, OURS, [RIVAL], [], scores, {})]
 
 
 def curve(means):
     scores = {("ours", "psnr", "a", at): [mean] for at, mean in means.items()}
-    return [Contest("it", find_metric("psnr", Library()), ["a"], OURS, [], list(means), scores, {})]
+    return [Setting("it", find_metric("psnr", Library()), ["a"], OURS, [], list(means), scores, {})]
 
 
 @pytest.mark.parametrize(
@@ -52,11 +47,11 @@ def curve(means):
     ],
 )
 def test_wins(ours, share, holds):
-    assert rules.wins(contest(ours, [30, 30, 30]), share=share).holds is holds
+    assert rules.wins(setting(ours, [30, 30, 30]), share=share).holds is holds
 
 
 def test_a_rival_that_did_not_run_leaves_the_claim_open_and_is_named():
-    (two,) = contest([31, 31], [30, 30])
+    (two,) = setting([31, 31], [30, 30])
     three = [replace(two, rivals=[RIVAL, Column("absent", "Absent", object(), "absent")])]
     assert (rules.wins(three).holds, rules.leads(three).holds) == (None, None)
     assert rules.wins(three).details == ["In 2 incomplete cases it beats the rivals that ran. Lacking: Absent."]
@@ -64,28 +59,28 @@ def test_a_rival_that_did_not_run_leaves_the_claim_open_and_is_named():
 
 
 def test_lower_is_better_in_ergas():
-    assert rules.wins(contest([5], [6], "ergas")).holds
-    assert rules.leads(contest([5, 7], [6, 8], "ergas")).holds
+    assert rules.wins(setting([5], [6], "ergas")).holds
+    assert rules.leads(setting([5, 7], [6, 8], "ergas")).holds
 
 
 def test_a_lead_within_the_noise_is_a_tie():
-    noisy = rules.wins(contest([[30.9, 29.7, 30.3]], [[30, 30, 30]]))
+    noisy = rules.wins(setting([[30.9, 29.7, 30.3]], [[30, 30, 30]]))
     assert (noisy.holds, "tied in 1" in noisy.summary) == (False, True)
-    assert rules.wins(contest([[31.1, 29.1, 30.1]], [[31, 29, 30]])).holds  # the draws are paired
-    uneven = rules.leads(contest([31, 29.5, 30.4], [30, 30, 30]))
+    assert rules.wins(setting([[31.1, 29.1, 30.1]], [[31, 29, 30]])).holds  # the draws are paired
+    uneven = rules.leads(setting([31, 29.5, 30.4], [30, 30, 30]))
     assert (uneven.holds, uneven.details) == (False, ["it: a lead of +0.30 ± 1.88 dB over rival, a tie."])
 
 
 def test_a_mean_lead_needs_its_margin_and_all_images():
-    steady = contest([30.1, 25.11, 20.12], [30, 25, 20])
+    steady = setting([30.1, 25.11, 20.12], [30, 25, 20])
     assert [rules.leads(steady, by=by).holds for by in (0, 0.1, 0.15)] == [True, True, False]
-    partial = rules.leads(contest([31, 31, NAN], [30, 30, 30]))
+    partial = rules.leads(setting([31, 31, NAN], [30, 30, 30]))
     assert (partial.holds, partial.details) == (None, [])
 
 
 @pytest.mark.parametrize(("ours", "seconds", "holds"), [(29.95, 5, True), (29.95, 3, False), (29.8, 5, False)])
 def test_faster_at_equal_quality(ours, seconds, holds):
-    assert rules.faster(contest([ours], [30], seconds=(1, seconds)), times=4, within=0.1).holds is holds
+    assert rules.faster(setting([ours], [30], seconds=(1, seconds)), times=4, within=0.1).holds is holds
 
 
 def test_claims_about_a_parameter():
@@ -149,11 +144,9 @@ def test_a_faulty_claim_is_refused_before_any_work(toy, declare, calls, keys, me
         ("qwnnm", [1, *range(3, 16)], "behind in 21"),
     ],
 )
-def test_each_paper_has_its_figures_and_its_claims_read_the_printed_tables(paper, figures, in_print):
-    config = compose(parsed([f"+paper={paper}", "action=plan"]))
-    plan = make_plan(Request.of(config, config.hydra))
-    check_figures(plan)
-    assert [figure.number for figure in plan.figures] == [*map(str, figures)]
-    found = findings(plan, {}, set())
+def test_each_paper_has_its_figures_and_its_claims_read_the_printed_tables(unscored, paper, figures, in_print):
+    results = unscored(f"+paper={paper}", "action=plan")
+    assert [figure.number for figure in results.plan.figures] == [*map(str, figures)]
+    found = judge_claims(results)
     assert {finding.verdict for finding in found} == {"not tested"}
     assert any(in_print in line for finding in found for line in finding.evidence)

@@ -6,47 +6,42 @@ import shlex
 
 import pytest
 
-from chromarank.reproduce.catalogue.inputs import Degradation
-from chromarank.reproduce.catalogue.library import Library
-from chromarank.reproduce.catalogue.methods import Method
-from chromarank.reproduce.catalogue.resources import missing_package
-from chromarank.reproduce.comparison import table_cells
-from chromarank.reproduce.config.composing import compose
-from chromarank.reproduce.config.overrides import parsed
-from chromarank.reproduce.config.request import Request
+from chromarank.catalogue.degradations import Degradation
+from chromarank.catalogue.library import Library
+from chromarank.catalogue.methods import Method
+from chromarank.catalogue.resources import missing_package
+from chromarank.commands.job import request_of
 from chromarank.reproduce.planning.plan import make_plan
-from chromarank.reproduce.published.values import published_values
 
 LIBRARY = Library()
 
 
 def plan_of(*overrides):
-    config = compose(parsed(overrides))
-    return make_plan(Request.of(config, config.hydra))
+    return make_plan(request_of(overrides))
 
 
 @pytest.mark.parametrize("name", [name for name in LIBRARY.names("method") if name != "own"])
 def test_a_method_is_fully_described(name):
     method = Method.named(name, LIBRARY)
-    assert method.about["name"] == name
-    assert method.about["citation"]
-    assert {each for names in method.about.get("sources", {}).values() for each in names} >= set(method.defaults)
-    if reason := missing_package(method.about.get("requires", {})):
+    assert method.about.name == name
+    assert method.about.citation
+    assert {each for names in method.about.sources.values() for each in names} >= set(method.defaults)
+    if reason := missing_package(method.about.requires):
         pytest.skip(reason)
     for degradation in method.degradations:
         for settings in method.settings(Degradation.named(degradation, LIBRARY).example()):
             known = [each for each in ("sigma", "kernel", "mask", "degradation") if method.takes(each)]
-            supplied = dict.fromkeys([*known, *method.about.get("files", {}), *method.about.get("trained", {})])
+            supplied = dict.fromkeys([*known, *method.about.files, *method.about.trained])
             inspect.signature(method.function.load()).bind(None, **settings, **supplied)
             assert method.changed(settings).parameters == settings  # so no `auto` is left, and all are within limits
 
 
 @pytest.mark.parametrize("paper", LIBRARY.names("paper"))
-def test_every_published_value_has_exactly_one_primary_cell(paper):
-    plan = plan_of(f"+paper={paper}", "action=plan")
-    cells = [cell for table in plan.tables for cell in table_cells(plan, table, {}, set()) if cell.column.primary]
+def test_every_published_value_has_exactly_one_primary_cell(unscored, paper):
+    results = unscored(f"+paper={paper}", "action=plan", "figures=[]")
+    cells = [cell for cell in results.cells if cell.column.primary]
     keys = [(*cell.key[:4], cell.column.printed, cell.metric.name) for cell in cells if cell.printed]
-    assert sorted(keys) == sorted(published_values(plan.paper, LIBRARY))
+    assert sorted(keys) == sorted(results.plan.published)
     for cell in cells:
         doubted = (cell.dataset, cell.metric.name) == ("set27", "ssim") and cell.column.name != "degraded"
         if doubted or (cell.column.name, cell.condition) == ("saist", "sigma=30"):
@@ -90,8 +85,8 @@ def test_the_commands_on_a_papers_page_select_trials(paper, checkout):
 
 
 @pytest.mark.parametrize("paper", LIBRARY.names("paper"))
-def test_stand_ins_are_distinct_crops_of_samples(paper):
-    plan = plan_of(f"+paper={paper}")  # offline, and with no data
+def test_stand_ins_are_distinct_crops_of_samples(unscored, paper):
+    plan = (results := unscored(f"+paper={paper}")).plan  # offline, and with no data
     assert plan.stand_ins
     assert {trial.case.dataset for trial in plan.trials} == {"samples"}
     assert all(trial.case.crop for trial in plan.trials if not trial.is_input)
@@ -99,7 +94,7 @@ def test_stand_ins_are_distinct_crops_of_samples(paper):
     for case in {trial.case.entry: trial.case for trial in plan.trials[::7]}.values():
         assert shapes.setdefault(case.picture_name, ndim := case.entry.load().clean.ndim) == ndim
     for table in plan.tables:
-        keys = [cell.key for cell in table_cells(plan, table, {}, set()) if cell.image != "Average"]
+        keys = [cell.key for cell in results.cells_of(table) if cell.image != "Average"]
         assert len(keys) == len(set(keys))
 
 
@@ -109,7 +104,7 @@ def test_the_published_values_are_copied_unchanged(shared, checkout):
         assert ours.read_text("utf-8") == (shared / "published" / ours.name).read_text("utf-8")
 
 
-def test_calibration_may_be_on_single_cells():
-    plan = plan_of("+paper=wtstp", "action=plan", "tables=3")
-    marked = {cell.key[2:5] for cell in table_cells(plan, plan.tables[0], {}, set()) if cell.calibration}
+def test_calibration_may_be_on_single_cells(unscored):
+    results = unscored("+paper=wtstp", "action=plan", "tables=3")
+    marked = {cell.key[2:5] for cell in results.cells if cell.calibration}
     assert marked == {(image, "sigma=10;impulse=0.2", "wtstp") for image in ("Lena", "Barbara")}

@@ -12,9 +12,9 @@ from matplotlib.image import BboxImage
 from matplotlib.text import Text
 from PIL import Image
 
-from chromarank.reproduce.catalogue.library import Library
-from chromarank.reproduce.figures.pixels import detail
-from chromarank.reproduce.figures.style import legible, look
+from chromarank.catalogue.library import Library
+from chromarank.reporting.figures.pixels import detail
+from chromarank.reporting.figures.style import legible, look
 
 SAVE = Figure.savefig
 TOY = {"dataset": {"name": "folder", "clean": "clean"}, "conditions": [{"sigma": 10}]}
@@ -94,9 +94,7 @@ def test_series_are_measured_once_and_travel_with_the_recorded_scores(toy, toy_f
     )
     first = toy("+paper=toy", "tables=[]", "figures=[1,3,15]", out="first")
     plots = json.loads(first.text("provenance.json"))["plots"]
-    assert {name.partition(".")[0] for name in plots} == {
-        f"figures/{n}" for n in ("figure3", "figure15", "measurements")
-    }
+    assert {name.partition(".")[0] for name in plots} == {"figures/figure3", "figures/figure15"}
     assert len(drawn["figure1"].findobj(BboxImage)) == 3
     shutil.rmtree(toy_files / "cache")
     calls()
@@ -154,7 +152,8 @@ def test_a_figure_that_cannot_be_drawn_costs_nothing_else(toy, toy_files, declar
     (toy_files / "probes.py").write_text(PROBES)
     declare(figures={3: TOY | {"kind": "convergence", "function": "probes.error", "methods": ["smooth"]}})
     run = toy("+paper=toy", "tables=2", "figures=3")
-    assert "figure3.png is missing: drawing it raised TypeError" in run.err
+    assert run.status == 1
+    assert "figure3.png is missing: error raised TypeError" in run.err
     assert "This figure is missing" in run.text("report.html")
     assert list(drawn) == ["table2_comparison"]
 
@@ -166,9 +165,9 @@ def test_a_long_name_keeps_both_its_ends():
 @pytest.mark.parametrize("paper", Library().names("paper"))
 def test_methods_that_meet_in_a_paper_differ_in_colour(paper):
     node = Library().read("paper", paper)
-    for exhibit in (*node["tables"].values(), *node["figures"].values()):
-        for part in exhibit.get("parts", [{}]):
-            columns = [{"name": each} if isinstance(each, str) else each for each in (exhibit | part)["methods"]]
+    for experiment in (*node["tables"].values(), *node["figures"].values()):
+        for part in experiment.get("parts", [{}]):
+            columns = [{"name": each} if isinstance(each, str) else each for each in (experiment | part)["methods"]]
             colours = [look(column["name"])["color"] for column in columns if not column.get("quoted")]
             assert len(set(colours)) == len(colours)
 

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import chromarank
+from chromarank.catalogue.library import Library
+from chromarank.catalogue.methods import Method
 from chromarank.core.observation import Observation
-from chromarank.reproduce.catalogue.library import Library
-from chromarank.reproduce.catalogue.methods import Method
 
 METRICS = ("psnr", "ssim", "fsim", "ergas", "scielab")
 FLAT = np.full((40, 40, 3), 100.0)
@@ -87,7 +87,7 @@ def test_score_refuses_pairs_that_cannot_be_compared(colour_image):
 
 
 def test_a_method_that_would_not_fit_in_memory_says_so_first(monkeypatch):
-    monkeypatch.setattr("chromarank.reproduce.catalogue.resources.available_memory", lambda: 1000)
+    monkeypatch.setattr("chromarank.catalogue.resources.available_memory", lambda: 1000)
     with pytest.raises(ValueError, match="GB of memory for 40 x 40"):
         chromarank.restore(FLAT, "tvlt", data_range=255)
 
@@ -119,5 +119,5 @@ def test_run_returns_what_scores_csv_holds(workspace):
 
 
 def test_the_command_line_starts_without_heavy_imports():
-    code = "import sys, chromarank.reproduce.cli; print({'numpy', 'pandas', 'numba', 'matplotlib'} & set(sys.modules))"
+    code = "import sys, chromarank.cli; print({'numpy', 'pandas', 'numba', 'matplotlib'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from chromarank.datasets.reading import read_image
-from chromarank.reproduce.outputs.folder import OutputFolder
+from chromarank.reporting.folder import OutputFolder
 
 SMOOTH = ("method=smooth", "dataset=folder", "dataset.clean=clean")
 
@@ -18,10 +18,10 @@ SMOOTH = ("method=smooth", "dataset=folder", "dataset.clean=clean")
 def test_the_files_have_the_promised_columns_and_a_version(toy):
     run = toy("+paper=toy")
     key = "table,dataset,image,condition,method,metric"
-    assert run.text("scores.csv").startswith(f"{key},value,seed,status,reason,definition\n")
+    assert run.text("scores.csv").startswith(f"{key},value,seed,status,reason,definition,record\n")
     assert run.text("comparison.csv").startswith(f"{key},value,published,difference,verdict\n")
     provenance = json.loads(run.text("provenance.json"))
-    assert provenance["format_version"] == 1
+    assert provenance["format_version"] == 2
     assert (len(provenance["data_checksums"]), len(set(provenance["input_checksums"].values()))) == (3, 9)
     assert list(run.folder.glob("images/folder*/sigma=30/smooth/a.png"))
 
@@ -123,5 +123,5 @@ def test_a_missing_extra_skips_its_column_with_the_command_that_installs_it(toy,
     run = toy("+paper=toy", "tables=2")
     assert run.status == 0
     assert set(run.scores.query("method == 'shift'")["reason"]) == {
-        "shift needs the package not_installed: pip install 'chromarank[cnn]'"
+        'shift needs the package not_installed: pip install ".[cnn]" in chromarank\'s folder'
     }

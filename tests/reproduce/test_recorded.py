@@ -33,7 +33,7 @@ def test_they_are_void_once_their_input_has_changed(toy, recorded, calls):
     Image.open("clean/c.png").save("clean/a.png")
     run = toy(*RECORDED, "images=[a,b]")
     assert len(calls()) == 4
-    assert "4 recorded trials are void" in run.err
+    assert set(run.scores.query("image == 'a'")["record"]) == {""}
 
 
 def test_an_own_column_joins_them_and_nothing_else_runs(toy, toy_files, recorded, calls):

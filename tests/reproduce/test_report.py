@@ -77,7 +77,7 @@ def test_a_large_photograph_is_shown_reduced_and_in_detail(toy, flat_pictures, d
 
 
 def test_pictures_beyond_the_budget_are_counted(toy, monkeypatch):
-    monkeypatch.setattr("chromarank.reproduce.report.slider._BUDGET", 1)
+    monkeypatch.setattr("chromarank.reporting.page.slider._BUDGET", 1)
     page = toy("method=smooth", "dataset=folder", "dataset.clean=clean").text("report.html")
     assert page.count("<option>") == 1
     assert "2 more images" in page

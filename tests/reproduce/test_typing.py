@@ -4,6 +4,10 @@ import codecs
 import shlex
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from chromarank.reproduce.config.overrides import parsed
 
 
 @pytest.mark.parametrize(
@@ -18,15 +22,21 @@ import pytest
         ("+paper=toy +parameters.wtnn.c=1", ["'wtnn'", "shift, smooth"]),
         ("+paper=toy +parameters.shift.by=400", ["at most 300"]),
         ("+paper=toy degradation.sigma=5", ["conditions=['sigma=20']"]),
-        ("+paper=toy method=shift", ["methods=["]),
-        ("+paper=toy conditions=[sigma=10]", ["\"conditions=['sigma=10']\""]),
+        ("+paper=toy method=shift", ["methods=wtnn"]),
+        ("+paper=toy conditions=[sigma=10", ["closing bracket"]),
         ("method.size=3", ["'size'", "patch_size"]),
         ("+image=a", ["did you mean images?"]),
         ("~method", ["cannot be removed"]),
         ("tables=2", ["+paper="]),
         ("degradation.sigma=40,20,30", ["degradation.sigma=[40,20,30]", "add -m"]),
         ("degradation.sigma=-1", ["degradation.sigma", "-1"]),
-        ("dataset=folder dataset.noisy=Fotós", ["\"dataset.noisy='Fotós'\""]),
+        ("repeats=1000000000", ["repeats", "at most 500000"]),
+        ("+paper=toy repeats=100000", ["trials", "the limit is 500,000"]),
+        ("-m seed=range(1000000000)", ["at most 10,000 jobs"]),
+        ("hydra.run.dir=elsewhere", ["out and hydra.run.dir"]),
+        ("hydra.job.chdir=true", ["hydra.job.chdir acts only"]),
+        ("hydra.mode=MULTIRUN", ["add -m"]),
+        ("threads=true", ["threads", "whole number"]),
         ("repeats=0", ["repeats", "1 or more"]),
         ("shard=9/8", ["shard=3/8"]),
         ("action=go", ["'go'", "clear_cache"]),
@@ -52,10 +62,24 @@ def test_filters_take_a_bare_name_in_any_case(toy):
     assert rows == [["1", "b", "sigma=30", "smooth", metric] for metric in ("psnr", "seconds")]
 
 
-def test_the_suggested_quoting_works(toy, toy_files):
-    (toy_files / "clean").rename(toy_files / "l'été (2)")
-    suggestion = toy("method=shift", "dataset=folder", "dataset.clean=l'été (2)").err.split('"')[-2]
-    assert len(toy("method=shift", "dataset=folder", suggestion).values("shift")) == 3
+@pytest.mark.parametrize("name", ["2025_03_01", "007", "1e3", "true", "l'été (2)", "猫, a=b"])
+def test_paths_and_names_are_text_as_typed(toy, toy_files, name):
+    (toy_files / "clean/a.png").rename(toy_files / f"clean/{name.partition(',')[0]}.png")
+    (toy_files / "clean").rename(toy_files / name)
+    typed = "method=degraded", "dataset=folder", f"dataset.clean={name}", f"images=[{name.partition(',')[0]},b]"
+    assert len(toy(*typed, out=f"{name}0").values("degraded")) == 2
+
+
+@given(st.text(st.characters(exclude_categories=["C", "Z"], exclude_characters="'\"\\$[{"), min_size=1))
+@settings(derandomize=True, deadline=None)
+def test_any_path_reaches_the_config_unchanged(path):
+    assert str(parsed([f"out=x{path}"])[0].value()) == f"x{path}"
+
+
+@pytest.mark.parametrize("flags", [[], ["-m"]])
+def test_hydras_own_key_names_the_output_folder(command, flags):
+    run = command(*flags, "method=degraded", "images=coffee", "metrics=psnr", "hydra.run.dir=2025_03", folder="2025_03")
+    assert len(run.values("degraded")) == 1
 
 
 def test_a_paper_saved_on_windows_reads_the_same(toy, toy_files):

@@ -5,6 +5,8 @@ about:
   citation: 'K. Zhang, W. Zuo, Y. Chen, D. Meng, L. Zhang, "Beyond a Gaussian Denoiser: Residual Learning of Deep CNN for Image Denoising", IEEE TIP 26(7), 2017'
   degradations: [gaussian, real]
   channels: colour
+  probe_supplies: chromarank.methods.baselines.probe_supplies.dncnn
+  probe_tolerance: 2.0e-5  # with made-up weights the error is large, and rounding is a smaller share of it
   requires: {module: [torch, h5py], extra: cnn}
   files: {weights: fdncnn_color}
   bytes_per_pixel: 100

@@ -6,7 +6,9 @@ about:
   function: chromarank.methods.baselines.epll.epll
   citation: D. Zoran, Y. Weiss, "From Learning Models of Natural Image Patches to Whole Image Restoration", ICCV 2011
   degradations: [gaussian, real]
+  probe_tolerance: 0.005  # rounding in the training can send a patch to another component
   channels: each
+  probe_supplies: chromarank.methods.baselines.probe_supplies.epll
   trained:
     prior: {function: chromarank.methods.baselines.epll_training.train, dataset: bsd60}
   presets:

@@ -5,6 +5,8 @@ about:
   citation: 'K. Zhang, W. Zuo, L. Zhang, "FFDNet: Toward a Fast and Flexible Solution for CNN-Based Image Denoising", IEEE TIP 27(9), 2018'
   degradations: [gaussian, real]
   channels: colour
+  probe_supplies: chromarank.methods.baselines.probe_supplies.ffdnet
+  probe_tolerance: 2.0e-5  # with made-up weights the error is large, and rounding is a smaller share of it
   requires: {module: [torch, h5py], extra: cnn}
   files: {weights: ffdnet_color}
   bytes_per_pixel: 100

@@ -10,6 +10,8 @@ about:
   citation: K. Zhang, W. Zuo, S. Gu, L. Zhang, "Learning Deep CNN Denoiser Prior for Image Restoration", CVPR 2017
   degradations: [gaussian, real, blur]
   channels: colour
+  probe_supplies: chromarank.methods.baselines.probe_supplies.ircnn
+  probe_tolerance: 2.0e-5  # with made-up weights the error is large, and rounding is a smaller share of it
   requires: {module: [torch, h5py], extra: cnn}
   files: {weights: ircnn_color}
   sources:

@@ -5,6 +5,7 @@ rescaled: false
 about:
   name: mcwsnm_released
   label: MCWSNM
+  primary_for: mcwsnm
   warn_unless:
     sigma: [40, 20, 30]
     degradation: real

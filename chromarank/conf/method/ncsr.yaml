@@ -16,6 +16,7 @@ about:
   function: chromarank.methods.baselines.ncsr.ncsr
   citation: W. Dong, L. Zhang, G. Shi, X. Li, "Nonlocally Centralized Sparse Representation for Image Restoration", IEEE TIP 22(4), 2013
   degradations: [gaussian, real]
+  probe_parameters: {clusters: 4}  # a cluster with fewer patches than pixels has an arbitrary basis
   channels: each
   presets:
     - {when: {sigma_up_to: 10}, patch_size: 6, members: 13, c: 0.56, noise_factor: 0.22, detail_width: 1.7, similarity_width: 75.0, smallest_cluster: 240, rounds: 3}

@@ -14,6 +14,7 @@ about:
   citation: J. Xu, L. Zhang, W. Zuo, D. Zhang, X. Feng, "Patch Group Based Nonlocal Self-Similarity Prior Learning for Image Denoising", ICCV 2015
   degradations: [gaussian, real]
   channels: each
+  probe_supplies: chromarank.methods.baselines.probe_supplies.pgpd
   files: {prior_6: pgpd_gmm_6x6, prior_7: pgpd_gmm_7x7, prior_8: pgpd_gmm_8x8, prior_9: pgpd_gmm_9x9}
   presets:
     - {when: {sigma_up_to: 10}, patch_size: 6, c: 0.33, feedback: 0.10, noise_factor: 0.79}

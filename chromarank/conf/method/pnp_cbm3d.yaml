@@ -21,6 +21,7 @@ about:
   function: chromarank.methods.baselines.cbm3d.pnp_cbm3d
   citation: K. Hosono, S. Ono, T. Miyata, "Weighted Tensor Nuclear Norm Minimization for Color Image Restoration", IEEE Access 7, 2019; the denoiser is K. Dabov, A. Foi, V. Katkovnik and K. Egiazarian's, ICIP 2007
   degradations: [missing]
+  probe_parameters: {iterations: 4}  # later ones amplify rounding
   sources:
     paper: [iterations]
     code: [radius, kaiser_beta, hard_transform, hard_threshold, hard_patch_size, hard_step, hard_members, hard_max_distance, wiener_patch_size, wiener_step, wiener_members, wiener_max_distance]

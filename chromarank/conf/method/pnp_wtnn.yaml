@@ -15,6 +15,7 @@ about:
   function: chromarank.methods.wtnn.pnp_wtnn
   citation: K. Hosono, S. Ono, T. Miyata, "Weighted Tensor Nuclear Norm Minimization for Color Image Restoration", IEEE Access 7, 2019
   degradations: [missing]
+  probe_parameters: {iterations: 4}  # later ones amplify rounding
   sources:
     paper: [iterations, patch_size, members, c, gamma]
     code: [radius]

@@ -5,6 +5,7 @@ quaternion: false
 about:
   name: qwnnm_released
   label: QWNNM
+  primary_for: qwnnm
   sources:
     paper: [fidelity, beta]
     code: [quaternion, c, eps, level_factor, dual_step, iterations, patch_size, members, step, radius]

@@ -17,6 +17,7 @@ about:
   function: chromarank.methods.tvlt.tvlt
   citation: Y. Chen, Y. Zhou, "Total Variation Regularized Low-Rank Tensor Approximation for Color Image Denoising", IEEE SMC 2018
   degradations: [salt_pepper, mixed, gaussian, real]
+  probe_parameters: {iterations: 18}  # later ones amplify rounding
   presets:
     - {when: {degradation: [gaussian, real]}, mu: 0.005, lambda_factor: 10.0, gamma: 0.14, reference_sigma: 17.0, reference_density: 0.0}
     - {mu: 0.005, lambda_factor: 1.0, gamma: 0.87, reference_sigma: 0.0, reference_density: 0.22}

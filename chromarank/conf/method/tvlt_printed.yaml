@@ -17,6 +17,7 @@ about:
   function: chromarank.methods.tvlt.tvlt
   citation: Y. Chen, Y. Zhou, "Total Variation Regularized Low-Rank Tensor Approximation for Color Image Denoising", IEEE SMC 2018
   degradations: [salt_pepper, mixed, gaussian, real]
+  probe_parameters: {iterations: 18}  # later ones amplify rounding
   sources:
     paper: [alpha, mu, lambda_factor, gamma]
     project: [reference_side, reference_sigma, reference_density, rho, growth, tolerance, iterations, tv_steps]

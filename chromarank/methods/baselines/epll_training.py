@@ -11,15 +11,15 @@ from chromarank.methods.baselines.shared.mixtures import Gaussians, pair_product
 from chromarank.methods.baselines.shared.patches import Floats, Patches, batches
 
 _SIDE = 8
-_COMPONENTS = 200
-_DRAWS = (100_000,) * 24 + (300_000,) * 8 + (1_000_000, 2_000_000)  # small rounds move fast, and large ones settle
+COMPONENTS = 200
+DRAWS = (100_000,) * 24 + (300_000,) * 8 + (1_000_000, 2_000_000)  # small rounds move fast, and large ones settle
 _RIDGE = 1e-6 * PEAK**2  # removing the mean leaves a covariance one short of full rank
 _PSEUDO_PATCHES = 8  # of the pooled shape, so that a component with few patches can still win new ones
 
 
 def train(images: Sequence[Image]) -> dict[str, Array]:
     """The `weights` and `covariances` of 200 components over 8 x 8 patches of the images' luma, on the scale 0-255."""
-    return fit_mixture(draw_patches(images, _DRAWS), _COMPONENTS)
+    return fit_mixture(draw_patches(images, DRAWS), COMPONENTS)
 
 
 def draw_patches(images: Sequence[Image], counts: Iterable[int]) -> Iterator[Floats]:

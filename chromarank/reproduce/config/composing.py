@@ -1,51 +1,39 @@
 """Compose the config with Hydra, and turn its errors into one line that names the valid choices."""
 
+import functools
 import re
 from collections.abc import Sequence
-from pathlib import Path
 
 import yaml
-from hydra import version
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
 from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException
-from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from chromarank.core.errors import InputError
-from chromarank.reproduce.catalogue.library import CONF, Library, Node, unknown
+from chromarank.catalogue.declarations import Parameters
+from chromarank.catalogue.library import Library
+from chromarank.core.errors import InputError, install_command, unknown
+from chromarank.core.hydra_internals import load_config, search_addresses
+from chromarank.core.storage import CONF
 from chromarank.reproduce.config.overrides import lines
 
-HYDRA_VERSION = "1.3"
 GROUPS = ("paper", "profile", "method", "dataset", "degradation")
 _CHOSEN_BY_PAPER = {
-    "method": "methods=[wtnn] to choose columns, and +parameters.wtnn.c=50 to change one",
-    "dataset": "images=[Airplane,Girl] to choose images",
+    "method": "methods=wtnn to choose columns, and +parameters.wtnn.c=50 to change one",
+    "dataset": 'datasets=sidba or "images=[Airplane,Girl]" to choose images',
     "degradation": "\"conditions=['sigma=20']\" to choose conditions",
 }
-_LAUNCHER_EXTRAS = {"joblib": "joblib", "submitit_slurm": "slurm", "submitit_local": "slurm"}
-
-
-def installed_library() -> Library:
-    """This package's YAML files and those of installed plug-ins."""
-    return Library.on_search_path(str(place.path) for place in _search_path(None).get_path())
+_EXTRAS = {"joblib": "joblib", "submitit_slurm": "slurm", "submitit_local": "slurm", "optuna": "optuna"}
 
 
 def compose(overrides: Sequence[Override], config_dir: str | None = None) -> DictConfig:
-    """The whole config, with Hydra's own node.
-
-    Hydra's public `compose` needs global state, which a program that calls `chromarank.run` may be using itself.
-    """
+    """The whole config, with Hydra's own node."""
     _refuse_conflicts(overrides)
-    search_path = _search_path(config_dir)
     added = [str(place) for each in overrides if each.key_or_group == "hydra.searchpath" for place in _list(each)]
-    library = Library.on_search_path([*(str(place.path) for place in search_path.get_path()), *added])
+    library = Library.on_search_path([*search_addresses(config_dir), *added])
     chosen = _read_choices(overrides, library)
     try:
-        config = ConfigLoaderImpl(search_path).load_configuration("config", lines(overrides), RunMode.RUN)
+        config = load_config(lines(overrides), config_dir)
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
         raise _explained(error, overrides, chosen) from None
     for key in set(config) - {*_top_level_keys(), "hydra"}:
@@ -53,16 +41,19 @@ def compose(overrides: Sequence[Override], config_dir: str | None = None) -> Dic
     return config
 
 
-def _search_path(config_dir: str | None) -> ConfigSearchPath:
-    if version.getbase() is None:
-        version.setbase(HYDRA_VERSION)
-    search_path = create_config_search_path(str(CONF))
-    if config_dir is not None:
-        if not Path(config_dir).is_dir():
-            raise InputError(f"--config-dir names {config_dir}, which is no folder")
-        last = SearchPathQuery(provider="schema")
-        search_path.prepend("command-line", f"file://{Path(config_dir).absolute()}", anchor=last)
-    return search_path
+def refuse_idle_keys(overrides: Sequence[Override], config: DictConfig) -> None:
+    """A single run starts no job of Hydra's, so most of Hydra's own keys would change nothing."""
+    for override in overrides:
+        key = override.key_or_group
+        if key.startswith(("hydra.launcher", "hydra.sweep", "hydra/sweeper")) or (key, override.value()) == (
+            "hydra.mode",
+            "MULTIRUN",
+        ):
+            raise InputError(f"{key} acts only in a sweep, so add -m")
+        if (key == "hydra.job.chdir" and config.hydra.job.chdir) or (key == "hydra.output_subdir" and override.value()):
+            raise InputError(
+                f"{key} acts only on the jobs of a sweep; a run writes to out=, with its config in provenance.json"
+            )
 
 
 def _list(override: Override) -> list[object]:
@@ -70,6 +61,7 @@ def _list(override: Override) -> list[object]:
     return list(value) if isinstance(value, list) else [value]
 
 
+@functools.cache
 def _top_level_keys() -> list[str]:
     return [*GROUPS, *(str(key) for key in OmegaConf.load(CONF / "config.yaml") if key not in ("defaults", "hydra"))]
 
@@ -86,7 +78,7 @@ def _refuse_conflicts(overrides: Sequence[Override]) -> None:
             raise InputError(f"{key} describes the {group} and is no parameter; change a renamed copy of its YAML")
 
 
-def _read_choices(overrides: Sequence[Override], library: Library) -> dict[str, tuple[str, Node]]:
+def _read_choices(overrides: Sequence[Override], library: Library) -> dict[str, tuple[str, Parameters]]:
     """Reading each chosen YAML ourselves gives a better message than Hydra's if it is absent or malformed."""
     defaults = yaml.safe_load((CONF / "config.yaml").read_bytes())["defaults"]
     names = {group: name for entry in defaults if isinstance(entry, dict) for group, name in entry.items()}
@@ -96,12 +88,14 @@ def _read_choices(overrides: Sequence[Override], library: Library) -> dict[str, 
     return {group: (names[group], library.read(group, names[group])) for group in GROUPS if group in names}
 
 
-def _explained(error: Exception, overrides: Sequence[Override], chosen: dict[str, tuple[str, Node]]) -> InputError:
+def _explained(
+    error: Exception, overrides: Sequence[Override], chosen: dict[str, tuple[str, Parameters]]
+) -> InputError:
     for override in overrides:
         group, _, parameter = override.key_or_group.partition(".")
-        if group == "hydra/launcher" and (extra := _LAUNCHER_EXTRAS.get(str(override.value()))):
-            if "Could not find 'hydra/launcher" in str(error):
-                return InputError(f"this launcher is not installed: pip install 'chromarank[{extra}]'")
+        if group in ("hydra/launcher", "hydra/sweeper") and (extra := _EXTRAS.get(str(override.value()))):
+            if f"Could not find '{group}" in str(error):
+                return InputError(f"this {group.partition('/')[2]} is not installed: {install_command(extra)}")
         elif not group.startswith("hydra") and group not in _top_level_keys():
             return unknown("key", group, _top_level_keys())
         elif group in chosen and parameter and not override.is_add():

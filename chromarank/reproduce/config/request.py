@@ -2,116 +2,166 @@
 
 import os
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
 
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
+from pydantic import BeforeValidator, Field, field_validator
 
+from chromarank.catalogue.declarations import Count, Declaration, Names, Natural, Parameters, parse
+from chromarank.catalogue.library import Library, as_mapping
+from chromarank.catalogue.methods import OWN
+from chromarank.catalogue.own import Source
 from chromarank.core.errors import InputError
-from chromarank.core.execution import BACKENDS, available_cores
-from chromarank.reproduce.catalogue.library import Library, Node, as_node, one_of
-from chromarank.reproduce.digest import spelt
+from chromarank.core.execution import available_cores
 
-ACTIONS = ("run", "plan", "list", "fetch", "export", "report", "cache", "clear_cache")
-FILTERS = ("tables", "figures", "images", "methods", "conditions")
+MOST_TRIALS = 500_000
+
+Folder = Annotated[Path | None, BeforeValidator(lambda path: Path(str(path)).expanduser() if path else None)]
 
 
-@dataclass(frozen=True)
-class Request:
-    config: Node  # resolved, without Hydra's node
+class Profile(Declaration):
+    """How much of a paper runs. Null takes all."""
+
+    name: str = ""
+    images: Count | list[str] | None = None
+    conditions: Count | None = None
+    sweep: Count | None = None
+    crop: Count | None = None
+
+
+class Options(Declaration):
+    """The keys of conf/config.yaml."""
+
+    others = "groups"
+
+    tables: Names | None = None
+    figures: Names | None = None
+    datasets: Names | None = None
+    images: Names | None = None
+    methods: Names | None = None
+    conditions: Names | None = None
+    profile: Profile
+    parameters: dict[str, Parameters] = Field(default_factory=dict)
+    own: dict[str, Source] = Field(default_factory=dict)  # by the column's name
+    recorded: Folder = None
+    metrics: Names = Field(min_length=1)
+    objective: str
+    border: Natural | None = None
+    seed: Natural
+    repeats: Annotated[Count, Field(le=MOST_TRIALS)]
+    threads: Count | None = None
+    backend: Literal["fast", "reference"]
+    shard: tuple[int, int] | None = None  # the part, counted from 0, and the number of parts
+    action: Literal["run", "plan", "list", "fetch", "export", "report", "cache", "clear_cache"]
+    out: Folder = None
+    groups: dict[str, Any]  # the chosen paper, method, data set and degradation
+
+    @field_validator("parameters", mode="before")
+    @classmethod
+    def _by_method(cls, changes: object) -> object:
+        if not isinstance(changes, dict) or not all(isinstance(each, dict) for each in changes.values()):
+            raise InputError("a method's parameter is changed as in +parameters.wtnn.c=50")
+        return changes
+
+    @field_validator("own", mode="before")
+    @classmethod
+    def _by_column(cls, own: Any) -> object:
+        """One value is the column `own`. In a list, a function or a folder gives its own name."""
+        if isinstance(own, Mapping):
+            return dict(own)
+        pairs = [[OWN, own]] if not isinstance(own, list | tuple) else own
+        pairs = [each if isinstance(each, list) else [_name_of(each), each] for each in pairs]
+        names = [name for name, _ in pairs]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise InputError(f'two own columns are named {twice[0]}; name them, as in "own={{a: x.py:f, b: y.py:f}}"')
+        return dict(pairs) if own != "" else {}
+
+    @field_validator("shard", mode="before")
+    @classmethod
+    def _part_and_parts(cls, shard: object) -> object:
+        """Part 0 is the same as part n, so that job arrays may count from 0 or from 1."""
+        if shard is None:
+            return None
+        found = re.fullmatch(r"(\d+)/([1-9]\d*)", str(shard))
+        if not found or int(found[1]) > int(found[2]):
+            raise InputError(f"shard must be a part and the number of parts, as in shard=3/8, not {shard!r}")
+        return (int(found[1]) - 1) % int(found[2]), int(found[2])
+
+
+class Request(Options):
+    """The options with their defaults worked out, and where they came from."""
+
+    threads: Count
+    out: Path
+    config: dict[str, Any]  # as composed, for the provenance
     overrides: tuple[str, ...]
     choices: dict[str, str]  # the chosen option of each group
     library: Library
-    action: str
-    filters: dict[str, list[str] | None]
-    metrics: list[str]
-    objective: str
-    seeds: range
-    threads: int
-    backend: str
-    shard: tuple[int, int] | None  # the part, counted from 0, and the number of parts
-    own: str | None
-    recorded: Path | None
-    out: Path
     in_sweep: bool
 
     @classmethod
-    def of(cls, composed: DictConfig, hydra: Any, sweep_folder: Path | None = None) -> "Request":
+    def of(cls, composed: DictConfig, hydra: Any, sweep_folder: Path | None = None, own: object = None) -> "Request":
         """From a config and Hydra's own node, which tells the overrides, the choices and the search path."""
+        overrides = tuple(hydra.overrides.task)
         try:
             ours = OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"])
-            config = as_node(ours, resolve=True)
+            config = as_mapping(ours, resolve=True)
+            run_folder = (
+                Path(hydra.run.dir).expanduser() if _typed("hydra.run.dir", tuple(hydra.overrides.hydra)) else None
+            )
         except OmegaConfBaseException as error:
             raise InputError(str(error).splitlines()[0]) from None
+        if own is not None and config["own"] is not None:
+            raise InputError("own is given twice, as an override and as an argument; put all columns in one")
+        options = parse(Options, config if own is None else config | {"own": own}, "")
+        if run_folder and options.out and run_folder != options.out:
+            raise InputError("out and hydra.run.dir both name the output folder; give one of them")
         choices = {group: str(name) for group, name in hydra.runtime.choices.items() if "/" not in group}
-        overrides = tuple(hydra.overrides.task)
-        metrics, objective = _names(config, "metrics"), str(config.get("objective")).lower()
-        if not metrics:
-            raise InputError("metrics must name at least one metric, as in metrics=[psnr,ssim]")
-        metrics = list(dict.fromkeys(name.lower() for name in metrics))
+        metrics, objective = list(dict.fromkeys(map(str.lower, options.metrics))), options.objective.lower()
         if objective not in (*metrics, "seconds"):  # a wanted objective is collected; the default one gives way
-            wanted = any(line.startswith("objective=") for line in overrides)
-            metrics, objective = ([*metrics, objective], objective) if wanted else (metrics, metrics[0])
-        seed = _whole(config, "seed", 0)
-        methods = _names(config, "methods") or [choices["method"]]  # without a paper, they name the columns
-        name = choices.get("paper") or f"{'_'.join(methods[:3])}_{choices['dataset']}"
-        return cls(
-            config=config,
-            overrides=overrides,
-            choices=choices,
-            library=Library.on_search_path(f"{each.schema}://{each.path}" for each in hydra.runtime.config_sources),
-            action=one_of(config.get("action"), ACTIONS, "action"),
-            filters={key: _names(config, key) for key in FILTERS},
-            metrics=[name for name in metrics if name != "seconds"],
-            objective=objective,
-            seeds=range(seed, seed + _whole(config, "repeats", 1)),
-            threads=_threads(hydra.launcher) if config.get("threads") is None else _whole(config, "threads", 1),
-            backend=one_of(config.get("backend"), BACKENDS, "backend"),
-            shard=_shard(config.get("shard")),
-            own=None if config.get("own") is None else str(config["own"]),
-            recorded=path_of(config.get("recorded")),
-            out=sweep_folder or path_of(config.get("out")) or Path("outputs", name),
-            in_sweep=sweep_folder is not None,
-        )
+            metrics, objective = (
+                ([*metrics, objective], objective) if _typed("objective", overrides) else (metrics, metrics[0])
+            )
+        methods, datasets = options.methods or [choices["method"]], options.datasets or [choices["dataset"]]
+        name = choices.get("paper") or "_".join([*methods[:3], *datasets[:3]])
+        worked_out: dict[str, Any] = {
+            "metrics": [name for name in metrics if name != "seconds"],
+            "objective": objective,
+            "threads": options.threads or _threads(hydra.launcher),
+            "out": sweep_folder or options.out or run_folder or Path("outputs", name),
+            "config": config,
+            "overrides": overrides,
+            "choices": choices,
+            "library": Library.on_search_path(f"{it.schema}://{it.path}" for it in hydra.runtime.config_sources),
+            "in_sweep": sweep_folder is not None,
+        }
+        return cls.model_construct(**dict(options) | worked_out)
 
     @property
-    def paper(self) -> Node | None:
-        return self.config.get("paper")
+    def seeds(self) -> range:
+        return range(self.seed, self.seed + self.repeats)
 
-    def parameters_of(self, group: str) -> Node:
+    @property
+    def has_paper(self) -> bool:
+        return "paper" in self.groups
+
+    def parameters_of(self, group: str) -> Parameters:
         """The parameters of the chosen method, data set or degradation."""
-        return {key: value for key, value in self.config[group].items() if key != "about"}
+        return {key: value for key, value in self.groups[group].items() if key != "about"}
 
     def overrode(self, key: str) -> bool:
-        return any(line.lstrip("+").startswith(f"{key}=") for line in self.overrides)
+        return _typed(key, self.overrides)
 
 
-def path_of(value: object) -> Path | None:
-    return None if value in (None, "") else Path(str(value)).expanduser()
+def _typed(key: str, overrides: tuple[str, ...]) -> bool:
+    return any(line.lstrip("+").startswith(f"{key}=") for line in overrides)
 
 
-def _names(config: Node, key: str) -> list[str] | None:
-    value = config.get(key)
-    return None if value is None else [spelt(each) for each in (value if isinstance(value, list) else [value])]
-
-
-def _whole(config: Node, key: str, least: int) -> int:
-    value = config.get(key)
-    if isinstance(value, bool) or not isinstance(value, int | float) or value % 1 != 0 or value < least:
-        raise InputError(f"{key} must be a whole number of {least} or more, not {value!r}")
-    return int(value)
-
-
-def _shard(value: object) -> tuple[int, int] | None:
-    """Part 0 is the same as part n, so that job arrays may count from 0 or from 1."""
-    if value is None:
-        return None
-    found = re.fullmatch(r"(\d+)/([1-9]\d*)", str(value))
-    if not found or int(found[1]) > int(found[2]):
-        raise InputError(f"shard must be a part and the number of parts, as in shard=3/8, not {value!r}")
-    return (int(found[1]) - 1) % int(found[2]), int(found[2])
+def _name_of(source: object) -> str:
+    return getattr(source, "__name__", None) or Path(str(source).rpartition(":")[2]).name
 
 
 def _threads(launcher: Any) -> int:

@@ -1,57 +1,67 @@
 """The columns of a table or figure, from their declarations and the user's changes."""
 
-from typing import Any
+from collections.abc import Mapping
 
+from chromarank.catalogue.declarations import Parameters
+from chromarank.catalogue.methods import DEGRADED, OWN, Method
+from chromarank.core.digest import as_text
 from chromarank.core.errors import InputError
-from chromarank.reproduce.catalogue.library import Library, Node, one_of
-from chromarank.reproduce.catalogue.methods import DEGRADED, OWN, Method
-from chromarank.reproduce.digest import spelt
-from chromarank.reproduce.planning.declarations import COLUMN, checked, name_and_rest
-from chromarank.reproduce.planning.trials import SCORINGS, Column
+from chromarank.reproduce.config.request import Request
+from chromarank.reproduce.planning.paper import ColumnSpec
+from chromarank.reproduce.planning.trials import Column
+
+_QUOTED = "Quoted: the paper took these values from earlier work, and they are not run here either."
 
 
-def columns_of(declared: list[Any], changes: Node, own: Method | None, library: Library, where: str) -> list[Column]:
-    nodes = dict(name_and_rest(each, f"a method of {where}") for each in declared)
-    if len(nodes) < len(declared):
-        raise InputError(f"{where} names a method twice")
-    columns = []
-    for name, node in nodes.items():
-        checked(node, COLUMN, f"the method {name} of {where}")
-        if node.get("quoted"):
-            note = "Quoted: the paper took these values from earlier work, and they are not run here either."
-            columns.append(Column(name, node.get("label", name), None, name, notes=(note,)))
-            continue
-        if name == OWN and own is None:
-            raise InputError("method=own needs to know your method: add own=mine.py:denoise")
-        method = own if name == OWN and own else Method.named(name, library)
-        printed = node.get("printed", name)
-        released = f"{printed}_released"
-        primary = name == (released if nodes.get(released, {}).get("printed") == printed else printed)
-        columns.append(_column(method, node, changes.get(name, {}), primary))
-    return columns
+def columns_of(specs: list[ColumnSpec], own: Mapping[str, Method], request: Request) -> list[Column]:
+    if OWN not in own and any(spec.name == OWN for spec in specs):
+        raise InputError("method=own needs to know your method: add own=mine.py:denoise")
+    methods = {
+        spec.name: own.get(spec.name) or Method.named(spec.name, request.library) for spec in specs if not spec.quoted
+    }
+    primaries = _primaries(specs, methods)
+    return [
+        _column(methods[spec.name], spec, request.parameters.get(spec.name, {}), spec.name in primaries)
+        if spec.name in methods
+        else Column(
+            spec.name, spec.label or spec.name, None, spec.name, notes=(spec.note or _QUOTED,), trained=spec.trained
+        )
+        for spec in specs
+    ]
 
 
-def _column(method: Method, node: Node, changes: Node, primary: bool) -> Column:
-    as_declared = method.changed(node.get("parameters", {}))
+def _primaries(specs: list[ColumnSpec], methods: Mapping[str, Method]) -> set[str]:
+    """For each printed column: the one that the table says, else the one that says so itself, else that of its name."""
+    chosen: dict[str, tuple[tuple[bool, ...], str]] = {}
+    for spec in specs:
+        printed, method = spec.printed or spec.name, methods.get(spec.name)
+        claims = bool(spec.primary), bool(method and method.about.primary_for == printed), spec.name == printed
+        if any(claims) and spec.primary is not False and (printed not in chosen or claims > chosen[printed][0]):
+            chosen[printed] = claims, spec.name
+    return {name for _, name in chosen.values()}
+
+
+def _column(method: Method, spec: ColumnSpec, changes: Parameters, primary: bool) -> Column:
+    as_declared = method.changed(spec.parameters)
     method = as_declared.changed(changes)
     changed = [name for name in changes if method.parameters[name] != as_declared.parameters.get(name)]
-    notes = [_sentence(note) for note in (method.about.get("note"), node.get("note")) if note]
+    notes = [_sentence(note) for note in (method.about.note, spec.note) if note]
     if changed:
-        notes.append(f"Changed: {', '.join(f'{name} = {spelt(changes[name])}' for name in changed)}.")
-    scoring = "raw" if method.name == DEGRADED else node.get("scoring")
+        notes.append(f"Changed: {', '.join(f'{name} = {as_text(changes[name])}' for name in changed)}.")
     return Column(
         name=method.name,
-        label=node.get("label", method.label) + (" (changed)" if changed and method.name != OWN else ""),
+        label=(spec.label or method.label) + (" (changed)" if changed and not method.is_own else ""),
         method=method,
-        printed=node.get("printed", method.name),
+        printed=spec.printed or method.name,
         primary=primary,
         changed=bool(changed),
         notes=tuple(notes),
-        images=tuple(map(str, node["images"])) if "images" in node else None,
-        degradation=node.get("degradation", {}),
-        sigma=node.get("sigma"),
-        sigma_factor=node.get("sigma_factor", 1),
-        scoring=scoring and one_of(scoring, SCORINGS, "scoring"),
+        images=None if spec.images is None else tuple(spec.images),
+        degradation=spec.degradation,
+        sigma=spec.sigma,
+        sigma_factor=spec.sigma_factor,
+        scoring="raw" if method.name == DEGRADED else spec.scoring,
+        trained=spec.trained or bool(method.about.files or method.about.trained),
     )
 
 

@@ -1,27 +1,32 @@
 """A grid is every image of one data set, under every condition, through every column."""
 
 import itertools
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
+from chromarank.catalogue.datasets import Dataset
+from chromarank.catalogue.declarations import Parameters
+from chromarank.catalogue.degradations import Degradation
+from chromarank.catalogue.methods import DEGRADED, Method
+from chromarank.catalogue.metrics import Metric, find_metric
+from chromarank.catalogue.own import OwnFolder
+from chromarank.core.digest import digest
 from chromarank.core.errors import InputError
-from chromarank.reproduce.catalogue.inputs import Dataset, Degradation
-from chromarank.reproduce.catalogue.library import Node, one_of, unknown
-from chromarank.reproduce.catalogue.methods import DEGRADED, OWN, Method
-from chromarank.reproduce.catalogue.metrics import Metric, find_metric
-from chromarank.reproduce.catalogue.own import OwnFolder
-from chromarank.reproduce.config.request import Request
-from chromarank.reproduce.digest import digest
+from chromarank.reproduce.config.request import Profile, Request
 from chromarank.reproduce.planning.columns import columns_of
-from chromarank.reproduce.planning.declarations import checked, name_and_rest
-from chromarank.reproduce.planning.selection import count_of, spread
-from chromarank.reproduce.planning.trials import SCORINGS, Case, Column, Trial
+from chromarank.reproduce.planning.paper import ColumnSpec, GridSpec
+from chromarank.reproduce.planning.selection import Filters, matching, spread
+from chromarank.reproduce.planning.trials import Case, Column, Trial
 from chromarank.reproduce.published.values import AVERAGE
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    node: Node  # its declaration, with the keys of its table or figure
+    name: str  # of its rows in `Results.scores`
+    spec: Any  # a GridSpec, of the kind that its table or figure has
     dataset: Dataset
     images: list[str]
     conditions: dict[str, Degradation]  # by the name of the condition
@@ -29,6 +34,7 @@ class Grid:
     metrics: tuple[Metric, ...]  # all that are collected
     sweep: dict[str, list[object]]
     crop: int | None
+    border: int
     seeds: range
     source: "Grid | None" = None
 
@@ -39,14 +45,20 @@ class Grid:
 
     @property
     def is_cropped(self) -> bool:
-        """Whether the profile cut its images smaller than the paper declares them."""
-        return self.crop != self.whole.crop
+        """Whether the profile or the user's `border` left less of its images than the paper scores."""
+        return self.crop != self.whole.crop or self.border != self.spec.border
 
     @property
     def takes_own(self) -> bool:
         """Whether a user's method belongs here: not in a sweep of parameters, nor in a mere gallery of inputs."""
-        restores = any(column.name not in (DEGRADED, OWN) for column in self.whole.columns)
-        return bool(self.node.get("own", restores and not self.sweep))
+        restores = any(column.name != DEGRADED and not column.is_own for column in self.whole.columns)
+        return bool(restores and not self.sweep if self.spec.own is None else self.spec.own)
+
+    @property
+    def size(self) -> int:
+        """At most this many trials."""
+        axes = self.images, self.conditions, self.seeds, self.columns, *self.sweep.values()
+        return math.prod(map(len, axes))
 
     @cached_property
     def cases(self) -> list[Case]:
@@ -61,93 +73,97 @@ class Grid:
 
     @cached_property
     def trials(self) -> list[Trial]:
-        scoring = one_of(self.node.get("scoring", "clip"), SCORINGS, "scoring")
         variants = [(column, *variant) for column in self.columns for variant in self._variants(column)]
         return [
-            Trial(_as_seen_by(column, case), column, _for(method, case), column.scoring or scoring, self.metrics, swept)
+            Trial(
+                _as_seen_by(column, case),
+                column,
+                _for(method, case),
+                column.scoring or self.spec.scoring,
+                self.metrics,
+                swept,
+                self.border,
+            )
             for case in self.cases
             for column, method, swept in variants
             if column.runs_on(case.image)
         ]
 
-    def _variants(self, column: Column) -> list[tuple[Method, Node]]:
+    def _variants(self, column: Column) -> list[tuple[Method, Parameters]]:
         if column.method is None:
             return []
-        sweep = {} if column.name in (DEGRADED, OWN) else self.sweep
+        sweep = {} if column.name == DEGRADED or column.is_own else self.sweep
         settings = [dict(zip(sweep, values, strict=True)) for values in itertools.product(*sweep.values())]
         return [(column.method.changed(swept) if swept else column.method, swept) for swept in settings]
 
-    def narrowed(self, filters: dict[str, set[str] | None], profile: Node) -> "Grid":
-        """A filter wins over the profile, whose values the declaration may replace under the profile's name."""
-        limits = profile | self.node.get(profile["name"], {})
-        images, conditions, methods = (filters[key] for key in ("images", "conditions", "methods"))
-        if images is None and isinstance(limits["images"], list):
-            images = set(map(str, limits["images"]))
-        elif images is None:
-            images = set(self.images[: count_of(limits["images"], "profile.images")])
+    def narrowed(self, filters: Filters, profile: Profile) -> "Grid":
+        """A filter wins over the profile. A declaration may replace the values of the quick one."""
+        if profile.name == "quick":
+            profile = profile.model_copy(update=self.spec.quick.model_dump(exclude_unset=True))
+        images, conditions, methods = filters.images, filters.conditions, filters.methods
+        if images is None:
+            images = set(profile.images if isinstance(profile.images, list) else self.images[: profile.images])
         if conditions is None:
-            conditions = set(spread(list(self.conditions), count_of(limits["conditions"], "profile.conditions")))
-        crops = [count_of(side, "crop") for side in (self.crop, limits["crop"])]
+            conditions = set(spread(list(self.conditions), profile.conditions))
         return replace(
             self,
             images=[image for image in self.images if image in images],
             conditions={name: each for name, each in self.conditions.items() if name in conditions},
-            columns=[each for each in self.columns if methods is None or each.name in (*methods, OWN)],
-            sweep={name: spread(values, count_of(limits["sweep"], "sweep")) for name, values in self.sweep.items()},
-            crop=min(filter(None, crops), default=None),
+            columns=[each for each in self.columns if methods is None or each.name in methods or each.is_own],
+            sweep={name: spread(values, profile.sweep) for name, values in self.sweep.items()},
+            crop=min(filter(None, (self.crop, profile.crop)), default=None),
             source=self,
         )
 
 
-def declared_grid(node: Node, request: Request, own: Method | None, where: str) -> Grid:
-    library = request.library
-    checked(node, {}, where, required=("dataset", "methods"), others=True)
-    name, parameters = name_and_rest(node["dataset"], f"the data set of {where}")
-    dataset = Dataset.named(name, library, parameters)
-    if request.paper is None:  # it is the only data set, and the names of its inputs should not depend on a path
+def declared_grid(name: str, spec: GridSpec, request: Request, own: Mapping[str, Method], where: str) -> Grid:
+    dataset = Dataset.named(spec.dataset.name, request.library, spec.dataset.parameters)
+    if not request.has_paper:  # a data set comes once, and the names of its inputs should not depend on a path
         dataset = replace(dataset, changes={})
-    images = [str(image) for image in node.get("images", dataset.entries)]
-    for image in set(images) - dataset.entries.keys():
-        raise unknown(f"image of {name} in {where}", image, dataset.entries)
+    images = list(dataset.entries)
+    if spec.images is not None:
+        images = [
+            each for word in spec.images for each in matching([word], images, f"image of {dataset.name} in {where}")
+        ]
     if AVERAGE in images:
-        raise InputError(f"an image of {name} is named {AVERAGE}, like the last row of every table; rename it")
-    changes = request.config["parameters"]
-    sweep = node.get("sweep", {})
+        raise InputError(f"an image of {dataset.name} is named {AVERAGE}, like the last row of every table; rename it")
     grid = Grid(
-        node=node,
+        name=name,
+        spec=spec,
         dataset=dataset,
         images=list(dict.fromkeys(images)),
-        conditions=_conditions(node, request, where),
-        columns=columns_of(node["methods"], changes, own, library, where),
-        metrics=tuple(_metric(name, node.get("variants", {}), request) for name in request.metrics),
-        sweep=checked(sweep, dict.fromkeys(sweep, list), f"the sweep of {where}"),
-        crop=node.get("crop"),
+        conditions=_conditions(spec, request),
+        columns=columns_of(spec.methods, own, request),
+        metrics=tuple(_metric(name, spec.variants, request) for name in request.metrics),
+        sweep=spec.sweep,
+        crop=spec.crop,
+        border=spec.border if request.border is None else request.border,
         seeds=request.seeds,
     )
-    if own and request.paper and grid.takes_own:
-        grid = replace(grid, columns=[*grid.columns, *columns_of([OWN], changes, own, library, where)])
+    if request.has_paper and grid.takes_own:
+        added = [ColumnSpec(name=name) for name in own if name not in (column.name for column in spec.methods)]
+        grid = replace(grid, columns=[*grid.columns, *columns_of(added, own, request)])
     return grid
 
 
-def _conditions(node: Node, request: Request, where: str) -> dict[str, Degradation]:
+def _conditions(spec: GridSpec, request: Request) -> dict[str, Degradation]:
     """Options that all conditions share, such as `clip`, are part of a condition's name only outside papers."""
-    name, shared = name_and_rest(node.get("degradation", "gaussian"), f"the degradation of {where}")
-    conditions = {}
-    for declared in node.get("conditions", [{}]):
-        specific = checked(declared, {}, f"a condition of {where}", others=True)
-        degradation = Degradation.named(name, request.library, shared | specific)
+    name, conditions = spec.degradation.name, {}
+    for declared in spec.conditions:
+        specific = {key: value for key, value in declared.items() if value is not None}
+        degradation = Degradation.named(name, request.library, spec.degradation.parameters | specific)
         degradation.example()
-        options = Degradation.named(name, request.library, specific).options if request.paper else degradation.options
-        conditions[degradation.condition + options] = degradation
+        named = Degradation.named(name, request.library, specific) if request.has_paper else degradation
+        conditions[degradation.condition + named.options] = degradation
     return conditions
 
 
-def _metric(name: str, variants: Node, request: Request) -> Metric:
+def _metric(name: str, variants: Mapping[str, str], request: Request) -> Metric:
     """A paper's variant stands under the plain name. One that the user names stands under its own."""
     metric = find_metric(variants.get(name, name), request.library)
     if name in variants or name == metric.name:
         return metric
-    return replace(metric, name=name, label=f"{metric.label} ({metric.variant['label']})")
+    return replace(metric, name=name, label=f"{metric.label} ({metric.variant.label})")
 
 
 def _as_seen_by(column: Column, case: Case) -> Case:

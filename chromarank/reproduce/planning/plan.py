@@ -1,43 +1,40 @@
-"""The plan of a run: its tables and figures, and the trials behind them.
-
-A run without a paper is planned as a paper with one unnumbered table, so nothing downstream tells the two apart.
-"""
+"""The plan of a run: its tables and figures, and the trials behind them."""
 
 import itertools
 import logging
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
-from chromarank.core.errors import InputError, NotApplicableError
-from chromarank.reproduce.catalogue.library import Node, unknown
-from chromarank.reproduce.catalogue.methods import OWN, Method
-from chromarank.reproduce.catalogue.own import OwnFolder, own_method
-from chromarank.reproduce.config.request import Request
-from chromarank.reproduce.planning import stand_ins
-from chromarank.reproduce.planning.declarations import GRID, PAPER, TABLE, checked
+from chromarank.catalogue.declarations import parse
+from chromarank.catalogue.methods import Method
+from chromarank.catalogue.own import OwnFolder, own_method
+from chromarank.core.errors import InputError, NotApplicableError, unknown
+from chromarank.reproduce.config.request import MOST_TRIALS, Profile, Request
+from chromarank.reproduce.planning import stand_ins, without_paper
 from chromarank.reproduce.planning.grids import Grid, declared_grid
-from chromarank.reproduce.planning.selection import matching
+from chromarank.reproduce.planning.paper import GridSpec, Paper
+from chromarank.reproduce.planning.selection import Filters, matching
 from chromarank.reproduce.planning.trials import Trial
-from chromarank.reproduce.published.values import AVERAGE, Key, published_values
+from chromarank.reproduce.published.values import AVERAGE, Key, Printed, published_values
 
 
 @dataclass(frozen=True, eq=False)
-class Exhibit:
+class Experiment:
     """A table or a figure."""
 
     kind: str  # table or figure
     number: str  # as in the published values; empty without a paper
-    node: Node  # its declaration
+    spec: Any  # that of its first part
     grids: list[Grid]
 
     @property
     def title(self) -> str:
-        return f"{self.kind.capitalize()} {self.node.get('label', self.number)}" if self.number else "Scores"
+        return f"{self.kind.capitalize()} {self.spec.label or self.number}" if self.number else "Scores"
 
     @property
     def lists_parameters(self) -> bool:
-        return self.kind == "table" and "parameters" in self.node
+        return self.kind == "table" and self.spec.parameters is not None
 
     @cached_property
     def trials(self) -> list[Trial]:
@@ -47,63 +44,78 @@ class Exhibit:
 @dataclass(frozen=True, eq=False)
 class Plan:
     request: Request
-    paper: Node  # empty without one
-    tables: list[Exhibit]
-    figures: list[Exhibit]
+    paper: Paper  # without one, a paper of one unnumbered table
+    published: dict[Key, Printed]
+    tables: list[Experiment]
+    figures: list[Experiment]
     stand_ins: bool = False
 
     @property
-    def exhibits(self) -> list[Exhibit]:
+    def has_paper(self) -> bool:
+        return self.request.has_paper
+
+    @property
+    def experiments(self) -> list[Experiment]:
         return self.tables + self.figures
 
     @cached_property
     def trials(self) -> list[Trial]:
         """Each trial once. A shard keeps its share of the restorations, which no state of the cache affects."""
-        trials = list(dict.fromkeys(trial for exhibit in self.exhibits for trial in exhibit.trials))
+        trials = list(dict.fromkeys(trial for experiment in self.experiments for trial in experiment.trials))
         part, parts = self.request.shard or (0, 1)
         by_method = sorted({(trial.method.name, trial.name) for trial in trials})  # so that shards cost about the same
         ours = {name for _, name in by_method[part::parts]}
         return [trial for trial in trials if trial.name in ours]
 
-    @property
-    def notices(self) -> list[str]:
-        """What every output of this run must say."""
-        return [stand_ins.NOTICE] if self.stand_ins else []
+    @cached_property
+    def pictured(self) -> set[Trial]:
+        """The trials whose restorations a figure shows."""
+        shown = (trial for figure in self.figures if figure.spec.shows_images for trial in figure.trials)
+        return {trial for trial in shown if trial.case.seed == self.request.seed}
 
 
 def make_plan(request: Request) -> Plan:
-    own = own_method(request.own, request.library) if request.own else None
-    paper = {} if request.paper is None else checked(request.paper, PAPER, f"the paper {request.choices['paper']}")
-    if request.paper is None:
-        request = _with_method_changes(request)
-    elif not paper.get("tables") and not paper.get("figures"):
-        raise InputError(f"the paper {request.choices['paper']} declares no `tables` and no `figures`")
-    _check_changes(request)
-    declared = paper or {"tables": {"": _only_table(request)}}
-    exhibits = [
-        _exhibit(kind, str(number), node, declared.get("variants", {}), request, own)
-        for kind in ("table", "figure")
-        for number, node in declared.get(f"{kind}s", {}).items()
+    own = {name: own_method(name, source, request.library) for name, source in request.own.items()}
+    if request.has_paper:
+        paper = parse(Paper, request.groups["paper"], f"the paper {request.choices['paper']}")
+    else:
+        request = without_paper.with_method_changes(request)
+        paper = without_paper.implied_paper(request)
+    experiments = [
+        _experiment(kind, number, list(parts), paper, request, own)
+        for kind, declared in (("table", paper.tables), ("figure", paper.figures))
+        for number, parts in declared.items()
     ]
-    ran = [column.name for each in exhibits for grid in each.grids for column in grid.columns if column.method]
-    for name in request.config["parameters"].keys() - set(ran):
+    if not experiments:
+        raise InputError(f"the paper {request.choices['paper']} declares no `tables` and no `figures`")
+    ran = [column.name for each in experiments for grid in each.grids for column in grid.columns if column.method]
+    for name in request.parameters.keys() - set(ran):
         raise unknown("method in `parameters`", name, ran)
-    _warn_of_unused_values(published_values(paper, request.library), exhibits)
-    plan = _selected(request, paper, exhibits, request.config["profile"])
-    if paper and (reason := _why_no_images(plan)):
+    whole = Plan(request, paper, published_values(paper.published, request.library), [], [])
+    _warn_of_unused_values(whole.published, experiments)
+    plan = _selected(whole, experiments, request.profile)
+    if request.has_paper and (reason := _why_no_images(plan)):
         logging.getLogger(__name__).warning("%s\nThe cause: %s", stand_ins.NOTICE, reason)
-        plan = _selected(request, paper, exhibits, request.library.read("profile", "quick"), use_samples=True)
-    results = [trial.method for trial in plan.trials if isinstance(trial.method, OwnFolder)]
-    if results and not request.shard and not any(method.files for method in results):
-        raise InputError(f"{request.own} has no result named as action=export names the inputs: {results[0].stem}.npy")
+        quick = parse(Profile, request.library.read("profile", "quick"), "the quick profile")
+        plan = _selected(replace(whole, stand_ins=True), experiments, quick)
+    _check_own(plan, own)
     return plan
 
 
-def _warn_of_unused_values(published: Iterable[Key], exhibits: list[Exhibit]) -> None:
+def _experiment(
+    kind: str, number: str, parts: list[GridSpec], paper: Paper, request: Request, own: dict[str, Method]
+) -> Experiment:
+    where = f"{kind} {number}" if number else "this run"
+    parts = [part.model_copy(update={"variants": paper.variants | part.variants}) for part in parts]
+    grids = [declared_grid(f"{where}, part {index}", part, request, own, where) for index, part in enumerate(parts)]
+    return Experiment(kind, number, parts[0], grids)
+
+
+def _warn_of_unused_values(published: dict[Key, Printed], experiments: list[Experiment]) -> None:
     """A misspelt row would otherwise drop out of the comparison in silence."""
     cells = {
         cell
-        for table in exhibits
+        for table in experiments
         for grid in table.grids * (table.kind == "table")
         for cell in itertools.product(
             [table.number],
@@ -111,121 +123,102 @@ def _warn_of_unused_values(published: Iterable[Key], exhibits: list[Exhibit]) ->
             [*grid.images, AVERAGE],
             grid.conditions,
             [column.printed for column in grid.columns],
-            [*grid.node.get("metrics", ["psnr"]), "seconds"],
+            [*grid.spec.metrics, "seconds"],
         )
     }
     if unused := [",".join(key) for key in published if key not in cells]:
         logging.getLogger(__name__).warning("%d published values fit no cell, such as %s.", len(unused), unused[0])
 
 
-def _check_changes(request: Request) -> None:
-    changes = request.config["parameters"]
-    if not isinstance(changes, dict) or not all(isinstance(each, dict) for each in changes.values()):
-        raise InputError("a method's parameter is changed as in +parameters.wtnn.c=50")
+def _check_own(plan: Plan, own: dict[str, Method]) -> None:
+    for name, method in own.items():
+        results = [trial.method for trial in plan.trials if trial.method.name == name]
+        folders = [each for each in results if isinstance(each, OwnFolder)]
+        if folders and not plan.request.shard and not any(each.results for each in folders):
+            expected = f"{folders[0].stem}.npy"
+            raise InputError(
+                f"{method.function.address} has no result named as action=export names the inputs: {expected}"
+            )
 
 
-def _with_method_changes(request: Request) -> Request:
-    """Without a paper, `method.c=50` is another way to write `+parameters.wtnn.c=50`."""
-    _check_changes(request)
-    name, changes = request.choices["method"], request.config["parameters"]
-    defaults = request.library.read("method", name)
-    typed = {
-        key: value for key, value in request.parameters_of("method").items() if (key, value) not in defaults.items()
-    }
-    if not typed:
-        return request
-    return replace(request, config=request.config | {"parameters": changes | {name: typed | changes.get(name, {})}})
-
-
-def _only_table(request: Request) -> Node:
-    typed, known = request.filters["methods"], request.library.names("method")
-    methods = [name for word in typed or [] for name in matching([word], known, "method") or ()]
-    if typed is None or request.overrode("method"):
-        methods.insert(0, request.choices["method"])
-    if request.own and OWN not in methods and not request.in_sweep:
-        if typed is None and not request.overrode("method"):
-            raise InputError("without a paper, add method=own to run your own method")
-        methods.append(OWN)
-    return {
-        "dataset": {"name": request.choices["dataset"], **request.parameters_of("dataset")},
-        "degradation": {"name": request.choices["degradation"], **request.parameters_of("degradation")},
-        "methods": list(dict.fromkeys(methods)),
-        "metrics": [*request.metrics, "seconds"],
-        "own": True,
-    }
-
-
-def _exhibit(kind: str, number: str, node: Node, variants: Node, request: Request, own: Method | None) -> Exhibit:
-    where = f"{kind} {number}" if number else "this run"
-    kinds, others = (TABLE, False) if kind == "table" else (GRID, True)  # a figure's kind reads its other keys
-    node = checked(node, kinds, where, others=others)
-    parts = [node | checked(part, kinds, f"a part of {where}", others=others) for part in node.get("parts", [{}])]
-    grids = [
-        declared_grid(part | {"variants": variants | part.get("variants", {})}, request, own, where) for part in parts
-    ]
-    return Exhibit(kind, number, node, grids)
-
-
-def _selected(request: Request, paper: Node, exhibits: list[Exhibit], profile: Node, use_samples: bool = False) -> Plan:
-    numbers = {kind: _numbers(request, exhibits, kind) for kind in ("table", "figure")}
+def _selected(plan: Plan, experiments: list[Experiment], profile: Profile) -> Plan:
+    request = plan.request
+    numbers = {"table": _numbers(plan, experiments, "table"), "figure": _numbers(plan, experiments, "figure")}
     others_too = not any(numbers.values())  # naming a table leaves out the figures, but `figures=[]` keeps the tables
-    named = [each for each in exhibits if (others_too if (ours := numbers[each.kind]) is None else each.number in ours)]
-    filters = _filters(request, [grid for exhibit in named for grid in exhibit.grids])
+    named = [it for it in experiments if (others_too if (ours := numbers[it.kind]) is None else it.number in ours)]
+    filters = _filters(request, [grid for experiment in named for grid in experiment.grids])
 
-    def narrowed(exhibit: Exhibit) -> Exhibit:
-        grids = [grid.narrowed(filters, profile) for grid in exhibit.grids]
-        grids = [
-            grid for grid in grids if grid.columns and grid.conditions and (grid.images or exhibit.lists_parameters)
-        ]
-        if not paper:  # the user chose these images, so their average is whole
+    def narrowed(experiment: Experiment) -> Experiment:
+        grids = [grid for grid in experiment.grids if filters.datasets is None or grid.dataset.name in filters.datasets]
+        grids = [grid.narrowed(filters, profile) for grid in grids]
+        grids = [it for it in grids if it.columns and it.conditions and (it.images or experiment.lists_parameters)]
+        if not plan.has_paper:  # the user chose these images, so their average is whole
             grids = [replace(grid, source=None) for grid in grids]
-        return replace(exhibit, grids=stand_ins.with_stand_ins(grids, request.library) if use_samples else grids)
+        return replace(experiment, grids=stand_ins.with_stand_ins(grids, request.library) if plan.stand_ins else grids)
 
-    chosen = [narrowed(exhibit) for exhibit in named]
+    chosen = [narrowed(experiment) for experiment in named]
+    if (size := sum(grid.size for experiment in chosen for grid in experiment.grids)) > MOST_TRIALS:
+        raise InputError(
+            f"this plan has {size:,} trials, and the limit is {MOST_TRIALS:,}; lower `repeats`, or add filters"
+        )
     if numbers["table"] and numbers["figure"] is None:  # figures that cost nothing more come along
-        planned = {trial for exhibit in chosen for trial in exhibit.trials}
-        others = [narrowed(exhibit) for exhibit in exhibits if exhibit.kind == "figure"]
+        planned = {trial for experiment in chosen for trial in experiment.trials}
+        others = [narrowed(experiment) for experiment in experiments if experiment.kind == "figure"]
+        others = [figure for figure in others if sum(grid.size for grid in figure.grids) <= MOST_TRIALS]
         chosen += [figure for figure in others if _restorations(figure) and planned >= _restorations(figure)]
     tables = [each for each in chosen if each.kind == "table" and each.grids]
     figures = [each for each in chosen if each.kind == "figure" and each.trials]
     if not tables and not figures:
-        raise InputError("no table or figure has these images, methods and conditions together")
-    return Plan(request, paper, tables, figures, use_samples)
+        raise InputError("no table or figure has these data sets, images, methods and conditions together")
+    return replace(plan, tables=tables, figures=figures)
 
 
-def _restorations(figure: Exhibit) -> set[Trial]:
+def _restorations(figure: Experiment) -> set[Trial]:
     return {trial for trial in figure.trials if not trial.is_input}
 
 
-def _numbers(request: Request, exhibits: list[Exhibit], kind: str) -> set[str] | None:
-    typed = request.filters[f"{kind}s"]
-    if typed is not None and request.paper is None:
+def _numbers(plan: Plan, experiments: list[Experiment], kind: str) -> set[str] | None:
+    typed = plan.request.tables if kind == "table" else plan.request.figures
+    if typed is None:
+        return None
+    if not plan.has_paper:
         raise InputError(f"{kind}s= chooses among the {kind}s of a paper, so add one, as in +paper=wtnn")
-    ours = [each for each in exhibits if each.kind == kind]
-    labels = {str(each.node.get("label")): each.number for each in ours}
-    return matching(typed and [labels.get(word, word) for word in typed], [each.number for each in ours], kind)
+    ours = [each for each in experiments if each.kind == kind]
+    labels = {each.spec.label: each.number for each in ours}
+    return set(matching([labels.get(word, word) for word in typed], [each.number for each in ours], kind))
 
 
-def _filters(request: Request, grids: list[Grid]) -> dict[str, set[str] | None]:
-    typed, columns = request.filters, [column.name for grid in grids for column in grid.columns]
-    return {
-        "images": matching(typed["images"], (image for grid in grids for image in grid.images), "image"),
-        "conditions": matching(typed["conditions"], (name for grid in grids for name in grid.conditions), "condition"),
-        "methods": matching(typed["methods"], columns, "method") if request.paper else None,
+def _filters(request: Request, grids: list[Grid]) -> Filters:
+    """Without a paper, all but `images` have listed what to run."""
+    offered = {
+        "image": (request.images, [image for grid in grids for image in grid.images]),
+        "dataset": (request.datasets, [grid.dataset.name for grid in grids]),
+        "condition": (request.conditions, [name for grid in grids for name in grid.conditions]),
+        "method": (request.methods, [column.name for grid in grids for column in grid.columns]),
     }
+    return Filters(
+        **{
+            f"{kind}s": set(matching(typed, names, kind))
+            for kind, (typed, names) in offered.items()
+            if typed is not None and (request.has_paper or kind == "image")
+        }
+    )
 
 
 def _why_no_images(plan: Plan) -> str | None:
     """Why none of the planned data sets can be had, if so. Recorded scores need no images, and a plan fetches none."""
     request = plan.request
-    datasets = [grid.dataset for exhibit in plan.exhibits if exhibit.trials for grid in exhibit.grids]
+    datasets = [grid.dataset for experiment in plan.experiments if experiment.trials for grid in experiment.grids]
     entries = [entry for dataset in datasets for entry in dataset.entries.values()]
     if not entries or request.recorded or request.action in ("plan", "fetch") or any(e.available() for e in entries):
         return None
     if request.action == "report":
         return "they are not on this machine, and a report downloads nothing"
-    try:
-        entries[0].load()
-    except NotApplicableError as error:
-        return str(error)
-    return None
+    for entry in dict.fromkeys([entries[0], entries[len(entries) // 2], entries[-1]]):  # one may fail by chance
+        try:
+            entry.load()
+        except NotApplicableError as error:
+            reason = str(error)
+        else:
+            return None
+    return reason

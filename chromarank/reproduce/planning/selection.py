@@ -3,39 +3,41 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from chromarank.core.errors import InputError
-from chromarank.reproduce.catalogue.library import unknown
-from chromarank.reproduce.digest import spelt
+from chromarank.core.digest import as_text
+from chromarank.core.errors import unknown
 
 Item = TypeVar("Item")
 
 
-def matching(typed: list[str] | None, names: Iterable[str], kind: str) -> set[str] | None:
-    """The names that a filter means. Case and spaces do not count, and 20.0 is 20."""
-    if typed is None:
-        return None
-    valid, meant = list(dict.fromkeys(names)), set()
+@dataclass(frozen=True)
+class Filters:
+    """None takes all."""
+
+    datasets: set[str] | None = None
+    images: set[str] | None = None
+    conditions: set[str] | None = None
+    methods: set[str] | None = None
+
+
+def matching(typed: list[str], names: Iterable[str], kind: str) -> list[str]:
+    """The names that these words mean. Case and spaces do not count, and 20.0 and 020 are 20."""
+    valid, meant = list(dict.fromkeys(names)), []
     for word in typed:
         found = [word] if word in valid else [name for name in valid if _loose(name) == _loose(word)]
         if not found:
             raise unknown(kind, word, valid)
-        meant.update(found)
+        meant += found
     return meant
 
 
 def _loose(name: str) -> str:
     plain = unicodedata.normalize("NFC", name).casefold().replace(" ", "")
-    return re.sub(r"(?<=[=/])\d+\.\d*(?![\w.])", lambda number: spelt(float(number[0])), plain)
-
-
-def count_of(value: Any, what: str) -> int | None:
-    if value is not None and (type(value) is not int or value < 1):
-        raise InputError(f"{what} must be a whole number of 1 or more, or null, not {value!r}")
-    return value
+    return re.sub(r"(?<![^=/])\d+\.?\d*(?![\w.])", lambda number: as_text(float(number[0])), plain)
 
 
 def spread(items: list[Item], count: int | None) -> list[Item]:

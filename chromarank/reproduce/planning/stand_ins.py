@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from chromarank.catalogue.datasets import Dataset
+from chromarank.catalogue.library import Library
 from chromarank.datasets.entries import Entry, Picture
-from chromarank.reproduce.catalogue.inputs import Dataset
-from chromarank.reproduce.catalogue.library import Library
 from chromarank.reproduce.planning.grids import Grid
 
 NOTICE = "Stand-ins: the paper's images could not be had, so these are crops of sample pictures, and get no verdict."

@@ -1,26 +1,33 @@
 """The units of work. A case is one degraded image, a column is a method as a table runs it, and a trial is both."""
 
+import os
 import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from chromarank.catalogue.declarations import Parameters
+from chromarank.catalogue.degradations import Degradation
+from chromarank.catalogue.methods import DEGRADED, Method
+from chromarank.catalogue.metrics import Metric
 from chromarank.core.arrays import PEAK, Image
+from chromarank.core.digest import digest
+from chromarank.core.errors import NotApplicableError
 from chromarank.core.observation import Observation
 from chromarank.datasets.entries import Entry, Picture
-from chromarank.reproduce.catalogue.inputs import Degradation
-from chromarank.reproduce.catalogue.library import Node
-from chromarank.reproduce.catalogue.methods import DEGRADED, Method
-from chromarank.reproduce.catalogue.metrics import Metric
-from chromarank.reproduce.digest import digest
 
-SCORINGS = ("clip", "raw", "uint8")
+_LONGEST_NAME = 244  # bytes: 255, less a checksum and a suffix
 
 
 def file_name(text: str) -> str:
     """`text` as a name that every file system takes. Where characters had to go, a checksum keeps names apart."""
-    safe = re.sub(r'[<>:"/\\|?*\x00-\x1f]|^\.|[. ]$', "_", text)[:150]
+    return _fitted(re.sub(r'[<>:"/\\|?*\x00-\x1f]|^\.|[. ]$', "_", text)[:150], text)
+
+
+def _fitted(safe: str, text: str) -> str:
+    if len(encoded := os.fsencode(safe)) > _LONGEST_NAME + 7 * (safe == text):
+        safe = encoded[: _LONGEST_NAME - 1].decode(errors="ignore")
     return safe if safe == text else f"{safe}_{digest(text)[:6]}"
 
 
@@ -65,7 +72,8 @@ class Case:
         """The name of the exported input, and of the result that is expected for it."""
         condition = (self.degradation.condition + self.degradation.options).replace("=", "")
         condition = condition.replace(";", "_").replace("/", "-") + (f"_crop{self.crop}" if self.crop else "")
-        return "_".join(map(file_name, (self.dataset + self.variant, self.image, condition, f"seed{self.seed}")))
+        stem = "_".join(map(file_name, (self.dataset + self.variant, self.image, condition, f"seed{self.seed}")))
+        return _fitted(stem, stem)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,20 +86,25 @@ class Column:
     changed: bool = False  # the user changed its parameters, so it gets no verdict
     notes: tuple[str, ...] = ()
     images: tuple[str, ...] | None = None  # the only images that it runs on
-    degradation: Node = field(default_factory=dict)  # such as another estimator; the draw stays the same
-    sigma: float | None = None  # told to the method in place of the true or estimated level
+    degradation: Parameters = field(default_factory=dict)  # such as another estimator; the draw stays the same
+    sigma: float | None = None  # given to the method in place of the true or estimated level
     sigma_factor: float = 1
     scoring: str | None = None  # an exception to its table's rule
+    trained: bool = False  # it has learnt from other images
+
+    @property
+    def is_own(self) -> bool:
+        return self.method is not None and self.method.is_own
 
     def runs_on(self, image: str) -> bool:
         return self.images is None or image in self.images
 
     def calibrated_on(self, dataset: str, image: str, condition: str) -> bool:
         """A method's YAML names whole images, or single cells as `{image, condition}`."""
-        named = self.method.about.get("calibrated_on", {}).get(dataset, []) if self.method else []
-        return image in map(str, named) or {"image": image, "condition": condition} in named
+        named = self.method.about.calibrated_on.get(dataset, []) if self.method else []
+        return any(each.image == image and each.condition in (None, condition) for each in named)
 
-    def told(self, observation: Observation) -> Observation:
+    def observed(self, observation: Observation) -> Observation:
         """The observation with the noise level that this column's method is given."""
         sigma = observation.sigma if self.sigma is None else np.full(observation.sigma.shape, float(self.sigma))
         return replace(observation, sigma=sigma * self.sigma_factor)
@@ -106,7 +119,8 @@ class Trial:
     method: Method
     scoring: str
     metrics: tuple[Metric, ...]
-    swept: Node = field(default_factory=dict)  # the parameters that a figure varies
+    swept: Parameters = field(default_factory=dict)  # the parameters that a figure varies
+    border: int = 0  # the pixels at each edge that are not scored
 
     @cached_property
     def name(self) -> str:
@@ -114,6 +128,15 @@ class Trial:
         settings = (self.method.changes, self.column.sigma, self.column.sigma_factor)
         variant = "" if settings == ({}, None, 1) else f"@{digest(settings)[:8]}"
         return f"{self.case.name}/{self.method.name}{variant}"
+
+    @property
+    def treatment(self) -> str:
+        """Names what is done to the result before it is scored."""
+        return self.scoring + f";border={self.border}" * bool(self.border)
+
+    @cached_property
+    def id(self) -> str:
+        return f"{self.name} {self.treatment} {','.join(f'{it.name}={it.definition}' for it in self.metrics)}"
 
     @property
     def is_input(self) -> bool:
@@ -126,10 +149,13 @@ class Trial:
         clipped = restored.clip(0, PEAK)
         return np.floor(clipped + 0.5) if self.scoring == "uint8" else clipped
 
+    def shaved(self, image: Image) -> Image:
+        if 2 * self.border >= min(image.shape[:2]):
+            raise NotApplicableError(f"a border of {self.border} pixels leaves nothing of the image")
+        return image[self.border : -self.border, self.border : -self.border] if self.border else image
+
     def __hash__(self) -> int:
-        return hash(self.name)
+        return hash(self.id)
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Trial):
-            return NotImplemented
-        return (self.name, self.scoring, self.metrics) == (other.name, other.scoring, other.metrics)
+        return isinstance(other, Trial) and self.id == other.id

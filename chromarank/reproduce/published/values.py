@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from chromarank.catalogue.library import Library
 from chromarank.core.errors import InputError
-from chromarank.reproduce.catalogue.library import Library, Node
 
 KEY = ["table", "dataset", "image", "condition", "method", "metric"]
 AVERAGE = "Average"  # in place of an image
@@ -32,14 +32,14 @@ class Printed:
         return any(note.partition(":")[0] in SUSPECT_TAGS for note in self.notes)
 
 
-def published_values(paper: Node, library: Library) -> dict[Key, Printed]:
+def published_values(file: str, library: Library) -> dict[Key, Printed]:
     """From the file that the paper's `published` names, which lies in this folder or beside the paper's YAML."""
-    if "published" not in paper:
+    if not file:
         return {}
     for folder in (*(folder / "paper" for folder in library.folders), Path(__file__).parent):
-        if (path := folder / paper["published"]).is_file():
+        if (path := folder / file).is_file():
             return _read(path, path.stat().st_mtime_ns)
-    raise InputError(f"cannot find {paper['published']}, the published values; put the file beside the paper's YAML")
+    raise InputError(f"cannot find {file}, the published values; put the file beside the paper's YAML")
 
 
 @functools.cache

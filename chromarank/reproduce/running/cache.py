@@ -1,113 +1,149 @@
 """Finished trials on disk. The restored image is kept apart from its scores, so editing a metric reruns no method."""
 
-import hashlib
-from dataclasses import dataclass, field
+import functools
+import json
+import os
+import platform
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image
-from chromarank.core.observation import Observation
+from chromarank.catalogue.functions import Function
+from chromarank.catalogue.worker import Files
+from chromarank.core.archive import load_arrays, load_data, save_arrays, save_data
+from chromarank.core.arrays import Image
+from chromarank.core.digest import digest
+from chromarank.core.errors import InputError
+from chromarank.core.fingerprint import file_fingerprint, source_fingerprint
 from chromarank.core.storage import cache_folder
-from chromarank.reproduce.archive import load_arrays, load_data, save_arrays, save_data
-from chromarank.reproduce.catalogue.library import Node
-from chromarank.reproduce.digest import digest
-from chromarank.reproduce.planning.trials import Trial
+from chromarank.reproduce.running.measures import Value
 
-# The harness's own source is in no key. Raise this when it changes how a method is called or a result is scored.
-FORMAT = 1
+_DEFAULT_GIGABYTES = 1.0
+_NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "scikit_image", "torch", "bm3d", "bm4d")
 
-Value = float | str  # a score, or the reason why it is undefined
+
+class StorageError(InputError):
+    """A finished trial cannot be kept, so going on would only waste work."""
 
 
 @dataclass
-class Record:
-    """What is known of one restoration. Each score is stored with the fingerprint of the metric that gave it."""
-
+class CachedScores:
     seconds: float
-    scores: dict[str, tuple[str, Value]] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, data: Node) -> "Record":
-        return cls(data["seconds"], {name: (code, value) for name, (code, value) in data["scores"].items()})
-
-    def values(self, trial: Trial, *, verify: bool = True) -> dict[str, Value]:
-        """The valid scores among those that the trial asks for, by the metric's name."""
-        stored = {metric: self.scores.get(f"{trial.scoring}/{metric.definition}") for metric in trial.metrics}
-        return {
-            metric.name: score[1]
-            for metric, score in stored.items()
-            if score and (not verify or score[0] == metric.fingerprint[:8])
-        }
-
-    def add(self, trial: Trial, values: dict[str, Value]) -> None:
-        for metric in trial.metrics:
-            if metric.name in values:
-                self.scores[f"{trial.scoring}/{metric.definition}"] = (metric.fingerprint[:8], values[metric.name])
+    files: Files  # the user's files that its code loaded while it ran
+    values: dict[str, Value] = field(default_factory=dict)  # by the measure's fingerprint
 
 
-def input_checksum(observation: Observation) -> str:
-    """Of the degraded samples to about 0.001, because an FFT's last bits differ between machines."""
-    checksum = hashlib.sha256(f"{observation.degradation} {observation.image.shape}".encode())
-    for row in observation.image:
-        checksum.update(_quantised(row, 2**10))
-    if observation.kernel is not None:
-        checksum.update(str(observation.kernel.shape).encode() + _quantised(observation.kernel, 2**30))
-    if observation.mask is not None:
-        checksum.update(np.packbits(observation.mask).tobytes())
-    return checksum.hexdigest()[:32]
+def cache_key(function: Function, *inputs: object) -> str:
+    """Besides the inputs: the harness's code that calls and scores, and the libraries that the function may use."""
+    harness = source_fingerprint("chromarank.reproduce.running.runner"), platform.python_version()
+    if function.is_ours:
+        return digest(harness, _installed(tuple(sys.path), _NUMERICAL_LIBRARIES), inputs)
+    return digest(harness, _installed(tuple(sys.path), ("",)), str(Path.cwd()), function.address, inputs)
 
 
-def _quantised(values: Array, steps: int) -> bytes:
-    return np.rint(values * steps).astype("<i8", order="C").tobytes()
-
-
-def trial_key(pixels: str, degraded: str, sigma: Array, recipe: Node, backend: str) -> str:
-    """From the checksums of the picture and of its degraded form, and all that decides what the method makes of it."""
-    return digest(FORMAT, pixels, degraded, np.round(sigma, 6).tolist(), recipe, backend)
+@functools.cache
+def _installed(folders: tuple[str, ...], names: tuple[str, ...]) -> str:
+    """Of the names and versions of these packages, from their folders' names."""
+    found = {path.name for folder in folders for path in Path(folder).glob("*.dist-info")}
+    return digest(sorted(each for each in found if each.lower().startswith(names)))
 
 
 class Cache:
     """Files appear whole or not at all, and a damaged one counts as absent, so any number of runs may share it."""
 
     def __init__(self) -> None:
-        self.folder = cache_folder() / "trials"
+        self.root, self.limit = cache_folder(), _limit()
+        self._fingerprint = functools.cache(lambda name: file_fingerprint(Path(name)))
 
-    def _path(self, key: str, suffix: str) -> Path:
-        return self.folder / key[:2] / f"{key}{suffix}"
+    def unchanged(self, files: Files) -> bool:
+        return all(self._fingerprint(name) == fingerprint for name, fingerprint in files.items())
 
-    def record(self, key: str) -> Record | None:
-        data = load_data(self._path(key, ".json"))
-        return None if data is None or data.get("key") != key else Record.of(data)
+    def scores(self, key: str) -> CachedScores | None:
+        data = load_data(self._used("trials", key, ".json"))
+        return CachedScores(**data) if data and data.pop("key", "") == key and self.unchanged(data["files"]) else None
 
-    def save_record(self, key: str, record: Record) -> None:
-        save_data(self._path(key, ".json"), {"key": key, "seconds": record.seconds, "scores": record.scores})
+    def save_scores(self, key: str, scores: CachedScores) -> None:
+        with self._explaining():
+            save_data(self._path("trials", key, ".json"), {"key": key, **asdict(scores)})
 
     def has_image(self, key: str) -> bool:
-        return self._path(key, ".npz").is_file()
+        """Without reading it, so it may yet prove damaged or outdated."""
+        return self._used("trials", key, ".npz").is_file()
 
-    def image(self, key: str) -> tuple[Image, float] | None:
-        """The restored image, and the seconds that it took."""
-        arrays = load_arrays(self._path(key, ".npz")) or {}
-        if {"key", "image", "seconds"} - arrays.keys() or arrays["key"] != key:
+    def image(self, key: str) -> tuple[Image, CachedScores] | None:
+        """The restored image, and what its scores start from."""
+        arrays = load_arrays(self._used("trials", key, ".npz")) or {}
+        if arrays.keys() != {"key", "image", "seconds", "files"} or arrays["key"] != key:
             return None
-        return arrays["image"].astype(np.float64), float(arrays["seconds"])
+        scores = CachedScores(float(arrays["seconds"]), json.loads(str(arrays["files"])))
+        return (arrays["image"].astype(np.float64), scores) if self.unchanged(scores.files) else None
 
-    def save_image(self, key: str, image: Image, seconds: float) -> Image:
+    def save_image(self, key: str, image: Image, scores: CachedScores) -> Image:
         """Keep it in single precision. The result is the image as kept, so fresh and cached trials score alike."""
         kept = image.astype(np.float32)
-        save_arrays(self._path(key, ".npz"), {"key": key, "image": kept, "seconds": seconds})
+        arrays = {"key": key, "image": kept, "seconds": scores.seconds, "files": json.dumps(scores.files)}
+        self._fingerprint.cache_clear()
+        with self._explaining():
+            save_arrays(self._path("trials", key, ".npz"), arrays)
         return kept.astype(np.float64)
 
-    def series(self, key: str) -> dict[str, Array] | None:
-        """What a figure measured on a trial."""
-        return load_arrays(self._path(key, ".npz"))
+    def probe(self, key: str) -> list[float] | None:
+        return (load_data(self._used("probes", key, ".json")) or {}).get(key)
 
-    def save_series(self, key: str, series: dict[str, Array]) -> None:
-        save_arrays(self._path(key, ".npz"), series)
+    def save_probe(self, key: str, values: list[float]) -> None:
+        with suppress(OSError):  # it is quickly run again
+            save_data(self._path("probes", key, ".json"), {key: values})
 
     def files(self) -> list[Path]:
         """Its own files and no others, in case the folder was put among a user's."""
         key = "[0-9a-f]" * 32
-        patterns = (f"{key}.json", f"{key}.npz", f".partial-{key}.*")
-        return [path for pattern in patterns for path in self.folder.glob(f"[0-9a-f][0-9a-f]/{pattern}")]
+        names = (f"{key}.json", f"{key}.npz", f".partial-{key}.*")
+        patterns = [f"{folder}/[0-9a-f][0-9a-f]/{name}" for folder in ("trials", "probes") for name in names]
+        return [path for pattern in patterns for path in self.root.glob(pattern)]
+
+    def trim(self, spare_since: float) -> None:
+        """Down to the limit: pictures first, the least recently used first, and nothing used since that time."""
+        stats = {}
+        for path in self.files():
+            with suppress(OSError):  # another run may be trimming too
+                stats[path] = path.stat()
+        excess = sum(stat.st_size for stat in stats.values()) - self.limit
+        in_use = sum(stat.st_size for stat in stats.values() if stat.st_mtime >= spare_since)
+        for path in sorted(stats, key=lambda path: (path.suffix != ".npz", stats[path].st_mtime)):
+            scores_are_no_remedy = path.suffix != ".npz" and in_use > self.limit
+            if excess > 0 and stats[path].st_mtime < spare_since and not scores_are_no_remedy:
+                excess -= stats[path].st_size
+                with suppress(OSError):
+                    path.unlink()
+
+    def _path(self, folder: str, key: str, suffix: str) -> Path:
+        return self.root / folder / key[:2] / f"{key}{suffix}"
+
+    def _used(self, folder: str, key: str, suffix: str) -> Path:
+        path = self._path(folder, key, suffix)
+        with suppress(OSError):
+            os.utime(path)
+        return path
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise StorageError(
+                f"cannot write to the cache {self.root} ({error.strerror or error}). The trials that finished "
+                "before are safe: make room or set CHROMARANK_CACHE, and run the same command again"
+            ) from error
+
+
+def _limit() -> float:
+    """In bytes."""
+    text = os.environ.get("CHROMARANK_CACHE_GB") or str(_DEFAULT_GIGABYTES)
+    with suppress(ValueError):
+        if float(text) >= 0:
+            return float(text) * 1e9
+    raise InputError(f"CHROMARANK_CACHE_GB must be a number of gigabytes, such as 2.5, not {text!r}")

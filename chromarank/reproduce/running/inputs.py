@@ -1,12 +1,31 @@
 """Load and degrade pictures on demand, remembering only the latest, since a data set need not fit in memory."""
 
+import hashlib
 from dataclasses import dataclass
 
+import numpy as np
+
+from chromarank.core.arrays import Array
 from chromarank.core.errors import NotApplicableError
 from chromarank.core.observation import Observation
 from chromarank.datasets.entries import Entry, Picture, pixel_checksum
 from chromarank.reproduce.planning.trials import Case, cropped
-from chromarank.reproduce.running.cache import input_checksum
+
+
+def input_checksum(observation: Observation) -> str:
+    """Of the degraded samples to about 0.001, because an FFT's last bits differ between machines."""
+    checksum = hashlib.sha256(f"{observation.degradation} {observation.image.shape}".encode())
+    for row in observation.image:
+        checksum.update(_quantised(row, 2**10))
+    if observation.kernel is not None:
+        checksum.update(str(observation.kernel.shape).encode() + _quantised(observation.kernel, 2**30))
+    if observation.mask is not None:
+        checksum.update(np.packbits(observation.mask).tobytes())
+    return checksum.hexdigest()[:32]
+
+
+def _quantised(values: Array, steps: int) -> bytes:
+    return np.rint(values * steps).astype("<i8", order="C").tobytes()
 
 
 class NoImageError(NotApplicableError):
@@ -19,6 +38,7 @@ class Input:
     observation: Observation
     pixels: str  # the checksum of the picture
     degraded: str  # the checksum of the observation
+    whole_shape: tuple[int, ...]  # of the picture before the crop
 
 
 class Inputs:
@@ -34,17 +54,19 @@ class Inputs:
     def __call__(self, case: Case) -> Input:
         if self._input is None or self._input[0] != case.name:
             self._input = None
-            picture = self.picture(case)
+            whole = self._whole(case)
+            picture = cropped(whole, case.crop)
             observation = case.degradation(picture, case.seed)
             pixels = self.checksums[case.picture_name]
             if case.crop:
                 pixels = pixel_checksum(picture.clean, picture.noisy)
             if case.name not in self.degraded_checksums:
                 self.degraded_checksums[case.name] = input_checksum(observation)
-            self._input = case.name, Input(picture, observation, pixels, self.degraded_checksums[case.name])
+            shape = np.shape(whole.noisy if whole.clean is None else whole.clean)  # type: ignore[arg-type]
+            self._input = case.name, Input(picture, observation, pixels, self.degraded_checksums[case.name], shape)
         return self._input[1]
 
-    def picture(self, case: Case) -> Picture:
+    def _whole(self, case: Case) -> Picture:
         if self._picture is None or self._picture[0] is not case.entry:
             self._picture = None
             picture = self._load(case.entry)
@@ -52,7 +74,7 @@ class Inputs:
             if picture.altered:
                 self.altered.add((case.dataset, case.image))
             self._picture = case.entry, picture
-        return cropped(self._picture[1], case.crop)
+        return self._picture[1]
 
     def _load(self, entry: Entry) -> Picture:
         if not self.download and not entry.available():

@@ -1,47 +1,51 @@
 """What became of a trial."""
 
-import traceback
 from dataclasses import dataclass, field
-from pathlib import Path
 
-from chromarank.core.errors import InputError, NotApplicableError
-from chromarank.reproduce.running.cache import Record, Value
+from chromarank.core.errors import NotApplicableError, explained
+from chromarank.reproduce.record.entries import STALE, RecordedScore, Setup
+from chromarank.reproduce.running.measures import Value
 
-NO_REFERENCE = "there is no reference image"
 _ESTIMATE = "; it needs"
+
+
+@dataclass(frozen=True)
+class Score:
+    value: Value
+    record: str = ""  # current, unchecked or stale; empty if it was computed on this machine
+    source: RecordedScore | None = None
 
 
 @dataclass
 class Outcome:
-    """`state` is `pending`, `finished`, `skipped` or `failed`. All but `finished` come with a reason."""
+    """`state` is `pending`, `finished`, `skipped` or `failed`. The last two come with a reason."""
 
     state: str = "pending"
     reason: str = ""
-    key: str = ""
+    origin: str = ""  # computed, cached or recorded
+    key: str = ""  # in the cache; empty without the image
     samples: int = 0  # of the image, for estimates of time
-    record: Record | None = None
-    values: dict[str, Value] = field(default_factory=dict)  # by the metric's name
-    faults: dict[str, str] = field(default_factory=dict)  # metrics that failed, and why
-    origin: str = ""  # computed, cached, recorded, or unverified: recorded, with no image here to check its key
+    seconds: Score | None = None
+    scores: dict[str, Score] = field(default_factory=dict)  # by the measure's name
+    faults: dict[str, str] = field(default_factory=dict)  # measures that failed, and why
+    setup: Setup | None = None  # what went into it here, or if its scores are recorded, what went into those
+
+    @property
+    def is_stale(self) -> bool:
+        return any(score.record == STALE for score in self.scores.values())
 
     def postpone(self, time: str) -> None:
-        self.state, self.reason = "skipped", f"not run{_ESTIMATE} about {time}"
+        self.state, self.reason = ("finished", "") if self.scores else ("skipped", f"not run{_ESTIMATE} about {time}")
 
     def end(self, error: BaseException, who: str) -> None:
+        """What cannot run here keeps the scores that it has. What fails has none."""
+        if isinstance(error, NotApplicableError) and self.scores:
+            self.state = "finished"
+            return
         self.state = "skipped" if isinstance(error, NotApplicableError) else "failed"
-        self.reason = explained(error, who)
+        self.reason, self.scores, self.seconds = explained(error, who), {}, None
 
 
 def without_estimate(reason: str) -> str:
     """A reason as many trials share it, without the time that this one would need."""
     return reason.partition(_ESTIMATE)[0]
-
-
-def explained(error: BaseException, who: str) -> str:
-    """One line. An unforeseen error says who raised it, and where."""
-    text = " ".join(str(error).split())
-    if isinstance(error, InputError):
-        return text
-    frames = traceback.extract_tb(error.__traceback__)
-    frame = ([each for each in frames if "-packages" not in each.filename] or frames)[-1]
-    return f"{who} raised {type(error).__name__}: {text} ({Path(frame.filename).name}, line {frame.lineno})"

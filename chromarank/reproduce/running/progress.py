@@ -1,51 +1,35 @@
-"""Show how far a run is: as a bar in a terminal, and as one line for each trial in a log."""
+"""Work through the trials, and show how far they are: as a bar in a terminal, and as a line now and then in a log."""
 
 import math
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import nullcontext
 
 from rich.progress import BarColumn, Progress, TextColumn
 
-from chromarank.reproduce.console import messages
+from chromarank.core.console import messages
+from chromarank.core.timing import duration
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.running.runner import Runner
-from chromarank.reproduce.running.timing import duration
+
+_SECONDS_BETWEEN_LINES = 10
 
 
-class Queue:
-    """The trials that remain to be finished."""
-
-    def __init__(self, runner: Runner, trials: list[Trial]) -> None:
-        self._runner = runner
-        self._waiting = dict.fromkeys(trial for trial in trials if runner.can_finish(trial))
-        self._total = len(self._waiting)
-        self._spent = 0.0  # in estimated seconds
-
-    def finish(self, trials: list[Trial]) -> None:
-        """Smaller images go first, so that a run that is stopped early has as many cells as it could."""
-        due = [trial for trial in dict.fromkeys(trials) if trial in self._waiting]
-        with self._bar() as bar:
-            task, left, next_estimate = bar.add_task("", left=""), 0.0, -math.inf
-            for trial in sorted(due, key=lambda trial: self._runner.outcomes[trial].samples):
-                if time.monotonic() > next_estimate:  # with thousands of quick trials, not for each of them
-                    left, next_estimate = sum(map(self._runner.time_needed, self._waiting)), time.monotonic() + 1
-                count = f"{self._total - len(self._waiting) + 1}/{self._total}"
-                doing = f"{count} {trial.method.name} on {trial.case.image}, {trial.case.condition}"
+def finish_all(runner: Runner, trials: list[Trial]) -> None:
+    """Smaller images go first, so that a run that is stopped early has as many cells as it could."""
+    due = sorted(filter(runner.can_finish, trials), key=lambda trial: runner.outcomes[trial].samples)
+    columns = BarColumn(), TextColumn("{task.fields[left]}"), TextColumn("{task.description}", markup=False)
+    bar = Progress(*columns, console=messages, transient=True, disable=not messages.is_terminal)
+    task, spent, next_update = bar.add_task("", left=""), 0.0, -math.inf
+    with nullcontext() if bar.disable else bar:
+        for done, trial in enumerate(due):
+            if time.monotonic() > next_update:  # with thousands of quick trials, not for each of them
+                left = sum(map(runner.time_needed, due[done:]))
+                doing = f"{done + 1}/{len(due)} {trial.method.name} on {trial.case.image}, {trial.case.condition}"
                 remains = f"about {duration(left)} left"
-                bar.update(task, description=doing, completed=self._spent, total=self._spent + left, left=remains)
+                bar.update(task, description=doing, completed=spent, total=spent + left, left=remains)
                 if bar.disable:
                     messages.print(f"{doing} ({remains})")
-                self._runner.finish(trial)
-                self._spent += self._runner.time_needed(trial)
-                del self._waiting[trial]
-
-    @contextmanager
-    def _bar(self) -> Iterator[Progress]:
-        columns = BarColumn(), TextColumn("{task.fields[left]}"), TextColumn("{task.description}", markup=False)
-        bar = Progress(*columns, console=messages, transient=True, disable=not messages.is_terminal)
-        if bar.disable:
-            yield bar
-        else:
-            with bar:
-                yield bar
+                next_update = time.monotonic() + (_SECONDS_BETWEEN_LINES if bar.disable else 0.3)
+            runner.finish(trial)
+            spent += runner.time_needed(trial)
+    runner.leave_pending()

@@ -1,88 +1,83 @@
 """Degrade, restore and score, doing only what neither the cache nor the recorded scores already hold."""
 
 import logging
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
 
+from chromarank.catalogue.methods import Method
 from chromarank.core.arrays import Image
-from chromarank.core.errors import InputError, NotApplicableError
+from chromarank.core.errors import NotApplicableError, explained
 from chromarank.core.execution import in_parallel
 from chromarank.core.observation import Observation
-from chromarank.reproduce.catalogue.methods import OWN, Method
-from chromarank.reproduce.catalogue.metrics import Metric
-from chromarank.reproduce.catalogue.own import OwnFolder
-from chromarank.reproduce.config.request import Request
+from chromarank.core.timing import duration, timed
+from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Trial
-from chromarank.reproduce.running.cache import Cache, Record, Value, trial_key
+from chromarank.reproduce.record.checking import Checker, settings_of
+from chromarank.reproduce.record.entries import STALE, UNCHECKED, RecordedTrial, Setup
+from chromarank.reproduce.record.trials_file import read_trials
+from chromarank.reproduce.running.cache import Cache, CachedScores, StorageError, cache_key
+from chromarank.reproduce.running.estimates import TimeEstimates
 from chromarank.reproduce.running.inputs import Inputs, NoImageError
-from chromarank.reproduce.running.outcomes import NO_REFERENCE, Outcome, explained
-from chromarank.reproduce.running.recorded import Recorded
-from chromarank.reproduce.running.timing import Pace, duration, timed
-
-Kept = TypeVar("Kept")
-
-
-class StorageError(InputError):
-    """A finished trial cannot be kept, so going on would only waste work."""
+from chromarank.reproduce.running.measures import Measure, Value, measures_of
+from chromarank.reproduce.running.outcomes import Outcome, Score
 
 
 class Runner:
-    def __init__(self, request: Request) -> None:
-        self.request = request
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.request = plan, plan.request
+        self.measures = measures_of(plan)
         self.outcomes: dict[Trial, Outcome] = {}
-        self.inputs = Inputs(download=request.action in ("run", "export"))
+        self.inputs = Inputs(download=self.request.action in ("run", "export"))
         self.cache = Cache()
-        self.recorded = Recorded(request.recorded)
-        self.pace = Pace(request.threads)
+        self.recorded = read_trials(self.request.recorded)
         self.warnings: dict[str, str] = {}  # by method
-        self.stale: set[str] = set()  # trials whose recorded scores are no longer valid
+        self._checker, self._estimates = Checker(self.cache), TimeEstimates(self.request.threads)
         self._prepared: dict[Method, Callable[[Observation], Image]] = {}
+        self._fingerprints: dict[Method, object] = {}
 
-    def survey(self, trials: Iterable[Trial]) -> None:
-        """Find each trial's key, and what is already known under it."""
-        for trial in sorted(trials, key=lambda trial: trial.case.name):
+    def survey(self, *, use_cache: bool = True) -> None:
+        """Find what is already known of each trial, and whether anything is left to do for it."""
+        for trial in sorted(self.plan.trials, key=lambda trial: trial.case.name):
             outcome = self.outcomes[trial] = Outcome()
             try:
                 self._identify(trial, outcome)
-                self._look_up(trial, outcome)
-                if outcome.state == "pending":
+                self._look_up(trial, outcome, self.cache.scores(outcome.key) if use_cache else None)
+                if self._is_complete(trial, outcome):
+                    outcome.state = "finished"
+                else:
                     self._make_ready(trial, outcome)
             except NoImageError as error:
-                self._without_image(trial, outcome, error)
+                self._take_recorded(trial, outcome)
+                if outcome.scores or self.request.action != "plan":
+                    outcome.end(error, "")
             except Exception as error:
                 outcome.end(error, f"preparing {trial.case.image}")
-        if self.stale:
-            message = "%d recorded trials are void, because their input, parameters or code have changed since."
-            logging.getLogger(__name__).warning(message, len(self.stale))
 
     def may_restore(self, trial: Trial) -> bool:
-        """A report runs no method, and beside recorded scores a user's own method runs alone."""
+        """A report runs no method, and beside recorded scores a user's own methods run alone."""
         request = self.request
         alone = bool(request.recorded and request.own)
-        return trial.is_input or (request.action == "run" and (not alone or trial.method.name == OWN))
+        return trial.is_input or (request.action in ("run", "plan") and (not alone or trial.method.is_own))
 
     def can_finish(self, trial: Trial) -> bool:
         outcome = self.outcomes[trial]
         return outcome.state == "pending" and (self.may_restore(trial) or self.cache.has_image(outcome.key))
 
     def time_needed(self, trial: Trial) -> float:
-        return self.pace.estimate(trial, self.outcomes[trial].samples)
+        return self._estimates.of(trial, self.outcomes[trial].samples)
 
     def finish(self, trial: Trial) -> None:
         """Bring a pending trial to its end. A failure ends that trial alone, and is not cached."""
         outcome = self.outcomes[trial]
         try:
             if found := self._restoration(trial, outcome):
-                self._score(trial, outcome, *found)
+                self._measure(trial, outcome, *found)
         except StorageError:
             raise
         except (Exception, SystemExit) as error:
-            method = trial.method
-            if isinstance(error, SystemExit) and method.function.is_ours:  # then it is a scheduler's, and not a fault
+            if isinstance(error, SystemExit) and trial.method.function.is_ours:  # a scheduler's, and not a fault
                 raise
-            outcome.end(error, f"{method.name} ({method.about['function']})" if method.name == OWN else method.name)
+            outcome.end(error, trial.method.title)
 
     def leave_pending(self) -> None:
         """Give the trials that were not run their reason."""
@@ -90,109 +85,113 @@ class Runner:
             if outcome.state == "pending":
                 outcome.postpone(duration(self.time_needed(trial)))
 
-    def restored(self, trial: Trial) -> Image | None:
-        """A finished trial's image, restored again if the cache has lost it. Recorded scores come without one."""
-        outcome = self.outcomes.get(trial)
-        if outcome is None or outcome.state != "finished" or outcome.origin == "unverified":
-            return None
-        if outcome.origin == "recorded" and not trial.is_input and not self.cache.has_image(outcome.key):
-            return None
-        try:
-            found = self._restoration(trial, replace(outcome))
-        except NotApplicableError:
-            return None
-        return found[0] if found else None
+    def record(self) -> dict[str, RecordedTrial]:
+        return self._checker.record(self.outcomes, self.measures)
 
     def _identify(self, trial: Trial, outcome: Outcome) -> None:
-        given = self.inputs(trial.case)
-        observation, method = trial.column.told(given.observation), trial.method
+        given, method = self.inputs(trial.case), trial.method
+        observation = trial.column.observed(given.observation)
         outcome.samples = observation.image.size
         if reason := method.mismatch(observation):
             raise NotApplicableError(reason)
         if (warning := method.warning(observation)) and method.name not in self.warnings:
             self.warnings[method.name] = warning
             logging.getLogger(__name__).warning("%s", warning)
-        recipe = method.recipe(observation)
-        outcome.key = trial_key(given.pixels, given.degraded, observation.sigma, recipe, self.request.backend)
+        if method not in self._fingerprints:
+            self._fingerprints[method] = method.fingerprint()
+        outcome.setup = setup = self._setup(trial)
+        inputs = setup.pixels, setup.degraded, observation.sigma.round(6).tolist(), setup.settings
+        outcome.key = cache_key(method.function, inputs, self._fingerprints[method])
 
-    def _look_up(self, trial: Trial, outcome: Outcome) -> None:
-        known = {"cached": self.cache.record(outcome.key), "recorded": self.recorded.records.get(outcome.key)}
-        for origin, record in known.items():
-            if record and len(values := record.values(trial)) == len(trial.metrics):
-                outcome.state, outcome.origin, outcome.record, outcome.values = "finished", origin, record, values
-                self.pace.learn(trial, outcome.samples, record.seconds)
-                return
-        if trial.name in self.recorded.keys:
-            self.stale.add(trial.name)
+    def _setup(self, trial: Trial) -> Setup:
+        given = self.inputs(trial.case)
+        sigma = given.observation.sigma.round(6).tolist()
+        return Setup(given.pixels[:32], given.degraded, sigma, settings_of(trial, given.observation))
+
+    def _look_up(self, trial: Trial, outcome: Outcome, cached: CachedScores | None) -> None:
+        """The cache comes first, and the record gives what it lacks."""
+        values = cached.values if cached else {}
+        known = {it.name: Score(values[name]) for it in self.measures[trial] if (name := it.fingerprint()) in values}
+        if len(known) < len(self.measures[trial]):
+            self._take_recorded(trial, outcome)
+        if cached and known and not (outcome.scores.keys() - known.keys()):
+            self._adopt(trial, outcome, cached, "cached")
+        outcome.scores |= known
+        if outcome.seconds:
+            self._estimates.learn(trial, outcome.samples, float(outcome.seconds.value))  # type: ignore[arg-type]
+
+    def _take_recorded(self, trial: Trial, outcome: Outcome) -> None:
+        if then := self.recorded.get(trial.name):
+            outcome.seconds, outcome.scores = self._checker.scores(trial, outcome.setup, then, self.measures[trial])
+            outcome.origin, outcome.setup = "recorded", then.setup
+
+    def _adopt(self, trial: Trial, outcome: Outcome, cached: CachedScores, origin: str) -> None:
+        """From here on, the outcome is that of this machine's restoration."""
+        outcome.origin, outcome.seconds, outcome.scores = origin, Score(cached.seconds), {}
+        outcome.setup = replace(self._setup(trial), files=cached.files)
+
+    def _is_complete(self, trial: Trial, outcome: Outcome) -> bool:
+        if len(outcome.scores) < len(self.measures[trial]):
+            return False
+        if self.request.action == "report" or not self.may_restore(trial):
+            return True
+        # A user's code is edited far more often than the package's, so there a doubt is enough.
+        doubtful = (STALE,) if trial.method.function.is_ours else (STALE, UNCHECKED)
+        if any(score.record in doubtful for score in outcome.scores.values()):
+            return False
+        # Without a paper the pictures are the product, so they are restored again if the cache has lost them.
+        lost = not self.plan.has_paper and outcome.origin == "cached" and trial.case.seed == self.request.seed
+        return trial.is_input or not (lost or trial in self.plan.pictured) or bool(self.cache.image(outcome.key))
 
     def _make_ready(self, trial: Trial, outcome: Outcome) -> None:
-        """Import the code now, while it is still what the key says. A user may edit it during a long run."""
+        """Import the code now, while it is still what the key says. It may be edited during a long run."""
         if not self.cache.has_image(outcome.key) and (reason := trial.method.obstacle()):
             raise NotApplicableError(reason)
-        if self.may_restore(trial) and not isinstance(trial.method, OwnFolder):
+        if self.may_restore(trial) and trial.method.function.is_ours:
             trial.method.function.load()
-        for metric in trial.metrics:
-            metric.function.load()
+        for measure in self.measures[trial]:
+            measure.function.callable()
 
-    def _without_image(self, trial: Trial, outcome: Outcome, error: NoImageError) -> None:
-        outcome.key = self.recorded.keys.get(trial.name, "")
-        if outcome.key and trial.method.name != OWN:
-            outcome.state, outcome.origin, outcome.record = "finished", "unverified", self.recorded.records[outcome.key]
-            outcome.values = outcome.record.values(trial, verify=False)
-        elif self.request.action != "plan":
-            outcome.end(error, "")
-
-    def _restoration(self, trial: Trial, outcome: Outcome) -> tuple[Image, float] | None:
-        if trial.is_input:
-            outcome.origin = "computed"
-            return self.inputs(trial.case).observation.image, 0.0
-        if cached := self.cache.image(outcome.key):
-            outcome.origin = "cached"
-            return cached
+    def _restoration(self, trial: Trial, outcome: Outcome) -> tuple[Image, CachedScores, str] | None:
+        given = self.inputs(trial.case).observation
+        if not trial.is_input and (cached := self.cache.image(outcome.key)):
+            return *cached, "cached"
         if not self.may_restore(trial):
             return None
-        observation = trial.column.told(self.inputs(trial.case).observation)
-        trial.method.check(observation)
-        if trial.method not in self._prepared:
-            self._prepared[trial.method] = trial.method.prepared()
-        image, seconds = timed(lambda: self._prepared[trial.method](observation))
-        outcome.origin = "computed"
-        self.pace.learn(trial, outcome.samples, seconds)
-        return self._kept(lambda: self.cache.save_image(outcome.key, image, seconds)), seconds
+        method, observation = trial.method, trial.column.observed(given)
+        method.check(observation)
+        if method not in self._prepared:
+            self._prepared[method] = method.prepared()
+        image, seconds = timed(lambda: self._prepared[method](observation))
+        if trial.is_input:  # as cheap to make again as to read
+            return image, CachedScores(0.0, {}), "computed"
+        self._estimates.learn(trial, outcome.samples, seconds)
+        scores = CachedScores(seconds, method.files())
+        return self.cache.save_image(outcome.key, image, scores), scores, "computed"
 
-    def _score(self, trial: Trial, outcome: Outcome, restored: Image, seconds: float) -> None:
-        clean, image = self.inputs.picture(trial.case).clean, trial.treated(restored)
-        record = self.cache.record(outcome.key)
-        if record is None or record.seconds != seconds:  # those were the scores of another restoration
-            record = Record(seconds)
-        values = record.values(trial)
-        missing = [metric for metric in trial.metrics if metric.name not in values]
-        for metric, value in zip(missing, in_parallel(lambda m: _measured(m, clean, image), missing), strict=True):
+    def _measure(self, trial: Trial, outcome: Outcome, restored: Image, scores: CachedScores, origin: str) -> None:
+        given = self.inputs(trial.case)
+        if (earlier := self.cache.scores(outcome.key)) and earlier.seconds == scores.seconds:  # the same restoration
+            scores = earlier
+
+        def measured(measure: Measure) -> Value | Exception:
+            try:
+                return measure(given.picture.clean, trial.column.observed(given.observation), restored)
+            except Exception as error:
+                return error
+
+        missing = [measure for measure in self.measures[trial] if measure.fingerprint() not in scores.values]
+        ours = [measure for measure in missing if measure.function.is_ours]  # a user's has one process anyway
+        values = dict(zip((measure.name for measure in ours), in_parallel(measured, ours), strict=True))
+        for measure in missing:
+            value = values[measure.name] if measure.name in values else measured(measure)
             if isinstance(value, Exception):
-                outcome.faults[metric.name] = explained(value, metric.definition)
+                outcome.faults[measure.name] = explained(value, measure.function.name)
             else:
-                values[metric.name] = value
-        record.add(trial, values)
-        self._kept(lambda: self.cache.save_record(outcome.key, record))
-        outcome.state, outcome.record, outcome.values = "finished", record, values
-
-    def _kept(self, save: Callable[[], Kept]) -> Kept:
-        try:
-            return save()
-        except OSError as error:
-            raise StorageError(
-                f"cannot write to the cache {self.cache.folder} ({error.strerror or error}). The trials that finished "
-                "before are safe: make room or set CHROMARANK_CACHE, and run the same command again"
-            ) from error
-
-
-def _measured(metric: Metric, clean: Image | None, image: Image) -> Value | Exception:
-    if clean is None:
-        return NO_REFERENCE
-    try:
-        value = metric(clean, image)
-    except NotApplicableError as error:
-        return str(error)
-    except Exception as error:
-        return error
-    return f"{metric.definition} is undefined on this image" if math.isnan(value) else value
+                scores.values[measure.fingerprint()] = value
+                scores.files = scores.files | measure.function.files()
+        self.cache.save_scores(outcome.key, scores)
+        self._adopt(trial, outcome, scores, origin)
+        fingerprints = {measure.name: measure.fingerprint() for measure in self.measures[trial]}
+        outcome.scores = {name: Score(scores.values[it]) for name, it in fingerprints.items() if it in scores.values}
+        outcome.state = "finished"

@@ -1,0 +1,113 @@
+"""What a method's YAML says under `about`. docs/architecture.md describes each key."""
+
+import math
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from chromarank.catalogue.declarations import Declaration, Description, Names, Parameters
+from chromarank.core.arrays import Array
+from chromarank.core.observation import Observation
+
+
+def overall_level(sigma: Array) -> float:
+    """The root mean square of the channels' noise levels."""
+    return float(sigma[0] if np.ptp(sigma) == 0 else np.sqrt(np.mean(sigma**2)))
+
+
+class When(Description):
+    """Conditions on an observation, all of which must hold."""
+
+    colour: bool | None = None
+    sigma_up_to: float = math.inf
+    degradation: Names | None = None
+    kernel: Names | None = None
+
+    def holds(self, observation: Observation) -> bool:
+        return (
+            overall_level(observation.sigma) <= self.sigma_up_to + 1e-6
+            and self.colour in (None, observation.image.ndim == 3)
+            and (self.degradation is None or observation.degradation in self.degradation)
+            and (self.kernel is None or _kernel_name(observation) in self.kernel)
+        )
+
+
+class Preset(Declaration):
+    others = "values"
+
+    when: When = Field(default_factory=When)
+    values: Parameters
+
+
+class WarnUnless(Description):
+    """A warning, given unless one of `sigma`, `degradation` and `kernel` is as stated, and all `parameters` are."""
+
+    message: str
+    sigma: list[float] | list[list[float]] = Field(default_factory=list)
+    degradation: Names = Field(default_factory=list)
+    kernel: Names = Field(default_factory=list)
+    parameters: Parameters = Field(default_factory=dict)
+
+    def applies(self, parameters: Parameters, observation: Observation) -> bool:
+        if any(parameters[name] != value for name, value in self.parameters.items()):
+            return True
+        if not (self.sigma or self.degradation or self.kernel):
+            return not self.parameters
+        levels: list[Any] = self.sigma if all(isinstance(each, list) for each in self.sigma) else [self.sigma]
+        return not (
+            observation.degradation in self.degradation
+            or (self.kernel and _kernel_name(observation) in self.kernel)
+            or any(len(each) in (1, observation.sigma.size) and np.allclose(each, observation.sigma) for each in levels)
+        )
+
+
+class Requirement(Description):
+    module: Names
+    extra: str = ""
+
+
+class Training(Description):
+    function: str
+    dataset: str
+
+
+class CalibrationImage(Description):
+    """A whole image, or one condition of it."""
+
+    shorthand = "image"
+
+    image: str
+    condition: str | None = None
+
+
+class About(Description):
+    function: str
+    degradations: Names
+    name: str = ""
+    label: str = ""
+    citation: str = ""
+    note: str = ""
+    departures: Names = Field(default_factory=list)
+    primary_for: str = ""
+    channels: Literal["any", "colour", "each"] = "any"
+    sigma_per_channel: bool | Literal["if_they_differ"] = False
+    presets: list[Preset] = Field(default_factory=list)
+    limits: dict[str, tuple[float | None, float | None]] = Field(default_factory=dict)
+    sources: dict[str, Names] = Field(default_factory=dict)
+    calibrated_on: dict[str, list[CalibrationImage]] = Field(default_factory=dict)
+    warn_unless: WarnUnless | None = None
+    requires: Requirement | None = None
+    files: dict[str, str] = Field(default_factory=dict)
+    trained: dict[str, Training] = Field(default_factory=dict)
+    probe_supplies: str = ""
+    probe_parameters: Parameters = Field(default_factory=dict)
+    probe_tolerance: float = 0.001
+    cost: float = 30.0
+    bytes_per_pixel: float = 0
+
+
+def _kernel_name(observation: Observation) -> str | None:
+    from chromarank.datasets.kernels import kernel_name  # it brings the image decoders along
+
+    return None if observation.kernel is None else kernel_name(observation.kernel)

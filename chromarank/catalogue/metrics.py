@@ -1,0 +1,82 @@
+"""The metrics and their variants, as their YAML files describe them."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from pydantic import Field
+
+from chromarank.catalogue.declarations import Description, Parameters, parse
+from chromarank.catalogue.functions import Function
+from chromarank.catalogue.library import Library
+from chromarank.core.arrays import Image
+from chromarank.core.errors import NotApplicableError, unknown
+
+
+class Tolerance(Description):
+    absolute: float = 0
+    relative: float = 0
+
+
+class Variant(Description):
+    function: str
+    label: str = ""
+    arguments: Parameters = Field(default_factory=dict)
+    colour_only: bool = False
+
+
+class Family(Description):
+    name: str
+    label: str
+    unit: str = ""
+    better: Literal["higher", "lower"]
+    decimals: int
+    tolerance: Tolerance = Field(default_factory=Tolerance)
+    default: str
+    variants: dict[str, Variant]
+
+
+@dataclass(frozen=True)
+class Metric:
+    name: str  # as in the `metric` column: ssim
+    definition: str  # the variant: ssim_volume
+    label: str
+    unit: str
+    higher_is_better: bool
+    decimals: int
+    tolerance: Tolerance = field(compare=False)
+    variant: Variant = field(compare=False)
+
+    def __call__(self, clean: Image, image: Image) -> float:
+        if self.variant.colour_only and clean.ndim == 2:
+            raise NotApplicableError(f"{self.definition} needs a colour image")
+        return float(self.function.callable()(clean, image, **self.variant.arguments))
+
+    @property
+    def function(self) -> Function:
+        return Function(self.variant.function)
+
+    def allowance(self, printed: float) -> float:
+        """How far from a printed value another may lie and still match it."""
+        return self.tolerance.absolute + self.tolerance.relative * abs(printed)
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+SECONDS = Metric("seconds", "seconds", "Time", "s", False, 2, Tolerance(), Variant(function=""))
+
+
+def families(library: Library) -> list[Family]:
+    return [parse(Family, library.read("metric", name), f"the metric {name}") for name in library.names("metric")]
+
+
+def find_metric(name: str, library: Library) -> Metric:
+    """The metric of this name in its default variant, or the variant of this name."""
+    found = families(library)
+    for each in found:
+        definition = each.default if name == each.name else name
+        if variant := each.variants.get(definition) if isinstance(definition, str) else None:
+            higher = each.better == "higher"
+            return Metric(each.name, definition, each.label, each.unit, higher, each.decimals, each.tolerance, variant)
+    raise unknown("metric", name, [word for each in found for word in (each.name, *each.variants)])

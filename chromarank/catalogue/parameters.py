@@ -1,0 +1,55 @@
+"""A method's parameters: checking the ones that a user changes, and choosing the `auto` ones from presets."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from chromarank.catalogue.about import Preset
+from chromarank.catalogue.declarations import Parameters
+from chromarank.core.errors import InputError
+from chromarank.core.observation import Observation
+
+AUTO = "auto"
+
+
+def resolved(parameters: Parameters, presets: list[Preset], observation: Observation) -> Parameters:
+    """Give each `auto` the value of the first preset that applies and has one."""
+    applying = [preset.values for preset in presets if preset.when.holds(observation)]
+    return {
+        name: next((values[name] for values in applying if name in values), AUTO) if value == AUTO else value
+        for name, value in parameters.items()
+    }
+
+
+def wants_whole_numbers(annotation: str, example: Any) -> bool:
+    """By the function's annotation, since a YAML may well write a real default as 10. Failing that, by the example."""
+    declared = re.findall(r"\b(?:int|float)\b", annotation)
+    return "float" not in declared if declared else np.asarray(example).dtype.kind == "i"
+
+
+def checked(name: str, value: Any, example: Any, whole: bool, limits: tuple[float | None, float | None] | None) -> Any:
+    """`value`, in the type of `example`. Without stated limits, what is positive in the example cannot be negative."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if example is None:
+        return value
+    if isinstance(example, list):
+        if not isinstance(value, list | tuple) or len(value) != len(example):
+            raise InputError(f"{name} must be a list of {len(example)} values like {example}, not {value!r}")
+        return [checked(name, item, like, whole, limits) for item, like in zip(value, example, strict=True)]
+    if isinstance(example, bool | str):
+        if type(value) is not type(example):
+            kind = "true or false" if isinstance(example, bool) else f"a name like {example!r}"
+            raise InputError(f"{name} must be {kind}, not {value!r}")
+        return value
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        raise InputError(f"{name} must be a number, not {value!r}")
+    if whole and value != int(value):
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    low, high = limits or (None if example < 0 else int(whole and example > 0), None)
+    if (low is not None and value < low) or (high is not None and value > high):
+        bounds = [f"{word} {bound:g}" for word, bound in (("at least", low), ("at most", high)) if bound is not None]
+        raise InputError(f"{name} must be {' and '.join(bounds)}, not {value!r}")
+    return int(value) if whole else float(value)

@@ -1,0 +1,66 @@
+"""The command line. Heavy imports wait until they are needed, so that `--help` answers at once."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Callable, Sequence
+
+import hydra
+from omegaconf import DictConfig
+
+from chromarank.core.errors import InputError
+from chromarank.core.hydra_internals import VERSION_BASE, parse_flags
+from chromarank.core.storage import CONF
+
+_ONLY_SHOWING = ("help", "hydra_help", "cfg", "info", "shell_completion")
+_UNSUPPORTED = ("config_path", "config_name", "experimental_rerun")
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exit with 0 if every trial ran or was skipped for a stated reason, 1 if one failed, and 2 on bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # not every terminal has Greek letters
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        status = _dispatch(parse_flags(arguments), arguments)
+    except InputError as error:
+        if os.environ.get("HYDRA_FULL_ERROR") == "1":
+            raise
+        print("error:", " ".join(str(error).split()), file=sys.stderr)
+        status = 2
+    except KeyboardInterrupt:
+        print("Interrupted. Finished trials are kept: run the same command to continue.", file=sys.stderr)
+        status = 130
+    sys.exit(status)
+
+
+def _dispatch(options: argparse.Namespace, arguments: list[str]) -> int:
+    if options.help:
+        arguments = ["--help", *(["--config-dir", options.config_dir] if options.config_dir else [])]
+    if any(getattr(options, flag) for flag in _ONLY_SHOWING):
+        _through_hydra(print, arguments)
+        return 0
+    if any(getattr(options, flag) for flag in _UNSUPPORTED):
+        raise InputError("the main config cannot be replaced; add your own YAML files with --config-dir")
+
+    from chromarank.core.console import show_log
+
+    show_log()
+    if options.multirun:
+        from chromarank.commands.sweep import run_sweep
+
+        return run_sweep(options.overrides, options.config_dir, _through_hydra)
+
+    from chromarank.commands.job import request_of, run_job
+
+    return int(bool(run_job(request_of(options.overrides, options.config_dir)).failures))
+
+
+def _through_hydra(task: Callable[[DictConfig], object], arguments: list[str]) -> None:
+    original, sys.argv = sys.argv, [sys.argv[0], *arguments]
+    try:
+        hydra.main(config_path=str(CONF), config_name="config", version_base=VERSION_BASE)(task)()
+    finally:
+        sys.argv = original

@@ -1,0 +1,1 @@
+"""What the two front doors do: each command joins `reproduce` to `reporting`."""

@@ -1,0 +1,165 @@
+"""The actions that score nothing: plan, list, fetch, cache and clear_cache."""
+
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from pathlib import Path
+
+from chromarank.catalogue.datasets import Dataset
+from chromarank.catalogue.declarations import parse
+from chromarank.catalogue.library import Library
+from chromarank.catalogue.methods import DEGRADED, OWN, Method
+from chromarank.core.console import messages, output
+from chromarank.core.digest import as_text
+from chromarank.core.errors import InputError
+from chromarank.core.storage import cache_folder
+from chromarank.core.timing import duration
+from chromarank.datasets.manifest import weights_available, weights_checksum, weights_file, weights_names
+from chromarank.reporting.tables.sheet import Block, Sheet, Text
+from chromarank.reporting.tables.terminal import show
+from chromarank.reproduce.config.request import Request
+from chromarank.reproduce.planning.paper import Paper
+from chromarank.reproduce.planning.plan import make_plan
+from chromarank.reproduce.running.cache import Cache
+from chromarank.reproduce.running.runner import Runner
+
+
+def show_plan(request: Request) -> None:
+    runner = Runner(plan := make_plan(request))
+    runner.survey()
+    rows, seconds, states = [], 0.0, []
+    for trial in plan.trials:
+        outcome, case, time = runner.outcomes[trial], trial.case, ""
+        pending = "to run" if runner.can_finish(trial) else "left out"
+        states.append({"pending": pending, "finished": outcome.origin}.get(outcome.state, outcome.state))
+        if states[-1] == "to run":
+            seconds += runner.time_needed(trial)
+            time = duration(runner.time_needed(trial))
+        method = " ".join([trial.column.name, *(f"{name}={as_text(value)}" for name, value in trial.swept.items())])
+        state = f"{states[-1]}{', stale' * outcome.is_stale}\n{outcome.reason}"
+        rows.append((case.dataset, case.image, case.condition, method, str(case.seed), time, state))
+    _show("Plan", ("Data set", "Image", "Condition", "Method", "Seed", "Time", "State"), rows)
+    if absent := {(t.case.dataset, t.case.image) for t in plan.trials if not t.case.entry.available()}:
+        output.print(f"{len(absent)} images are not on this machine. A run downloads them if it can.")
+    counts = ", ".join(f"{states.count(state)} {state}" for state in dict.fromkeys(["cached", "to run", *states]))
+    estimate = f"About {duration(seconds)} on {request.threads} threads." if seconds else "Nothing is left to run."
+    output.print(f"{len(rows)} trials: {counts}. {estimate}")
+
+
+def show_list(request: Request) -> None:
+    library = request.library
+    datasets = {name: _images_here(name, library) for name in library.names("dataset")}
+    papers = []
+    for name in library.names("paper"):
+        paper = parse(Paper, library.read("paper", name), f"the paper {name}")
+        needs = dict.fromkeys(
+            part.dataset.name for kind in (paper.tables, paper.figures) for parts in kind.values() for part in parts
+        )
+        lacking = [each for each in needs if not datasets.get(each, "").startswith("ready")]
+        state = f"needs the images of {', '.join(lacking)}" if lacking else "ready"
+        papers.append((name, ", ".join(paper.tables), state, paper.title))
+    _show("Papers", ("Name", "Tables", "State", "Title"), papers)
+    methods = [Method.named(name, library) for name in library.names("method") if name not in (OWN, DEGRADED)]
+    rows = [(each.name, each.label, ", ".join(each.degradations), _state(each)) for each in methods]
+    _show("Methods", ("Name", "Label", "Degradations", "State"), rows)
+    _show(
+        "Data sets", ("Name", "Label", "State"), [(n, Dataset.named(n, library).label, s) for n, s in datasets.items()]
+    )
+
+
+def _images_here(name: str, library: Library) -> str:
+    try:
+        entries = Dataset.named(name, library).entries.values()
+    except InputError as error:
+        return f"needs more\n{error}"
+    here = sum(entry.available() for entry in entries)
+    return (
+        f"ready, {here} images" if here == len(entries) else f"{here} of {len(entries)} images; action=fetch gets all"
+    )
+
+
+def _state(method: Method) -> str:
+    lacking = [name for name in method.about.files.values() if not weights_available(name)]
+    files = f"needs the weights {', '.join(lacking)}; action=fetch gets them" if lacking else None
+    trained = "ready; trains a model at first use" if method.about.trained else "ready"
+    return f"cannot run\n{obstacle}" if (obstacle := method.obstacle()) else files or trained
+
+
+def fetch(request: Request) -> None:
+    """Get all images and weights, or those that the given paper or data set needs."""
+    library = request.library
+    if request.has_paper or request.datasets or request.overrode("dataset"):
+        trials = make_plan(request).trials
+        about = [trial.method.about for trial in trials]
+        entries = [trial.case.entry for trial in trials]
+        weights = [name for each in about for name in each.files.values()]
+        datasets = [recipe.dataset for each in about for recipe in each.trained.values()]
+    else:
+        entries, weights, datasets = (
+            [],
+            weights_names(),
+            [name for name in library.names("dataset") if name != "folder"],
+        )
+    entries += [entry for name in set(datasets) for entry in Dataset.named(name, library).entries.values()]
+    tasks: list[Callable[[], object]] = [entry.load for entry in dict.fromkeys(entries) if entry.paths]
+    tasks += [partial(weights_file, name) for name in dict.fromkeys(weights) if weights_checksum(name)]
+    for name in sorted({name for name in weights if not weights_checksum(name)}):
+        messages.print(f"The weights {name} cannot be fetched; action=list says how to supply them.")
+    faults = []
+    for task in tasks:
+        try:
+            if getattr(result := task(), "altered", False):
+                logging.getLogger(__name__).warning("%s is not the published image.", getattr(result, "name", ""))
+        except InputError as error:
+            faults.append(error)
+            messages.print(str(error), style="yellow")
+    if faults:
+        raise InputError(f"{len(faults)} of {len(tasks)} images and weights could not be had; the others are in place")
+    output.print(
+        f"All {len(tasks)} images and weights are on this machine. Downloads are in {cache_folder() / 'data'}."
+    )
+
+
+def show_cache(_request: Request) -> None:
+    root, rows = cache_folder(), []
+    for folder in sorted(path for path in root.iterdir() if path.is_dir()):
+        sizes = [path.stat().st_size for path in folder.rglob("[!.]*") if path.is_file()]
+        rows.append((folder.name, str(len(sizes)), f"{sum(sizes) / 1e6:.1f} MB"))
+    _show(f"Cache in {root}", ("Folder", "Files", "Size"), rows)
+    cache = Cache()
+    output.print(
+        f"{_trials_among(cache.files())} finished trials. CHROMARANK_CACHE_GB limits them to {cache.limit / 1e9:g} GB."
+    )
+
+
+def clear_cache(_request: Request) -> None:
+    files = Cache().files()
+    for path in files:
+        path.unlink(missing_ok=True)
+    count = _trials_among(files)
+    output.print(f"Removed {count} finished trials from {cache_folder()}. Downloads and trained models are kept.")
+
+
+def _trials_among(files: list[Path]) -> int:
+    return sum(path.match("trials/*/*.json") for path in files)
+
+
+def _show(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    sheet = Sheet("", title, "")
+
+    def cell(text: str) -> list[Text]:
+        """A line break sends the rest of a cell to a footnote."""
+        short, _, note = text.partition("\n")
+        return [Text(short, marks=sheet.marks([note]))]
+
+    sheet.blocks.append(Block("", [[*map(Text, headings)]], [[*map(cell, row)] for row in rows], stub=len(headings)))
+    show(sheet)
+
+
+ACTIONS: dict[str, Callable[[Request], None]] = {
+    "plan": show_plan,
+    "list": show_list,
+    "fetch": fetch,
+    "cache": show_cache,
+    "clear_cache": clear_cache,
+}

@@ -1,0 +1,47 @@
+"""The degraded inputs without loss, for a method that runs elsewhere."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy.io
+
+from chromarank.core.console import messages
+from chromarank.core.digest import as_text
+from chromarank.core.errors import InputError, NotApplicableError
+from chromarank.core.storage import FORMAT_VERSION
+from chromarank.reporting.files import write_csv
+from chromarank.reproduce.planning.plan import Plan
+from chromarank.reproduce.running.inputs import Inputs
+
+
+def export_inputs(plan: Plan, folder: Path) -> int:
+    """For each input an own method would get: NAME.npy, NAME.mat with all that is known, and NAME.npz with the same
+    knowledge for NumPy. Return their number."""
+    grids = [
+        grid for experiment in plan.experiments if experiment.trials for grid in experiment.grids if grid.takes_own
+    ]
+    inputs, rows = Inputs(download=True), []
+    for stem, case in sorted({case.stem: case for grid in grids for case in grid.cases}.items()):
+        try:
+            given = inputs(case)
+        except NotApplicableError as error:
+            messages.print(f"Left out {stem}: {error}")
+            continue
+        observation = given.observation
+        known: dict[str, Any] = {"sigma": observation.sigma, "kernel": observation.kernel, "mask": observation.mask}
+        known = {name: value for name, value in known.items() if value is not None}
+        np.save(folder / f"{stem}.npy", observation.image)
+        np.savez(folder / f"{stem}.npz", **known, format_version=FORMAT_VERSION)
+        scipy.io.savemat(
+            folder / f"{stem}.mat", {"image": observation.image, **known, "format_version": FORMAT_VERSION}
+        )
+        where = {"name": stem, "dataset": case.dataset, "image": case.image, "condition": case.condition}
+        rows.append(
+            where | {"seed": case.seed, "sigma": as_text(observation.sigma.tolist()), "checksum": given.degraded}
+        )
+    if not rows:
+        raise InputError("there is no input to export")
+    write_csv(folder / "index.csv", pd.DataFrame(rows))
+    return len(rows)

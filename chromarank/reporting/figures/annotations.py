@@ -1,0 +1,87 @@
+"""What a figure says beside its drawing: scores, crops, gaps and their reasons."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import pandas as pd
+
+from chromarank.catalogue.metrics import Metric
+from chromarank.reporting.tables.cells import grid_remarks
+from chromarank.reporting.tables.sheet import number
+from chromarank.reproduce.planning.grids import Grid
+from chromarank.reproduce.planning.plan import Experiment
+from chromarank.reproduce.planning.trials import Trial
+from chromarank.reproduce.results import Results
+from chromarank.reproduce.running.outcomes import without_estimate
+from chromarank.reproduce.statistics import CONFIDENCE, average, margin
+
+
+def metrics_of(grid: Grid) -> list[Metric]:
+    """Those that it declares, or if the run collects none of them, the first that it does."""
+    return [metric for metric in grid.metrics if metric.name in grid.spec.metrics] or [grid.metrics[0]]
+
+
+def estimate(scores: pd.DataFrame) -> tuple[float, float]:
+    """The mean over the images, with its interval over the draws. There is no mean over a gap."""
+    if scores.empty:
+        return math.nan, math.nan
+    seeds, values = scores["seed"].to_numpy(), scores["value"].to_numpy()
+    draws = [average(values[seeds == seed]) for seed in set(seeds)]
+    return average(draws), margin(draws)
+
+
+def scores_text(results: Results, trial: Trial, metrics: list[Metric]) -> str:
+    """`31.20 dB / 0.8712`, or nothing if the trial has none of these scores."""
+    values = results.of_trial(trial).dropna(subset="value").set_index("metric")["value"]
+    return " / ".join(
+        f"{number(values[it.name], it.decimals)} {it.unit}".strip() for it in metrics if it.name in values
+    )
+
+
+def gap(results: Results, trial: Trial) -> str:
+    """In a word or two, why the trial has no result; nothing if it has one."""
+    return str(results.of_trial(trial)["gap"].iloc[0])
+
+
+def notes_of(results: Results, experiment: Experiment) -> list[str]:
+    """What the figure itself must say, since it will be shown without the report."""
+    lines = [*results.notices, *(line for grid in experiment.grids for line in grid_remarks(grid, []))]
+    trials = _trials(results, experiment)
+    due, gaps = Counter(trials["label"]), Counter(zip(trials["label"], trials["gap"], strict=True))
+    listed = [
+        f"{label} ({f'{count} of {due[label]} ' * (count < due[label])}{why})"
+        for (label, why), count in gaps.items()
+        if why
+    ]
+    altered = sorted(image for _, image in results.altered & set(zip(trials["dataset"], trials["image"], strict=True)))
+    lines += [f"Not the published pixels: {', '.join(altered)}."] * bool(altered)
+    return lines + [f"Gaps: {', '.join(listed)}."] * bool(listed)
+
+
+def sweep_notes(provenance: dict[str, Any]) -> list[str]:
+    failed = sum(bool(job["failures"]) for job in provenance["jobs"])
+    return [*provenance["notices"], *[f"{failed} of {len(provenance['jobs'])} jobs failed."] * bool(failed)]
+
+
+def interval_note(draws: int) -> str:
+    return f"Means of {draws} draws of noise; bars are {CONFIDENCE:.0%} intervals." if draws > 1 else ""
+
+
+def remarks_of(results: Results, experiment: Experiment) -> list[str]:
+    """What the report adds beneath the figure: the columns' notes and warnings, and the reasons for gaps."""
+    trials, lines = _trials(results, experiment), []
+    for grid in experiment.grids:
+        for column in grid.columns:
+            reasons = trials.loc[(trials["label"] == column.label) & (trials["gap"] != ""), "reason"]
+            lines += [f"{column.label}: {text}" for text in (*column.notes, *map(without_estimate, reasons))]
+        cautious = [each.method for each in grid.columns if each.method and each.method.about.warn_unless]
+        lines += [method.warning(each.example()) or "" for method in cautious for each in grid.conditions.values()]
+    return list(dict.fromkeys(filter(None, lines)))
+
+
+def _trials(results: Results, experiment: Experiment) -> pd.DataFrame:
+    """One row for each of its trials, with the label of its column."""
+    labels = {trial.id: trial.column.label for trial in experiment.trials}
+    rows = results.scores_of(experiment.grids).drop_duplicates("trial")
+    return rows.assign(label=rows["trial"].map(labels)).dropna(subset="label")

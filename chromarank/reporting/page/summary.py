@@ -1,0 +1,124 @@
+"""The report's account of a run: how much matches print, and how each method was set up."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from chromarank.catalogue.about import CalibrationImage, When
+from chromarank.catalogue.methods import DEGRADED, Method
+from chromarank.catalogue.parameters import AUTO
+from chromarank.core.digest import as_text, digest
+from chromarank.reporting.tables.sheet import condition_label
+from chromarank.reproduce.comparison import JUDGED, Cell
+from chromarank.reproduce.planning.plan import Plan
+from chromarank.reproduce.published.values import AVERAGE
+
+_SOURCES = {
+    "paper": "the paper",
+    "code": "the authors' code",
+    "calibrated": "calibrated",
+    "project": "this project",
+}
+_ASIDE = {"suspect": "errata", "quoted": "quoted from elsewhere", "not_run": "not run", "": "not comparable"}
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Of the printed cells of primary columns, averages aside."""
+
+    judged: dict[str, int]  # by verdict
+    aside: dict[str, int]  # by the reason why they are left out of the share
+
+    @classmethod
+    def of(cls, cells: list[Cell]) -> "Tally":
+        printed = [cell for cell in cells if cell.printed and cell.column.primary and cell.image != AVERAGE]
+        judged = Counter(cell.verdict for cell in printed if cell.counts)
+        aside = Counter(
+            _ASIDE.get(cell.verdict, "on calibration images")
+            for cell in printed
+            if not (cell.counts and cell.verdict in JUDGED)
+        )
+        return cls({verdict: judged[verdict] for verdict in JUDGED}, dict(aside.most_common()))
+
+    @property
+    def total(self) -> int:
+        return sum(self.judged.values())
+
+    @property
+    def percent(self) -> int:
+        """Never 100 unless all match."""
+        return min(round(100 * self.judged["matches"] / self.total), 100 - (self.judged["matches"] < self.total))
+
+
+def tolerances(cells: list[Cell]) -> list[str]:
+    """`0.3 dB of PSNR`, and so on for each metric that is judged."""
+    words = []
+    for metric in {cell.metric.name: cell.metric for cell in cells if cell.verdict in JUDGED}.values():
+        absolute, relative = metric.tolerance.absolute, metric.tolerance.relative
+        amounts = [f"{absolute:g} {metric.unit}".strip()] * bool(absolute) + [f"{relative:.0%}"] * bool(relative)
+        words.append(f"{' plus '.join(amounts) or 0} of {metric.label}")
+    return words
+
+
+@dataclass(frozen=True)
+class Setup:
+    method: Method
+    parameters: list[tuple[str, str, str]]  # name, value and source
+    notes: list[str]
+    featured: bool  # the paper's own method, or one of its variants
+
+
+def setups(plan: Plan) -> list[Setup]:
+    """Of each method that is part of the run, the paper's own first."""
+    notes: dict[str, list[str]] = {}
+    methods: dict[str, Method] = {}
+    for column in (column for experiment in plan.experiments for grid in experiment.grids for column in grid.columns):
+        if column.method and column.name != DEGRADED:
+            key = digest(column.name, column.method.changes)
+            methods.setdefault(key, column.method)
+            notes.setdefault(key, []).extend(column.notes)
+    found = [
+        Setup(
+            method,
+            [(name, _value(method, name), _source(method, name)) for name in method.parameters],
+            list(dict.fromkeys([*method.about.departures, *notes[key], *_calibration(method)])),
+            featured=not plan.has_paper or bool(plan.paper.title and plan.paper.title in method.about.citation),
+        )
+        for key, method in methods.items()
+    ]
+    return sorted(found, key=lambda each: (each.method.name != plan.paper.method, not each.featured))
+
+
+def _calibration(method: Method) -> list[str]:
+    def named(each: CalibrationImage) -> str:
+        return f"{each.image} ({condition_label(each.condition)})" if each.condition else each.image
+
+    sets = method.about.calibrated_on.items()
+    return [f"Calibrated on these images of {dataset}: {', '.join(map(named, images))}." for dataset, images in sets]
+
+
+def _value(method: Method, name: str) -> str:
+    if (value := method.parameters[name]) != AUTO:
+        return _plain(value)
+    presets = [preset for preset in method.about.presets if name in preset.values]
+    if len({_plain(preset.values[name]) for preset in presets}) == 1:
+        return _plain(presets[0].values[name])
+    return "; ".join(f"{_plain(preset.values[name])} {_when(preset.when)}" for preset in presets)
+
+
+def _plain(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else as_text(value)
+
+
+def _when(when: When) -> str:
+    words = []
+    for key, value in when.model_dump(exclude_defaults=True).items():
+        special = {"sigma_up_to": f"σ ≤ {as_text(value)}", "colour": "colour" if value else "grey"}
+        words.append(special.get(key, f"{as_text(value)} {key}".removesuffix(" degradation")))
+    return f"({', '.join(words) or 'otherwise'})"
+
+
+def _source(method: Method, name: str) -> str:
+    if name in method.changes:
+        return "changed for this run"
+    sources = [_SOURCES.get(source, source) for source, names in method.about.sources.items() if name in names]
+    return ", ".join(sources) or "not stated"

@@ -1,0 +1,51 @@
+"""What the terminal says at the end of a run."""
+
+from collections import Counter
+
+from chromarank.core.console import messages, output
+from chromarank.reporting.output import Written
+from chromarank.reporting.tables.sheets import sheets_of
+from chromarank.reporting.tables.terminal import show
+from chromarank.reproduce.comparison import JUDGED
+from chromarank.reproduce.results import Results
+from chromarank.reproduce.running.outcomes import without_estimate
+
+_MOST_REASONS = 12
+
+
+def summarise(results: Results, written: Written) -> None:
+    request = results.plan.request
+    for table in () if request.shard else results.plan.tables:
+        compared = any(cell.verdict for cell in results.cells_of(table))
+        for sheet in sheets_of(results, table, methods_across=max(2, (output.width - 16) // 36)):
+            if sheet.name.endswith("_paired") or sheet.name.endswith("_comparison") == compared:
+                show(sheet)
+    _list_gaps(results)
+    for fault in written.faults:
+        messages.print(f"Failed: {fault}", style="red")
+    verdicts = (
+        [] if request.shard else [cell.verdict for cell in results.cells if cell.counts and cell.verdict in JUDGED]
+    )
+    if verdicts:
+        counts = ", ".join(f"{verdict} {verdicts.count(verdict)}" for verdict in JUDGED)
+        output.print(f"Of {len(verdicts)} judged cells, errata and calibration images aside: {counts}.")
+    if found := Counter(claim.verdict for claim in written.claims):
+        output.print(
+            f"Of {found.total()} claims: {', '.join(f'{verdict} {count}' for verdict, count in found.items())}."
+        )
+    for notice in results.notices:
+        output.print(notice, style="yellow")
+    trials = ", ".join(f"{count} {state}" for state, count in sorted(results.provenance["trials"].items()))
+    last_step = " Once all shards are done, run without shard= for the report." if request.shard else ""
+    output.print(f"Trials: {trials or 'none'}. The results are in {request.out}.{last_step}")
+
+
+def _list_gaps(results: Results) -> None:
+    scores = results.scores
+    gaps = scores[(scores["gap"] != "") | (scores["status"] == "failed")].drop_duplicates(["trial", "reason"])
+    for status, colour in (("skipped", "yellow"), ("failed", "red")):
+        reasons = Counter(map(without_estimate, gaps.loc[gaps["status"] == status, "reason"]))
+        for reason, count in reasons.most_common(_MOST_REASONS):
+            messages.print(f"{status.capitalize()} ({count}): {reason}", style=colour)
+        if len(reasons) > _MOST_REASONS:
+            messages.print(f"scores.csv has {len(reasons) - _MOST_REASONS} more reasons.")

@@ -1,0 +1,109 @@
+"""Our scores in the paper's own layout, with the best value in bold."""
+
+import math
+from dataclasses import replace
+
+from chromarank.catalogue.methods import DEGRADED
+from chromarank.catalogue.metrics import SECONDS
+from chromarank.reporting.tables.cells import AXES, label, new_sheet, ours, position
+from chromarank.reporting.tables.sheet import Block, Row, Sheet, Text, condition_label, spanning_header
+from chromarank.reproduce.comparison import Cell
+from chromarank.reproduce.planning.grids import Grid
+from chromarank.reproduce.planning.plan import Experiment, Plan
+from chromarank.reproduce.published.values import AVERAGE, Key
+from chromarank.reproduce.running.measures import NO_REFERENCE
+
+
+def as_printed(plan: Plan, table: Experiment, cells: list[Cell]) -> Sheet:
+    sheet, best = new_sheet(table), _best(cells)
+    scored = [cell for cell in cells if cell.metric != SECONDS and cell.image != AVERAGE]
+    if not plan.has_paper and scored and all(cell.gap == NO_REFERENCE for cell in scored):
+        sheet.remarks.append("There are no reference images, and so no scores.")
+        cells = [cell for cell in cells if cell.metric == SECONDS]
+    for grid in table.grids:
+        conditions = list(grid.conditions)
+        size = grid.spec.conditions_per_band or len(conditions)
+        for band in (conditions[start : start + size] for start in range(0, len(conditions), size)):
+            inside = [cell for cell in cells if belongs(cell, grid) and cell.condition in band]
+            if inside:
+                sheet.blocks.append(_block(grid, inside, best, sheet, titled=len(table.grids) > 1 or not table.number))
+    return sheet
+
+
+def belongs(cell: Cell, grid: Grid) -> bool:
+    return cell.selected and cell.grid == grid.name
+
+
+def _best(cells: list[Cell]) -> set[Key]:
+    """The primary columns whose value, as it is shown, no other beats."""
+    rivals: dict[Key, dict[Key, float]] = {}
+    for cell in cells:
+        if cell.column.primary and cell.column.name != DEGRADED and not math.isnan(cell.value):
+            value = cell.value if math.isinf(cell.value) else round(cell.value, cell.metric.decimals)
+            setting = rivals.setdefault((cell.dataset, cell.image, cell.condition, cell.metric.name), {})
+            setting[cell.key] = value if cell.metric.higher_is_better else -value
+    return {key for each in rivals.values() if len(each) > 1 for key in each if each[key] == max(each.values())}
+
+
+def _block(grid: Grid, cells: list[Cell], best: set[Key], sheet: Sheet, *, titled: bool) -> Block:
+    timed = grid.spec.timed
+    times = [cell for cell in cells if timed and cell.metric == SECONDS]
+    cells = [cell for cell in cells if not (timed and cell.metric == SECONDS)]
+    down, across = _axes(grid, cells)
+    order = {axis: list(dict.fromkeys(position(cell, axis) for cell in cells)) for axis in AXES}
+    order["image"] = [*grid.images, AVERAGE]
+
+    def lines(axes: list[str]) -> dict[Key, Cell]:
+        found = {tuple(position(cell, axis) for axis in axes): cell for cell in cells}
+        ranks = {line: [order[axis].index(position(cell, axis)) for axis in axes] for line, cell in found.items()}
+        return {line: found[line] for line in sorted(found, key=ranks.__getitem__)}
+
+    rows, columns = lines(down), lines(across)
+    header = spanning_header(
+        [[label(cell, axis, sheet) for axis in across] for cell in columns.values()], [a.capitalize() for a in down]
+    )
+    placed: dict[Key, list[Cell]] = {}
+    for cell in cells:
+        placed.setdefault(tuple(position(cell, axis) for axis in (*down, *across)), []).append(cell)
+    body: list[Row] = []
+    rules, previous = [], None
+    for row, example in rows.items():
+        labels = [label(example, axis, sheet) for axis in down]
+        if len(down) > 1 and row[0] == previous:
+            labels[0] = Text("")
+        elif body and (len(down) > 1 or row[0] == AVERAGE):
+            rules.append(len(body))
+        previous = row[0]
+        values = [[_text(cell, best, sheet) for cell in placed.get(row + column, [])] for column in columns]
+        body.append([*([text] for text in labels), *values])
+    if times:
+        at = {tuple(position(cell, axis) for axis in across): cell for cell in times}
+        stub = [[Text("Mean time (s)" if index == 0 else "")] for index in range(len(down))]
+        body.append([*stub, *([ours(at[column], sheet)] if column in at else [] for column in columns)])
+    return Block(_title(grid, cells, [*down, *across], titled), header, body, len(down), tuple(rules))
+
+
+def _axes(grid: Grid, cells: list[Cell]) -> tuple[list[str], list[str]]:
+    """The declared axes. Any other that varies goes across, and one that does not goes in the title."""
+    down, joined = grid.spec.rows, grid.spec.joined
+    across = grid.spec.columns or [axis for axis in AXES if axis not in (*down, joined)]
+    named = [*down, *across, *filter(None, [joined])]
+    varies = {axis for axis in AXES if len({position(cell, axis) for cell in cells}) > 1} | {"image", "method"}
+    across = [axis for axis in (*across, *(a for a in AXES if a not in named)) if axis in varies] or across[-1:]
+    return down, across
+
+
+def _title(grid: Grid, cells: list[Cell], shown: list[str], titled: bool) -> str:
+    conditions = dict.fromkeys(condition_label(cell.condition) for cell in cells)
+    parts = [
+        grid.dataset.label if titled else "",
+        "" if "metric" in shown else " / ".join(dict.fromkeys(cell.metric.heading for cell in cells)),
+        "" if "condition" in shown else " / ".join(conditions),
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def _text(cell: Cell, best: set[Key], sheet: Sheet) -> Text:
+    if cell.column.method is None and cell.printed and cell.comparable:
+        return Text(cell.printed.text, verdict=cell.verdict)
+    return replace(ours(cell, sheet, bold=cell.key in best), verdict=cell.verdict)

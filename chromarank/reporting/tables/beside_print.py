@@ -1,0 +1,67 @@
+"""Our scores beside the published ones, with the differences, the verdicts and the errata."""
+
+import math
+
+import numpy as np
+
+from chromarank.reporting.tables.as_printed import belongs
+from chromarank.reporting.tables.cells import label, new_sheet, ours
+from chromarank.reporting.tables.sheet import GAP, Block, Row, Sheet, Text, condition_label, number, spanning_header
+from chromarank.reproduce.comparison import Cell
+from chromarank.reproduce.planning.plan import Experiment
+from chromarank.reproduce.published.values import AVERAGE
+
+_HEADINGS = ("Ours", "Paper", "Diff.", "Verdict")
+
+
+def beside_print(table: Experiment, cells: list[Cell], methods_across: int = 3) -> Sheet:
+    """One block for each metric and few methods. With few images, the conditions go down the same block."""
+    sheet = new_sheet(table, "_comparison", "Beside the published values.")
+    for grid in table.grids:
+        stacked = "condition" in grid.spec.rows
+        groups: dict[str, list[Cell]] = {}
+        for cell in cells:
+            if belongs(cell, grid):
+                parts = grid.dataset.label, cell.metric.heading, "" if stacked else condition_label(cell.condition)
+                groups.setdefault(", ".join(filter(None, parts)), []).append(cell)
+        for title, group in groups.items():
+            methods = list(dict.fromkeys(cell.column.name for cell in group))
+            for names in np.array_split(methods, math.ceil(len(methods) / methods_across)):
+                band = [cell for cell in group if cell.column.name in names]
+                sheet.blocks.append(_block(title, band, [*grid.images, AVERAGE], stacked, sheet))
+    return sheet
+
+
+def _block(title: str, cells: list[Cell], images: list[str], stacked: bool, sheet: Sheet) -> Block:
+    methods = {cell.column.name: label(cell, "method", sheet) for cell in cells}
+    stub = ["image", "condition"] if stacked else ["image"]
+    header = spanning_header(
+        [[method, Text(heading)] for method in methods.values() for heading in _HEADINGS],
+        [a.capitalize() for a in stub],
+    )
+    lines: dict[tuple[str, str], dict[str, Cell]] = {}
+    for cell in sorted(cells, key=lambda cell: images.index(cell.image)):
+        lines.setdefault((cell.image, cell.condition), {})[cell.column.name] = cell
+    rows: list[Row] = []
+    for line in lines.values():
+        labels = [[label(next(iter(line.values())), axis, sheet)] for axis in stub]
+        rows.append(labels + [texts for method in methods for texts in _four(line.get(method), sheet)])
+    rules = [index for index, (image, _) in enumerate(lines) if image == AVERAGE and index][:1]
+    return Block(title, header, rows, len(stub), tuple(rules))
+
+
+def _four(cell: Cell | None, sheet: Sheet) -> Row:
+    if cell is None:
+        return [[] for _ in _HEADINGS]
+    printed = cell.printed
+    return [
+        [ours(cell, sheet)],
+        [Text(printed.text, marks=sheet.marks(map(_erratum, printed.notes))) if printed else Text(GAP)],
+        [Text(number(cell.difference, cell.metric.decimals, signed=True))],
+        [Text(cell.verdict, verdict=cell.verdict)],
+    ]
+
+
+def _erratum(note: str) -> str:
+    tag, _, reason = note.partition(": ")
+    return f"In print ({tag.replace('_', ' ')}): {reason.rstrip('.')}." if reason else f"In print: {note}"

@@ -1,0 +1,82 @@
+"""How a cell and its labels read, in every layout."""
+
+import math
+
+from chromarank.reporting.tables.sheet import GAP, Sheet, Text, condition_label, number
+from chromarank.reproduce.comparison import Cell
+from chromarank.reproduce.planning.grids import Grid
+from chromarank.reproduce.planning.plan import Experiment, Plan
+from chromarank.reproduce.published.values import AVERAGE
+from chromarank.reproduce.running.outcomes import without_estimate
+from chromarank.reproduce.statistics import CONFIDENCE
+
+AXES = ("image", "condition", "method", "metric")
+
+_CALIBRATION = "The method's parameters were calibrated on this image."
+_STALE = "Stale: this value was recorded before a change that affects it."
+_SCORINGS = {"raw": "Results are scored without clipping.", "uint8": "Results are rounded to 8 bits before scoring."}
+
+
+def position(cell: Cell, axis: str) -> str:
+    return dict(zip(AXES, cell.key[2:], strict=True))[axis]
+
+
+def label(cell: Cell, axis: str, sheet: Sheet) -> Text:
+    if axis == "method":
+        column = cell.column
+        variant = "" if column.primary else f"A variant, compared with the printed column {column.printed}."
+        return Text(column.label, marks=sheet.marks([*column.notes, variant]))
+    if axis == "metric":
+        return Text(cell.metric.heading)
+    return Text(condition_label(cell.condition) if axis == "condition" else cell.image)
+
+
+def ours(cell: Cell, sheet: Sheet, *, bold: bool = False) -> Text:
+    """Our value with its interval, or a gap with its reason."""
+    if math.isnan(cell.value):
+        reason = without_estimate(cell.gap)  # one footnote serves all; scores.csv has each time
+        return Text("failed" if cell.failed else GAP, marks=sheet.marks([reason and f"No value: {reason}."]))
+    decimals = cell.metric.decimals
+    interval = "" if math.isnan(cell.margin) else f" ± {number(cell.margin, decimals)}"
+    return Text(
+        number(cell.value, decimals) + interval,
+        bold,
+        sheet.marks([_CALIBRATION * cell.calibration, _STALE * cell.stale]),
+    )
+
+
+def new_sheet(table: Experiment, suffix: str = "", caption: str = "") -> Sheet:
+    name = f"table{table.number}" if table.number else "scores"
+    return Sheet(name + suffix, table.title, f"{table.spec.caption} {caption}".strip())
+
+
+def remarks(plan: Plan, table: Experiment, cells: list[Cell], altered: set[tuple[str, str]]) -> list[str]:
+    """What a reader must know of how these scores were made."""
+    lines = [line for grid in table.grids for line in grid_remarks(grid, cells)]
+    if len(seeds := plan.request.seeds) > 1:
+        lines.append(f"Each value is the mean of {len(seeds)} draws of noise, with its {CONFIDENCE:.0%} interval.")
+    if names := dict.fromkeys(cell.image for cell in cells if (cell.dataset, cell.image) in altered):
+        lines.append(f"Not the published pixels, and so without a verdict: {', '.join(names)}.")
+    return list(dict.fromkeys(lines))
+
+
+def grid_remarks(grid: Grid, cells: list[Cell]) -> list[str]:
+    whole, lines = grid.whole, list(grid.spec.notes)
+    if grid.crop:
+        verdict = ", which get no verdict" if grid.is_cropped else ""
+        lines.append(f"On centre crops of {grid.crop} × {grid.crop} pixels{verdict}.")
+    if grid.border:
+        lines.append(f"A border of {grid.border} pixels is not scored.")
+    counts = [
+        (kind, len(getattr(grid, kind)), len(getattr(whole, kind))) for kind in ("images", "conditions", "columns")
+    ]
+    if parts := [f"{have} of {due} {kind}" for kind, have, due in counts if have < due]:
+        lines.append(f"A partial run on {grid.dataset.label}: {', '.join(parts)}.")
+    if any(c.image == AVERAGE and not c.gap for c in cells) and grid.spec.average == "pooled":
+        lines.append("As in the paper, the average is the PSNR of the images' mean squared error.")
+    if scoring := _SCORINGS.get(grid.spec.scoring):
+        lines.append(scoring)
+    for metric in grid.metrics:
+        if metric.name in grid.spec.variants and any(cell.metric == metric for cell in cells):
+            lines.append(f"{metric.label} on {grid.dataset.label}: {metric.variant.label}.")
+    return lines

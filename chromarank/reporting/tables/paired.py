@@ -1,0 +1,65 @@
+"""Is a lead real? Paired intervals of the difference between methods."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+
+import pandas as pd
+
+from chromarank.catalogue.metrics import Metric
+from chromarank.reporting.tables.sheet import Block, Row, Sheet, Text, condition_label, number
+from chromarank.reproduce.statistics import CONFIDENCE, Lead
+
+_HEADINGS = ("Metric", "First", "Second", "Over", "Difference", f"{CONFIDENCE:.0%} interval", "Leader")
+_METHOD = (
+    "Each difference is the first method's score minus the second's on the same degraded image, averaged over the "
+    "draws of noise. The interval is Student's over the images, or over the draws if there is one image. "
+    "A lead whose interval includes zero is a tie. Intervals are not corrected for the number of comparisons."
+)
+
+
+def add_pairs(
+    sheet: Sheet,
+    scores: pd.DataFrame,
+    metrics: Sequence[Metric],
+    labels: Mapping[str, str],
+    apart: Sequence[str] = (),
+    first: Sequence[str] = (),
+) -> Sheet:
+    """Compare the methods of `labels` within each data set, condition and value of the columns `apart`.
+
+    Those of `first` lead their pairs.
+    """
+    labels = {name: labels[name] for name in (*first, *reversed(list(labels))) if name in labels}
+    scores = scores[scores["method"].isin(list(labels))]
+    for (dataset, condition, *values), group in scores.groupby(
+        ["dataset", "condition", *apart], sort=False, dropna=False
+    ):
+        rows = [row for metric in metrics for row in _rows(group[group["metric"] == metric.name], metric, labels)]
+        settings = [f"{name} = {value}" for name, value in zip(apart, values, strict=True)]
+        if rows:
+            title = ", ".join([str(dataset), condition_label(str(condition)), *settings])
+            sheet.blocks.append(Block(title, [[Text(heading) for heading in _HEADINGS]], rows, stub=3))
+    sheet.remarks.append(_METHOD)
+    return sheet
+
+
+def _rows(scores: pd.DataFrame, metric: Metric, labels: Mapping[str, str]) -> Iterator[Row]:
+    values = scores.drop_duplicates(["image", "seed", "method"]).pivot(
+        index=["image", "seed"], columns="method", values="value"
+    )
+    for first, second in itertools.combinations([name for name in labels if name in values], 2):
+        pairs, unit = values[[first, second]].dropna(), "draws"
+        due, images = (len(set(each.index.get_level_values("image"))) for each in (values, pairs))
+        if images > 1:
+            pairs, unit = pairs.groupby(level="image").mean(), "images" if images == due else f"of {due} images"
+        elif due > 1:
+            unit = f"draws on 1 of {due} images"
+        if len(pairs) < 2:
+            continue
+        lead = Lead.of(pairs[first].tolist(), pairs[second].tolist())
+        leader = "tie" if lead.is_tie else labels[first if (lead.mean > 0) == metric.higher_is_better else second]
+        mean, low, high = (
+            number(lead.mean + side, metric.decimals + 1, signed=True) for side in (0, -lead.margin, lead.margin)
+        )
+        texts = metric.heading, labels[first], labels[second], f"{lead.pairs} {unit}", mean, f"{low} to {high}", leader
+        yield [[Text(text)] for text in texts]

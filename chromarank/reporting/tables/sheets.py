@@ -1,0 +1,43 @@
+"""The sheets of one table."""
+
+from chromarank.catalogue.methods import DEGRADED
+from chromarank.catalogue.metrics import SECONDS
+from chromarank.reporting.tables.as_printed import as_printed
+from chromarank.reporting.tables.beside_print import beside_print
+from chromarank.reporting.tables.cells import new_sheet, remarks
+from chromarank.reporting.tables.paired import add_pairs
+from chromarank.reporting.tables.parameters import parameter_sheets
+from chromarank.reporting.tables.sheet import Sheet
+from chromarank.reproduce.comparison import shown_metrics
+from chromarank.reproduce.planning.plan import Experiment
+from chromarank.reproduce.results import Results
+
+
+def sheets_of(results: Results, table: Experiment, methods_across: int = 3) -> list[Sheet]:
+    """The table in the paper's layout, then beside the published values, and then its paired comparisons."""
+    plan = results.plan
+    if table.lists_parameters:
+        return parameter_sheets(plan, table)
+    cells = results.cells_of(table)
+    sheets = [as_printed(plan, table, cells)]
+    if plan.paper.published:
+        sheets.append(beside_print(table, cells, methods_across))
+    if (paired := _paired(results, table)) and paired.blocks:
+        sheets.append(paired)
+    warnings = [results.warnings.get(name) for name in dict.fromkeys(trial.method.name for trial in table.trials)]
+    general = [*results.notices, *remarks(plan, table, cells, results.altered), *filter(None, warnings)]
+    for sheet in sheets:
+        sheet.remarks = list(dict.fromkeys([*general, *sheet.remarks]))
+    return sheets
+
+
+def _paired(results: Results, table: Experiment) -> Sheet | None:
+    """Wanted wherever the user is the one who compares: with repeats, an own method, or no paper."""
+    plan, columns = results.plan, [column for grid in table.grids for column in grid.columns]
+    labels = {each.name: each.label for each in columns if each.method and each.primary and each.name != DEGRADED}
+    own = [column.name for column in columns if column.is_own]
+    if len(labels) < 2 or not (plan.request.repeats > 1 or own or not plan.has_paper):
+        return None
+    metrics = [metric for metric in shown_metrics(plan, table.grids[0]) if metric != SECONDS]
+    sheet = new_sheet(table, "_paired", "Paired differences between methods.")
+    return add_pairs(sheet, results.scores_of(table.grids), metrics, labels, first=own)

@@ -1,0 +1,93 @@
+"""A run without a paper, declared as a paper with one unnumbered table."""
+
+import yaml
+
+from chromarank.catalogue.declarations import Parameters
+from chromarank.catalogue.degradations import Degradation
+from chromarank.catalogue.methods import OWN
+from chromarank.core.errors import InputError, unknown
+from chromarank.reproduce.config.request import Request
+from chromarank.reproduce.planning.paper import Paper, TableSpec
+from chromarank.reproduce.planning.selection import matching
+
+
+def with_method_changes(request: Request) -> Request:
+    """`method.c=50` is another way to write `+parameters.wtnn.c=50`."""
+    name, changes = request.choices["method"], request.parameters
+    defaults = request.library.read("method", name)
+    typed = {
+        key: value for key, value in request.parameters_of("method").items() if (key, value) not in defaults.items()
+    }
+    return (
+        request.model_copy(update={"parameters": changes | {name: typed | changes.get(name, {})}}) if typed else request
+    )
+
+
+def implied_paper(request: Request) -> Paper:
+    degradation, conditions = _conditions(request)
+    shared = {
+        "degradation": degradation,
+        "conditions": conditions,
+        "methods": _methods(request),
+        "metrics": [*request.metrics, "seconds"],
+        "own": True,
+    }
+    parts = [TableSpec.model_validate(shared | {"dataset": dataset}) for dataset in _datasets(request)]
+    return Paper.model_construct(tables={"": parts})
+
+
+def _listed(request: Request, group: str, typed: list[str] | None, others: tuple[str, ...] = ()) -> list[str]:
+    """What `methods` or `datasets` lists, after the one that `method` or `dataset` chooses."""
+    names = [name for word in typed or [] for name in matching([word], [*request.library.names(group), *others], group)]
+    chosen = [request.choices[group]] if typed is None or request.overrode(group) else []
+    return list(dict.fromkeys([*chosen, *names]))
+
+
+def _methods(request: Request) -> list[str]:
+    methods, own = _listed(request, "method", request.methods, tuple(request.own)), list(request.own)
+    unchosen = request.methods is None and not request.overrode("method")
+    if OWN in methods and own:
+        return list(dict.fromkeys(name for each in methods for name in (own if each == OWN else [each])))
+    if own == [OWN] and request.in_sweep:  # `-m method=cbm3d,own` has it in one job only
+        return methods
+    if own == [OWN] and unchosen:
+        raise InputError("without a paper, add method=own to run your own method")
+    return own if own and unchosen else list(dict.fromkeys([*methods, *own]))
+
+
+def _datasets(request: Request) -> list[Parameters]:
+    names, chosen = _listed(request, "dataset", request.datasets), request.choices["dataset"]
+    if chosen not in names and any(line.lstrip("+").startswith("dataset.") for line in request.overrides):
+        raise InputError("dataset.NAME changes the data set that dataset= chooses, so choose one")
+    return [{"name": name} | (request.parameters_of("dataset") if name == chosen else {}) for name in names]
+
+
+def _conditions(request: Request) -> tuple[Parameters, list[Parameters]]:
+    """The degradation, and its parameters under each condition. Conditions alone may tell which it is."""
+    library, chosen = request.library, request.choices["degradation"]
+    words = [_words(condition) for condition in request.conditions or [""]]
+    names = [chosen] if request.overrode("degradation") else [chosen, *library.names("degradation")]
+    for name in names:
+        degradation = Degradation.named(name, library)
+        keys = {key: key for key in degradation.parameters} | degradation.about.condition
+        plain = [{word: value for word, value in each.items() if (word, value) != (name, None)} for each in words]
+        if all(each.keys() <= keys.keys() for each in plain):
+            shared = request.parameters_of("degradation") if name == chosen else {}
+            return {"name": name, **shared}, [{keys[word]: value for word, value in each.items()} for each in plain]
+    example = Degradation.named(chosen, library).condition
+    raise unknown(
+        f"condition for the degradation {chosen}", ",".join(request.conditions or []), [f"the form {example}"]
+    )
+
+
+def _words(condition: str) -> Parameters:
+    """`blur=motion;sigma=40/20/30` as values."""
+    found = {}
+    for word, _, text in (part.partition("=") for part in filter(None, condition.split(";"))):
+        try:
+            items = [yaml.safe_load(item) for item in text.split("/")]
+        except yaml.YAMLError:
+            items = [text.strip()]
+        numbers = all(isinstance(item, int | float) for item in items)
+        found[word.strip().lower()] = items[0] if len(items) == 1 else items if numbers else text.strip()
+    return found

@@ -1,0 +1,1 @@
+"""Scores that an earlier run recorded, and whether they still hold."""
