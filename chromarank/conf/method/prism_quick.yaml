@@ -1,6 +1,6 @@
 defaults: [prism, _self_]
 
-passes: 1
+passes: 2
 scales: 1
 
 about:

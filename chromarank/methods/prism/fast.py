@@ -91,7 +91,7 @@ def _filter(
         buffers.passed[:] = 0
         for plane in layout.channels:
             _filter_plane(buffers, plane, rows, columns, layout, ridge * columns.size)
-            _filter_mean(noisy.mean[plane:], pilot.mean[plane:], transform, 1 / layout.members.size, buffers.spare)
+            _filter_mean(noisy.mean[plane:], pilot.mean[plane:], transform, ridge / layout.members.size, buffers.spare)
         _rotate(buffers.pilot, (buffers.colours, axes[0], axes[1]), layout, buffers.spare)
         if not across_members:
             _share_evenly(buffers.passed, rows.size, columns.size)

@@ -1,61 +1,92 @@
 """PRISM: Wiener filtering of groups of similar patches, in each group's own principal colours."""
 
-import itertools
 import math
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from chromarank.core.arrays import Array, Image, require_size
-from chromarank.core.execution import current, in_parallel
-from chromarank.methods.baselines.collaborative.filtering import run_stage
-from chromarank.methods.baselines.collaborative.stage import Stage as Thresholding
-from chromarank.methods.operators.planes import to_planes, working_type
-from chromarank.methods.prism.refining import refine
+from chromarank.core.noise_profile import NoiseProfile, is_grey, noise_profile
+from chromarank.methods.operators.planes import working_type
+from chromarank.methods.prism.blocks import blockwise
+from chromarank.methods.prism.refining import PILOT_SIDE, first_estimate, refine
 from chromarank.methods.prism.scales import halve, mix_low_frequencies
-from chromarank.methods.prism.stage import Stage
+from chromarank.methods.prism.stage import Settings, stages
 
-_PILOT = Thresholding(8, 4, 16, math.inf, radius=11, kaiser_beta=2.0, transform="bior1.5", threshold=2.7)
-_BLOCK, _MARGIN = 1024, 32
+_NO_NOISE, _WIDEST_RATIO = 1e-3, 1e4  # a channel with less noise, or so far below another's, is left as it is
 
 
 def prism(
-    image: Image, *, sigma: Array, passes: int, scales: int, radius: int, blend: float, ridge: float, share: float
+    image: Image,
+    *,
+    sigma: Array,
+    degradation: str,
+    threshold: float,
+    scales: int,
+    coarse_share: float,
+    camera_levels: list[float],
+    **settings: Unpack[Settings],
 ) -> Image:
-    """Each pass filters the noisy group Y as (I - c (P P' + c I)^-1) Y, where P is the last estimate's group."""
-    require_size(image, _PILOT.patch_size, "PRISM")
-    bands = np.atleast_3d(image)
+    """Refine a first estimate by passes, each of which has the last result as its pilot. Any number of channels works.
+
+    A pass turns a noisy group Y and its pilot P to P's principal colours, and estimates each colour's plane as
+    (I - c (P P' + c I)^-1) Y, with c = ridge * columns * sigma^2. The rows are the members in one pass, as in the
+    second step of NL-Ridge (S. Herbreteau and C. Kervrann, 2022), and the pixels in the next, as in that of NL-Bayes
+    (M. Lebrun, A. Buades and J.-M. Morel, 2013).
+
+    Smaller copies of the image are restored too, and supply its lowest frequencies. Under white noise they are mixed
+    into the result. A camera's noise is strongest there, so they replace the input's instead, and each scale has its
+    own multiple of sigma. Only the noise's shape is read from the picture: its level is always `sigma`.
+    """
+    passes, bands = stages(settings), np.atleast_3d(image)
+    smallest = max(PILOT_SIDE, *(stage.patch_size for stage in passes))
+    require_size(image, smallest, "PRISM")
     sigma = np.broadcast_to(sigma, bands.shape[2])
-    least = max(1e-3, 1e-4 * sigma.max())
+    least = max(_NO_NOISE, sigma.max() / _WIDEST_RATIO)
     if sigma.max() <= least:
         return image.copy()
-    levels = np.maximum(sigma, least)
-    stages = [Stage(True, 5, 40, 4, radius, blend, ridge, 2.0), Stage(False, 6, 32, 4, radius, blend, ridge, 2.0)]
+    noise = noise_profile(bands) if degradation == "real" else NoiseProfile(sigma, coarseness=0, chroma=1)
 
-    def denoise(noisy: Image, scales: int) -> Image:
-        planes = to_planes(noisy)
-        estimate: Any = np.moveaxis(run_stage(planes, None, planes[0], np.ones((1, 1, 1, 1, 1)), _PILOT), 0, 2)
-        for stage in stages[:passes]:
+    def denoise(noisy: Image, scale: int) -> Image:
+        level = 1 + noise.coarseness * (camera_levels[min(scale, len(camera_levels) - 1)] - 1)
+        if scale + 1 == scales or min(noisy.shape[:2]) < 4 * smallest:
+            return one_scale(noisy / level) * level
+        coarse = denoise(halve(noisy), scale + 1)
+        fine = one_scale(mix_low_frequencies(noisy, coarse, noise.coarseness) / level) * level
+        return mix_low_frequencies(fine, coarse, (1 - noise.coarseness) * coarse_share)
+
+    def one_scale(noisy: Image) -> Image:
+        estimate = first_estimate(noisy, threshold)
+        for stage in passes:
             estimate = refine(noisy, estimate, stage)
-        if scales == 1 or min(noisy.shape[:2]) < 4 * _PILOT.patch_size:
-            return np.asarray(estimate)
-        return mix_low_frequencies(estimate, denoise(halve(noisy), scales - 1), share)
+        return estimate
 
-    def restore(block: tuple[slice, ...]) -> None:
-        outer = tuple(slice(max(span.start - _MARGIN, 0), span.stop + _MARGIN) for span in block)
-        inner = tuple(slice(a.start - b.start, a.stop - b.start) for a, b in zip(block, outer, strict=True))
-        mean = bands[outer].mean(axis=(0, 1))
-        white = (bands[outer] - mean) / levels
-        samples = white.reshape(-1, white.shape[2])
-        axes = np.linalg.eigh(samples.T @ samples)[1][:, ::-1]
-        result[block] = denoise((white @ axes).astype(working_type()), scales)[inner] @ axes.T * levels + mean
+    def restore(block: Image) -> Image:
+        mean = block.mean(axis=(0, 1))
+        centred = block - mean
+        axes = _principal_axes(centred, mixing)
+        components = (centred @ np.linalg.solve(mixing.T, axes)).astype(working_type())
+        return np.asarray(denoise(components, 0) @ (mixing @ axes).T + mean)
 
-    result, blocks = np.empty(bands.shape), list(itertools.product(*map(_cut, image.shape[:2])))
-    list((in_parallel if len(blocks) >= 2 * current().threads else map)(restore, blocks))
-    np.copyto(result, bands, where=sigma <= least)
+    planes = bands[..., :1] if is_grey(bands) else bands
+    mixing = _noise_mixing(np.maximum(sigma, least)[: planes.shape[2]], noise.chroma)
+    result = blockwise(restore, planes)
+    if planes is not bands:
+        return result.repeat(bands.shape[2], axis=2).reshape(image.shape)
+    result[..., sigma <= least] = bands[..., sigma <= least]
     return result.reshape(image.shape)
 
 
-def _cut(length: int) -> list[slice]:
-    edges = np.linspace(0, length, math.ceil(length / _BLOCK) + 1).astype(int)
-    return [slice(start, stop) for start, stop in itertools.pairwise(edges)]
+def _noise_mixing(levels: Array, chroma: float) -> Array:
+    """The matrix that makes the channels' noise out of independent noises of deviation 1."""
+    to_luma = np.full((len(levels),) * 2, 1 / len(levels))
+    return np.asarray(np.diag(levels) @ (to_luma + chroma * (np.eye(len(levels)) - to_luma)))
+
+
+def _principal_axes(centred: Image, mixing: Array) -> Array:
+    """The whitened samples' axes, strongest first. Beyond three, those that hold no more than noise are left out."""
+    samples, whitening = centred.reshape(-1, len(mixing)), np.linalg.inv(mixing)
+    variances, axes = np.linalg.eigh(whitening @ (samples.T @ samples / len(samples)) @ whitening.T)
+    noise_alone = (1 + math.sqrt(len(mixing) / len(samples))) ** 2  # the largest variance, by Marchenko and Pastur
+    axes = axes[:, ::-1][:, : max(3, np.count_nonzero(variances > noise_alone))]
+    return np.asarray(axes * np.sign(axes[np.abs(axes).argmax(axis=0), range(axes.shape[1])]))  # LAPACK's signs vary

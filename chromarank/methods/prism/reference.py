@@ -42,5 +42,5 @@ def filter_groups(noisy: Array, pilot: Array, stage: Stage) -> tuple[Array, Arra
         x, passed = x.mT, passed.mean(1, keepdims=True).repeat(members, 1)
 
     power = np.square(pilot_mean @ stage.dct.T)
-    mean = (noisy_mean @ stage.dct.T * power / (power + 1 / members)) @ stage.dct
+    mean = (noisy_mean @ stage.dct.T * power / (power + stage.ridge / members)) @ stage.dct
     return (colours @ x.reshape(count, channels, -1)).reshape(shape) + mean, 1 / (passed + 1 / members)

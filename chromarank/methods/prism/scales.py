@@ -1,5 +1,6 @@
 """Conservative scale recomposition (G. Facciolo, N. Pierazzo and J.-M. Morel, 2017), in the DCT of the whole image."""
 
+import numpy as np
 from scipy.fft import dctn, idctn
 
 from chromarank.core.arrays import Image
@@ -11,16 +12,22 @@ def halve(image: Image) -> Image:
 
 
 def mix_low_frequencies(fine: Image, coarse: Image, share: float) -> Image:
-    """In the lower half of its frequencies on each axis, take a share from `coarse`, the restored halved image."""
-    spectrum = _to_spectrum(fine)
-    low = slice(len(coarse) // 2), slice(coarse.shape[1] // 2)
-    spectrum[low] += share * (_to_spectrum(coarse)[low] - spectrum[low])
+    """Move `fine` towards `coarse`, the restored halved image: by `share` at frequency 0, and not at its highest.
+
+    The taper keeps out the ringing that halving leaves.
+    """
+    if share == 0:
+        return fine
+    spectrum, (height, width) = _to_spectrum(fine), coarse.shape[:2]
+    frequency = np.hypot(np.arange(height)[:, None] / height, np.arange(width) / width)
+    low = spectrum[:height, :width]
+    low += share * np.maximum(1 - frequency, 0)[..., None] * (_to_spectrum(coarse) - low)
     return _from_spectrum(spectrum)
 
 
 def _to_spectrum(image: Image) -> Image:
-    return dctn(image, axes=(0, 1), norm="ortho")  # type: ignore[no-any-return]
+    return np.asarray(dctn(image, axes=(0, 1), norm="ortho"))
 
 
 def _from_spectrum(spectrum: Image) -> Image:
-    return idctn(spectrum, axes=(0, 1), norm="ortho")  # type: ignore[no-any-return]
+    return np.asarray(idctn(spectrum, axes=(0, 1), norm="ortho", overwrite_x=True))

@@ -1,0 +1,124 @@
+"""The noise of a photograph, read from the DCT of its blocks. docs/noise-estimate.md gives the reasoning.
+
+White noise is measured at high frequencies, where a picture has least. Demosaicking and compression leave a camera's
+noise almost nothing there, so it is measured at low ones, where it is still as white as it was on the sensor.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
+
+from chromarank.core.arrays import Array, Image, require_size
+from chromarank.core.colour import OPPONENT
+
+SMALLEST_IMAGE = 24
+
+_SIDE = 8
+_STEP = 3  # odd, so that blocks do not line up with a JPEG's
+_MOST_BLOCKS = 16_000
+_ORDER = np.add.outer(np.arange(_SIDE), np.arange(_SIDE))  # of a DCT coefficient: the sum of its two indices
+
+_FLATTEST, _FEWEST = 0.1, 60  # the share of the blocks in which white noise is measured, and their least number
+_MEDIAN_SQUARE = 0.4549  # of a standard normal variable
+_MOST_LUMA = 1.5  # white noise in luma over that in chroma. It is 1 for independent channels, and more is texture.
+
+# Calibrated on cc10 and on bsdtrain, both clean and through the simulated camera.
+_FACTOR = 1.2  # from either low-frequency measure to the level for a denoiser of white noise
+_MOST_DETAIL = 2.4  # that the quieter blocks may hold, over a measure, before it is suspected of being texture
+_COARSE_FROM, _COARSE_AT = 1.5, 2.0  # the camera's level over the white one
+_LEAST_CHROMA = 0.4
+
+
+class NoiseProfile(NamedTuple):
+    levels: Array  # for each channel, the sigma to give a denoiser of white noise
+    coarseness: float  # from 0 for white noise to 1 for a camera's
+    chroma: float  # the noise in chroma over that in luma, at low frequencies
+
+
+def noise_profile(image: Image) -> NoiseProfile:
+    require_size(image, SMALLEST_IMAGE, "the noise estimate")
+    bands = np.atleast_3d(image)
+    planes = bands[..., :1] if is_grey(bands) else bands
+    white = _white_levels(_block_spectra(planes))
+    in_luma, in_colour = _camera_levels(_block_spectra(_halved(planes)))
+    camera, overall = max(in_luma, in_colour), math.sqrt(np.mean(white**2))
+    coarseness = float(np.interp(camera / max(overall, 1e-6), (_COARSE_FROM, _COARSE_AT), (0, 1)))
+    chroma = max(in_colour / camera, _LEAST_CHROMA) if camera else 1.0
+    levels = np.broadcast_to(white + coarseness * (camera - white), bands.shape[2])
+    return NoiseProfile(levels.copy(), coarseness, 1 + coarseness * (chroma - 1))
+
+
+def is_grey(bands: Image) -> bool:
+    """Whether all the channels are equal, noise included."""
+    return bool(np.all(bands[..., 1:] == bands[..., :1]))
+
+
+def _white_levels(spectra: Array) -> Array:
+    levels = np.array([_high_level(plane) for plane in spectra])
+    if len(spectra) != 3:
+        return levels
+    luma, *chroma = (_high_level(plane) for plane in np.tensordot(OPPONENT, spectra, axes=1))
+    levels *= min(1, _MOST_LUMA * math.hypot(*chroma) / math.sqrt(2) / max(luma, 1e-6))
+    return levels
+
+
+def _high_level(spectra: Array) -> float:
+    """The deviation of the highest frequencies in the flattest blocks, from their median so that edges do not count.
+
+    Flatness is judged without those frequencies, or the choice would favour weak draws of noise.
+    """
+    activity = np.sum(_band(spectra, 1, 9) ** 2, axis=1)
+    flattest = np.argsort(activity, kind="stable")[: max(_FEWEST, round(_FLATTEST * len(spectra)))]
+    return math.sqrt(np.median(_band(spectra[flattest], 10, 14) ** 2) / _MEDIAN_SQUARE)
+
+
+def _camera_levels(spectra: Array) -> tuple[float, float]:
+    """Two measures, from the blocks of the halved picture: the quietest blocks' luma, and each block's weakest colour.
+
+    Within a block a picture varies along one or two directions of colour, and noise along all three, so the second
+    measure works on edges and texture too. The first serves grey, and cameras that have removed their chroma noise.
+    """
+    luma = spectra.sum(axis=0) / math.sqrt(len(spectra))
+    quietest, detail = np.quantile(_rms(_band(luma, 2, 7)), 0.02), np.quantile(_rms(_band(luma, 1, 3)), 0.25)
+    weakest = 0.0
+    if len(spectra) == 3:
+        low = _band(spectra, 1, 3).swapaxes(0, 1)
+        weakest = np.median(np.linalg.svd(low, compute_uv=False)[:, -1]) / math.sqrt(low.shape[2])
+
+    def trusted(measure: float, power: int) -> float:
+        return float(_FACTOR * measure * min(1, _MOST_DETAIL * measure / max(detail, 1e-6)) ** power)
+
+    return trusted(quietest, 4), trusted(weakest, 1)  # texture passes for noise far more easily in luma
+
+
+def _block_spectra(image: Image) -> Array:
+    """C x blocks x 8 x 8, without the blocks whose noise is cut off by clipping or absent, as in a painted border."""
+    step = max(_STEP, math.ceil(math.sqrt(image[..., 0].size / _MOST_BLOCKS)) | 1)
+    windows = sliding_window_view(image, (_SIDE, _SIDE), axis=(0, 1))[::step, ::step]
+    blocks = np.moveaxis(windows, 2, 0).reshape(image.shape[2], -1, _SIDE, _SIDE)
+    dead = (blocks == image.min()) | (blocks == image.max())
+    for axis in (2, 3):
+        dead |= np.ptp(blocks, axis=axis, keepdims=True) == 0
+    share = dead.mean(axis=(0, 2, 3))
+    usable = share <= max(0.02, float(np.quantile(share, 0.25)))
+    return np.asarray(scipy.fft.dctn(blocks[:, usable], axes=(2, 3), norm="ortho"))
+
+
+def _halved(image: Image) -> Image:
+    """Half the size and twice the values, which leaves the level of white noise as it is."""
+    total = image[:-1:2, :-1:2] + image[1::2, :-1:2]
+    total += image[:-1:2, 1::2]
+    total += image[1::2, 1::2]
+    total /= 2
+    return total
+
+
+def _band(spectra: Array, lowest: int, highest: int) -> Array:
+    return spectra[..., np.isin(_ORDER, range(lowest, highest + 1))]
+
+
+def _rms(coefficients: Array) -> Array:
+    return np.asarray(np.sqrt(np.mean(coefficients**2, axis=-1)))

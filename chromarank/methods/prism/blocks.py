@@ -1,0 +1,37 @@
+"""A large image as overlapping blocks, each restored on its own, so that the working memory is bounded."""
+
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from chromarank.core.arrays import Image
+from chromarank.core.execution import current, in_parallel
+
+_SAMPLES, _SHORTEST = 3 * 2**20, 256  # the most that a block holds, and the side that it may have even so
+_MARGIN = 32
+
+
+def blockwise(restore: Callable[[Image], Image], image: Image) -> Image:
+    """The blocks depend only on the image's shape. Threads share them if there are enough, or else their tiles."""
+    longest = max(math.isqrt(_SAMPLES // image.shape[2]), _SHORTEST)
+    blocks, result = (
+        list(itertools.product(*(_cut(length, longest) for length in image.shape[:2]))),
+        np.empty_like(image),
+    )
+
+    def work(block: tuple[slice, ...]) -> None:
+        rows, columns = (slice(max(span.start - _MARGIN, 0), span.stop + _MARGIN) for span in block)
+        kept, restored = result[block], restore(image[rows, columns])
+        kept[:] = restored[block[0].start - rows.start :, block[1].start - columns.start :][
+            : len(kept), : kept.shape[1]
+        ]
+
+    list((in_parallel if len(blocks) >= 2 * current().threads else map)(work, blocks))
+    return result
+
+
+def _cut(length: int, longest: int) -> list[slice]:
+    edges = np.linspace(0, length, math.ceil(length / longest) + 1).astype(int)
+    return [slice(start, stop) for start, stop in itertools.pairwise(edges)]
