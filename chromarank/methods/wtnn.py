@@ -1,4 +1,9 @@
-"""WTNN: K. Hosono, S. Ono and T. Miyata, IEEE Access 7, 2019."""
+"""WTNN: K. Hosono, S. Ono and T. Miyata, IEEE Access 7, 2019.
+
+The paper works in an orthonormal opponent colour space. That changes no distance between patches and no singular value
+of an unfolding, so in exact arithmetic it cannot change the result, and other numbers of channels do without it. Colour
+keeps it, as rounding decides near ties in matching: without it a result would move by 0.001 to 0.03 grey levels RMS.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Unpack
@@ -7,27 +12,56 @@ import numpy as np
 
 from chromarank.core.arrays import Array, Image, Mask
 from chromarank.core.colour import OPPONENT, transform
+from chromarank.core.iterates import iterative, reported_as
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.groups import GroupRule
 from chromarank.methods.engine.loop import Loop, denoise
 from chromarank.methods.engine.passes import Passes
-from chromarank.methods.engine.rules import Reweighted, Rule
-from chromarank.methods.engine.solvers.base import CHANNELS, MEMBERS, PIXELS, Solver, Unfolding
+from chromarank.methods.engine.rules import Reweighted, Rule, Shrink
+from chromarank.methods.engine.solvers.base import CHANNELS, MEMBERS, PIXELS, Solver, Unfolding, matrix_shape
 from chromarank.methods.engine.solvers.consensus import Consensus
-from chromarank.methods.engine.solvers.direct import Direct
+from chromarank.methods.engine.solvers.direct import Direct, shrinking_by
 from chromarank.methods.operators.plug_and_play import inpaint
 
+UNFOLDINGS = PIXELS, MEMBERS, CHANNELS  # the paper's modes m = 1, 2, 3
 
-def wtnn(image: Image, *, sigma: float, c: float, gamma: Sequence[float], **loop: Unpack[Loop]) -> Image:
-    """Weighted tensor nuclear norm minimisation with the inexact solution (Algorithm 3 and equation 14).
 
-    WNNM's loop runs in the opponent colour space. A group is a pixels x members x channels tensor. Unfolding m is
-    shrunk as WNNM would shrink it, with the strength gamma_m c sqrt(M) v^2, and the estimate is the mean of the three.
-    The paper's formula for the remaining noise is garbled, so WNNM's is used.
+@iterative
+def wtnn(
+    image: Image, *, sigma: float, c: float, gamma: Sequence[float], shrink: Shrink | None = None, **loop: Unpack[Loop]
+) -> Image:
+    """Weighted tensor nuclear norm minimisation with the inexact solution (Algorithm 3).
+
+    A group of M patches is a pixels x members x channels tensor Y, whose unfolding Y_(m) has mode m as its rows. At the
+    noise level v, problem (11) is
+
+        min_X |Y - X|_F^2 / 2 + sum_m gamma_m sum_i w_mi s_i(X_(m)),    w_mi = c sqrt(M) v^2 / s_i(X_(m)).
+
+    Equation 14 solves for each term alone, by `wnnm`'s reweighting with the strength gamma_m c sqrt(M) v^2:
+
+        X = (1 / 3) sum_m fold_m(WNNM(Y_(m))).
+
+    The loop around that is `wnnm`'s. The paper's formula for the remaining noise is garbled, so WNNM's is used.
+    Its constants are for three channels. With more, each unfolding's v grows as the singular values of its noise do.
+
+    Args:
+        image: The noisy image on 0-255, with any number of channels.
+        sigma: The deviation of the noise, which is v in the first iteration.
+        c: c, the weights' constant.
+        gamma: gamma_1 to gamma_3, the shares of the pixels', the members' and the channels' unfolding.
+        shrink: The new singular values of each unfolding are shrink(s, v, its shape), in place of `c` and `gamma`.
+        loop: As in `wnnm`.
+
+    >>> import chromarank
+    >>> noisy = 100 + 20 * np.random.RandomState(0).standard_normal((16, 16, 3))
+    >>> bool(chromarank.restore(noisy, "wtnn", sigma=20, data_range=255).std() < 3)
+    True
     """
-    return _in_opponent_space(image, lambda noisy: denoise(noisy, sigma, _inexact(c, gamma), loop))
+    rule = _inexact(c, gamma) if shrink is None else shrinking_by(shrink, UNFOLDINGS)
+    return _in_opponent_space(image, lambda noisy: denoise(noisy, sigma, rule, loop))
 
 
+@iterative
 def wtnn_exact(
     image: Image,
     *,
@@ -38,17 +72,23 @@ def wtnn_exact(
     admm_iterations: int,
     **loop: Unpack[Loop],
 ) -> Image:
-    """`wtnn` with each group's problem (11) solved by ADMM. The weights are estimated in every ADMM iteration.
+    """`wtnn` with each group's problem (11) solved by ADMM. From X = Y and D_m = 0, repeat `admm_iterations` times:
 
-    Problem (11) sums the three norms where equation 14 takes a mean, so it needs about half of the printed c.
+        Z_m = fold_m(WNNM((X + D_m)_(m))), with the strength gamma_m c sqrt(M) v^2 / rho
+        X = (Y + rho sum_m (Z_m - D_m)) / (1 + 3 rho)
+        D_m += X - Z_m
+
+    So the weights are estimated in every ADMM iteration. Problem (11) sums the three norms where equation 14 takes a
+    mean, so it needs about half of the printed c.
     """
 
-    def rule(levels: Array, shape: Shape) -> Solver:
+    def exact(levels: Array, shape: Shape) -> Solver:
         return Consensus(_rules(levels, shape, c / rho, gamma), rho, admm_iterations)
 
-    return _in_opponent_space(image, lambda noisy: denoise(noisy, sigma, rule, loop))
+    return _in_opponent_space(image, lambda noisy: denoise(noisy, sigma, exact, loop))
 
 
+@iterative
 def pnp_wtnn(
     image: Image,
     *,
@@ -64,16 +104,19 @@ def pnp_wtnn(
     c: float,
     gamma: Sequence[float],
 ) -> Image:
-    """Inpainting by plug-and-play ADMM (Algorithm 4), whose denoiser is one pass of `wtnn` at a fixed level.
+    """Inpainting by plug-and-play ADMM (Algorithm 4). From an interpolation z of the known samples and d = 0, repeat:
 
-    The paper's level, 0.25, has no unit and works on neither 0-1 nor 0-255, so ours is calibrated. The loop starts from
-    an interpolation of the known samples.
+        u = z - d, with the samples of `mask` put back
+        z = one pass of `wtnn` over u + d, at v = `level`
+        d += u - z
+
+    The result is u. The paper's level, 0.25, has no unit and works on neither 0-1 nor 0-255, so ours is calibrated.
     """
     passes = Passes(image, _inexact(c, gamma), side=patch_size, step=step, radius=radius)
 
     def one_pass(estimate: Image, iteration: int) -> Image:
         if iteration % match_every == 0:
-            passes.match(estimate, members)  # the transform is orthonormal, so it leaves distances alone
+            passes.match(estimate, members)
         return _in_opponent_space(estimate, lambda noisy: passes.run(noisy, level))
 
     return inpaint(image, mask, one_pass, iterations=iterations, start_width=start_width)
@@ -84,14 +127,21 @@ def _inexact(c: float, gamma: Sequence[float]) -> GroupRule:
 
 
 def _rules(levels: Array, shape: Shape, c: float, gamma: Sequence[float]) -> dict[Unfolding, Rule]:
-    variance = levels[:, 0] ** 2
-    return {
-        unfolding: Reweighted(share * c * np.sqrt(shape.members) * variance, shape.members * variance)
-        for unfolding, share in zip((PIXELS, MEMBERS, CHANNELS), gamma, strict=True)
-    }
+    rules: dict[Unfolding, Rule] = {}
+    for unfolding, share in zip(UNFOLDINGS, gamma, strict=True):
+        variance = (levels[:, 0] * _noise_beyond_colour(shape, unfolding)) ** 2
+        rules[unfolding] = Reweighted(share * c * np.sqrt(shape.members) * variance, shape.members * variance)
+    return rules
+
+
+def _noise_beyond_colour(shape: Shape, unfolding: Unfolding) -> float:
+    """How many times larger than with three channels the noise's largest singular value is: v (sqrt(m) + sqrt(n))."""
+    here, colour = (np.sqrt(matrix_shape(each, unfolding)).sum() for each in (shape, shape._replace(channels=3)))
+    return max(float(here / colour), 1.0)
 
 
 def _in_opponent_space(image: Image, restore: Callable[[Image], Image]) -> Image:
-    if image.ndim == 2:
+    if image.shape[2:] != (3,):
         return restore(image)
-    return transform(restore(transform(image, OPPONENT)), OPPONENT.T)
+    with reported_as(lambda estimate: transform(estimate, OPPONENT.T)):
+        return transform(restore(transform(image, OPPONENT)), OPPONENT.T)

@@ -49,6 +49,15 @@ class Batches(NamedTuple):
     total: Floats  # like the source: the sum of the weighted estimates
     cover: Floats  # like the source: the sum of the weights at each corner
 
+    @property
+    def groups(self) -> int:
+        """How many there are, until a solver has run."""
+        return int(np.count_nonzero(self.weights))
+
+
+class NotInLanesError(Exception):
+    """The kernels do not compute what a solver or its rule states, so LAPACK must. Raised before any batch is done."""
+
 
 @functools.lru_cache(maxsize=64)
 def offsets(shape: Shape) -> Indices:

@@ -1,6 +1,7 @@
 """Estimate the groups of one tile of an image, on either back end, and sum the estimates."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from chromarank.core.arrays import Array
 from chromarank.core.execution import current
-from chromarank.methods.engine.batches import Batches, Shape, chunking
+from chromarank.methods.engine.batches import Batches, NotInLanesError, Shape, chunking
 from chromarank.methods.engine.lanes import WIDTH, Floats, aligned
 from chromarank.methods.engine.solvers.base import Solver
 from chromarank.methods.engine.spectral.workspace import Workspace, workspace
@@ -31,17 +32,18 @@ class GroupEstimator:
 
     def __init__(self, rule: GroupRule, shape: Shape) -> None:
         self._rule, self._shape = rule, shape
-        self._idle: list[tuple[Floats, Floats, Workspace]] = []
+        self._idle: dict[tuple[int, int], list[tuple[Floats, Floats, Workspace]]] = {}
 
     def __call__(self, tile: Array, corners: Corners, levels: Array) -> Sums:
         """`tile` is rows x columns x channels, and `corners` groups x members."""
-        if current().backend == "reference":
-            return self._plainly(tile, corners, levels)
-        sums, failed = self._in_lanes(tile, corners, levels)
-        if not failed.any():
-            return sums
-        rest = self._plainly(tile, corners[failed], levels[failed])
-        return Sums(sums.total + rest.total, sums.cover + rest.cover)
+        if current().backend == "fast":
+            with suppress(NotInLanesError):
+                sums, failed = self._in_lanes(tile, corners, levels)
+                if not failed.any():
+                    return sums
+                rest = self._plainly(tile, corners[failed], levels[failed])
+                return Sums(sums.total + rest.total, sums.cover + rest.cover)
+        return self._plainly(tile, corners, levels)
 
     def _plainly(self, tile: Array, corners: Corners, levels: Array) -> Sums:
         (height, width, channels), side = tile.shape, self._shape.side
@@ -61,19 +63,22 @@ class GroupEstimator:
 
     def _in_lanes(self, tile: Array, corners: Corners, levels: Array) -> tuple[Sums, NDArray[np.bool_]]:
         shape, solver, count = self._shape, self._rule(levels, self._shape), len(corners)
+        if "solve_in_lanes" not in vars(type(solver)):
+            raise NotInLanesError
         source, total, cover = np.zeros((3, tile.size + CHUNK), np.float32)
         source[: tile.size].reshape(tile.shape)[:] = tile
         lanes = np.arange(-(-count // WIDTH) * WIDTH).reshape(-1, WIDTH)
         positions = np.multiply(corners.take(lanes, axis=0, mode="clip").transpose(0, 2, 1), shape.channels, order="C")
         weights = (lanes < count).astype(np.float32)
+        idle = self._idle.setdefault((solver.buffers, solver.order(shape)), [])
         try:
-            buffers, mean, work = self._idle.pop()
+            buffers, mean, work = idle.pop()
         except IndexError:
             buffers = aligned(solver.buffers * shape.members * shape.member_stride).reshape(solver.buffers, -1)
             mean, work = aligned(shape.member_stride), workspace(solver.order(shape))
         chunks, slots = chunking(shape, tile.shape[1])
         batches = Batches(source, positions, chunks, slots, mean, solver.centred, weights, total, cover)
         solver.solve_in_lanes(shape, batches, buffers, work)
-        self._idle.append((buffers, mean, work))
+        idle.append((buffers, mean, work))
         sums = Sums(total[: tile.size].reshape(tile.shape), cover[: tile.size].reshape(tile.shape)[..., 0])
         return sums, weights.ravel()[:count] < 0

@@ -6,6 +6,7 @@ from typing import TypedDict
 import numpy as np
 
 from chromarank.core.arrays import Array, Image
+from chromarank.core.iterates import report
 from chromarank.methods.engine.groups import GroupRule
 from chromarank.methods.engine.passes import Passes, Tile
 
@@ -46,6 +47,7 @@ def denoise(
     """From x = y, repeat: x += feedback (y - x); every second time, match with `fewer` members; x = a pass over x.
 
     A group's level is sigma at first, and then noise_factor sqrt(variance(sigma^2 - mean((y - x)^2))) on its key.
+    Each x is reported.
     """
     if not np.any(sigma):
         return noisy.copy()
@@ -65,4 +67,5 @@ def denoise(
             members = max(members - fewer, min(members, fewer))
             passes.match(estimate, members)
         estimate = passes.run(estimate, remaining if iteration else sigma, apart=apart)
+        report(estimate)
     return estimate

@@ -1,14 +1,20 @@
 """The rules that shrink a singular value, as the papers state them. `spectral.gains` has them in lanes.
 
-A rule holds one strength for each group, and is called on an array of groups x singular values.
+A rule is any function of an array of groups x singular values. The two here hold one strength for each group.
 """
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from chromarank.core.arrays import EPS, Array
+from chromarank.core.errors import InputError
+
+Rule = Callable[[Array], ArrayLike]
+Shrink = Callable[[Array, Array, tuple[int, int]], ArrayLike]  # a user's rule(values, sigma, shape)
 
 
 def generalised_soft_threshold(values: Array, weight: Array | float, p: float, steps: int) -> Array:
@@ -88,7 +94,26 @@ class Closed:
         return np.maximum(2 * self.unit - self.eps, 0)
 
 
-Rule = Reweighted | Closed
+def as_rule(shrink: Shrink, levels: Array, shape: tuple[int, int]) -> Rule:
+    """A user's rule for matrices of this shape, whose noise levels are the first column of `levels`."""
+    return lambda values: shrink(values, levels[:, :1].astype(np.float64), shape)
+
+
+def shrunk_values(rule: Rule, values: Array) -> Array:
+    """What a rule makes of the values, checked. It gets a copy, so it may work in place."""
+    returned = rule(values.copy())
+    shrunk = np.asarray(returned)
+    if shrunk.dtype.kind not in "uif":
+        kind = f"values of the type {shrunk.dtype}" if shrunk.ndim else type(returned).__name__
+        raise InputError(f"the shrinkage rule returned {kind}, and not the new singular values as real numbers")
+    if shrunk.shape != values.shape:
+        raise InputError(
+            f"the shrinkage rule returned the shape {shrunk.shape} for singular values of the shape {values.shape}"
+        )
+    if not np.isfinite(shrunk).all():
+        value = values[~np.isfinite(shrunk)][0]
+        raise InputError(f"the shrinkage rule returned NaN or infinity, as for the singular value {value:.4g}")
+    return shrunk.astype(np.float64, copy=False)
 
 
 def shrink_matrices(matrices: Array, rule: Rule) -> Array:
@@ -96,4 +121,4 @@ def shrink_matrices(matrices: Array, rule: Rule) -> Array:
     if matrices.shape[1] < matrices.shape[2]:  # LAPACK is quicker on the tall one
         return shrink_matrices(matrices.transpose(0, 2, 1), rule).transpose(0, 2, 1)
     left, values, right = np.linalg.svd(matrices, full_matrices=False)
-    return np.asarray(left * rule(values)[:, None] @ right)
+    return np.asarray(left * shrunk_values(rule, values)[:, None] @ right)

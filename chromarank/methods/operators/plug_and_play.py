@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from chromarank.core.arrays import Image, Mask
 from chromarank.core.errors import NotApplicableError
+from chromarank.core.iterates import report, unreported
 
 
 def inpaint(
@@ -17,8 +18,10 @@ def inpaint(
     dual = np.zeros_like(image)
     for iteration in range(iterations):
         filled = np.where(mask, image, prior - dual)
-        prior = denoise(filled + dual, iteration)
+        with unreported():
+            prior = denoise(filled + dual, iteration)
         dual += filled - prior
+        report(filled)
     return filled
 
 

@@ -1,12 +1,14 @@
 """What a pass asks of a solver, and the unfoldings that solvers share."""
 
 import functools
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 
 import numpy as np
 
 from chromarank.core.arrays import Array
-from chromarank.methods.engine.batches import Batches, Shape, offsets
+from chromarank.methods.engine.batches import Batches, NotInLanesError, Shape, offsets
 from chromarank.methods.engine.compiling import inline
 from chromarank.methods.engine.lanes import Floats
 from chromarank.methods.engine.rules import Rule, shrink_matrices
@@ -16,21 +18,29 @@ from chromarank.methods.engine.spectral.workspace import Workspace
 
 Unfolding = tuple[int, ...]  # the axes of a group that become the rows of a matrix
 MEMBERS, CHANNELS, ROWS, COLUMNS, PIXELS = (0,), (1,), (2,), (3,), (2, 3)
+SAMPLES = (1, 2, 3)  # a whole patch as a column: the transpose of MEMBERS
 
 
 class Solver(ABC):
-    """Estimates a number of groups, each with its own strengths."""
+    """Estimates a number of groups, each with its own strengths.
+
+    `solve` defines it. The lanes serve only the very class that has `solve_in_lanes`, as a subclass may differ from it.
+    """
 
     centred = True  # whether the mean member is taken out first and put back after
-    buffers = 2  # how many batches' worth of room `solve_in_lanes` needs
+
+    @property
+    def buffers(self) -> int:
+        """How many batches' worth of room `solve_in_lanes` needs."""
+        return 2
 
     @abstractmethod
     def solve(self, groups: Array) -> Array:
         """The reference: float64 and LAPACK, on groups x members x channels x rows x columns."""
 
-    @abstractmethod
     def solve_in_lanes(self, shape: Shape, batches: Batches, buffers: Floats, work: Workspace) -> None:
         """Gather, solve and scatter every batch."""
+        raise NotInLanesError
 
     def order(self, shape: Shape) -> int:
         """The largest Gram matrix that it forms."""
@@ -39,6 +49,17 @@ class Solver(ABC):
     def weights(self, groups: Array) -> Array:
         """How much each group's estimate counts."""
         return np.ones(len(groups))
+
+
+def matrix_shape(shape: Shape, unfolding: Unfolding) -> tuple[int, int]:
+    """The rows and columns of an unfolding."""
+    lengths = shape.members, shape.channels, shape.side, shape.side
+    rows = math.prod(lengths[axis] for axis in unfolding)
+    return rows, math.prod(lengths) // rows
+
+
+def largest_order(shape: Shape, unfoldings: Iterable[Unfolding]) -> int:
+    return max(min(matrix_shape(shape, unfolding)) for unfolding in unfoldings)
 
 
 def shrink_unfolding(groups: Array, unfolding: Unfolding, rule: Rule) -> Array:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chromarank.core.arrays import Array
+from chromarank.core.errors import InputError
 from chromarank.methods.engine.batches import Batches, Shape, gather, scatter
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.lanes import WIDTH, Floats, load, store
@@ -29,6 +30,10 @@ class ChannelWeighted(Solver):
     rules: list[Rule]
     buffers = 3
 
+    def __post_init__(self) -> None:
+        if not 0 < len(self.rules) == len(self.penalties):
+            raise InputError(f"ADMM needs a rule for each penalty, and has {len(self.rules)} for {len(self.penalties)}")
+
     def iterates(self, groups: Array) -> Iterator[tuple[Array, Array]]:
         """X and Z after each iteration."""
         squared = self.trust[:, None, :, None, None] ** 2
@@ -44,11 +49,13 @@ class ChannelWeighted(Solver):
 
     def solve_in_lanes(self, shape: Shape, batches: Batches, buffers: Floats, work: Workspace) -> None:
         # With N = X + A / rho, the next A is rho (N - Z). So the next N is a blend of Y, Z and N, channel by channel.
-        squared, rho = self.trust.T**2, self.penalties[:, None, None]
+        squared = np.broadcast_to(self.trust, (batches.groups, shape.channels)).T ** 2
+        rho = self.penalties[:, None, None]
         divisor = squared + rho / 2
         of_input = np.roll(rho, 1) * (1 / rho - 0.5 / divisor)
         blends = in_lanes(np.stack([squared / divisor, rho / 2 / divisor - of_input, of_input], axis=2))
-        _solve(batches, buffers, work, unfolding_tables(shape, MEMBERS), pack(self.rules), blends, shape.channel_stride)
+        rules = pack(self.rules, batches.groups)
+        _solve(batches, buffers, work, unfolding_tables(shape, MEMBERS), rules, blends, shape.channel_stride)
 
 
 @kernel

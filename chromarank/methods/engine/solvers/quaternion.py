@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chromarank.core.arrays import Array
+from chromarank.core.errors import NotApplicableError
 from chromarank.methods.engine.batches import Batches, Shape, gather, offsets, scatter
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.lanes import Floats, aligned
@@ -29,6 +30,7 @@ class Quaternion(Solver):
     rule: Rule
 
     def solve(self, groups: Array) -> Array:
+        _require_colour(groups.shape[2])
         red, green, blue = groups.reshape(*groups.shape[:3], -1).transpose(2, 0, 3, 1)  # a patch is a column
         return shrink_by_adjoint(red, green, blue, self.rule).transpose(1, 3, 0, 2).reshape(groups.shape)
 
@@ -36,8 +38,14 @@ class Quaternion(Solver):
         return 4 * shape.side**2
 
     def solve_in_lanes(self, shape: Shape, batches: Batches, buffers: Floats, work: Workspace) -> None:
+        _require_colour(shape.channels)
         matrix = offsets(shape).reshape(shape.members, -1)
-        _solve(batches, buffers, work, matrix[0].copy(), matrix[:, 0].copy(), pack([self.rule]))
+        _solve(batches, buffers, work, matrix[0].copy(), matrix[:, 0].copy(), pack([self.rule], batches.groups))
+
+
+def _require_colour(channels: int) -> None:
+    if channels != 3:
+        raise NotApplicableError(f"a pure quaternion holds three channels, and the image has {channels}")
 
 
 @kernel

@@ -12,6 +12,7 @@ from chromarank.methods.engine.lanes import WIDTH, Floats, Lanes, fabs, if_less,
 from chromarank.methods.engine.spectral.workspace import ENTRY, FOUR, Workspace
 
 _BRACKET = 1 + 2.0**-10  # the ratio of its bounds at which bisection stops
+_FINE_BRACKET, _LEAST = 1 + 2.0**-14, 1e-14  # the same where no vector refines it, and the value that stands for 0
 _SWEEPS, _ATTEMPTS = 3, 4
 _RESIDUAL, _ROUNDING = 2e-3, 2e-7  # allowed: a fraction of the eigenvalue, and one of the trace
 _CLOSE, _CLOSE_TO_ZERO = 1.01, 5e-5  # eigenvalues within this ratio, or this distance, need orthogonalising
@@ -37,6 +38,21 @@ def leading_eigenpairs(work: Workspace, order: int, floor: Lanes) -> int:
         ceiling = split(high)[3]
         _find_vectors(work, order, first, (low + high) * 0.5, places, wanted)
     return most
+
+
+@routine
+def all_eigenvalues(work: Workspace, order: int, values: Floats) -> None:
+    """Every eigenvalue, largest first, by bisection alone. `values` has room for a multiple of four."""
+    ceiling = splat(1.001)
+    for first in range(0, order, 4):
+        places = join((splat(0), splat(1), splat(2), splat(3))) + first
+        low, high = splat(_LEAST, FOUR), splat(ceiling, FOUR)
+        while any_less(low * _FINE_BRACKET, high):
+            middle = sqrt(low * high)
+            above = _count_above(work, order, middle)
+            low, high = if_less(places, above, middle, low), if_less(places, above, high, middle)
+        ceiling = split(high)[3]
+        store(values, first * WIDTH, (low + high) * 0.5, FOUR)
 
 
 @inline

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from chromarank.core.arrays import Array
+from chromarank.methods.engine.batches import NotInLanesError
 from chromarank.methods.engine.compiling import inline, routine
 from chromarank.methods.engine.lanes import WIDTH, Floats, Lanes, if_less, load, maximum, sqrt
 from chromarank.methods.engine.powers import power
-from chromarank.methods.engine.rules import Closed, Rule
+from chromarank.methods.engine.rules import Closed, Reweighted, Rule
 
 _UNIT, _NOISE, _FLOOR, _EPS, _P, _ROUNDS, _STEPS = range(7)
 
@@ -23,10 +24,22 @@ def in_lanes(fields: Array) -> Floats:
     return np.ascontiguousarray(np.moveaxis(padded, -2, 0), np.float32)
 
 
-def pack(rules: Sequence[Rule]) -> Floats:
-    """Rules as batches x rules x fields x lanes. The closed rule is the one with no rounds."""
-    fields = np.zeros((len(rules), _STEPS + 1, rules[0].strength.size))
-    for packed, rule in zip(fields, rules, strict=True):
+def _compiled(rule: Rule, groups: int | None) -> Reweighted | Closed:
+    """The rule, if `gains` computes exactly it. A subclass may compute anything."""
+    if (type(rule) is Closed or type(rule) is Reweighted) and groups in (None, rule.strength.size):
+        if isinstance(rule, Closed):
+            if rule.eps < 1e-9 or np.all(rule.eps <= rule.unit):  # or it makes some values negative
+                return rule
+        elif rule.rounds > 0 and 0 < rule.p <= 1 and rule.strength.min() >= 0:
+            return rule
+    raise NotInLanesError
+
+
+def pack(rules: Sequence[Rule], groups: int | None = None) -> Floats:
+    """Rules for so many groups as batches x rules x fields x lanes. The closed rule is the one with no rounds."""
+    compiled = [_compiled(rule, groups) for rule in rules]
+    fields = np.zeros((len(rules), _STEPS + 1, compiled[0].strength.size))
+    for packed, rule in zip(fields, compiled, strict=True):
         packed[_UNIT] = unit = np.maximum(rule.unit, 1e-9)
         packed[_FLOOR] = rule.floor**2
         if isinstance(rule, Closed):

@@ -16,7 +16,7 @@ from chromarank.methods.engine.spectral.householder import reflect_back, tridiag
 from chromarank.methods.engine.spectral.products import Matrix, multiply
 from chromarank.methods.engine.spectral.workspace import ENTRY, FOUR, PANEL, Workspace
 
-_RESOLUTION = 3e-7  # of the trace
+RESOLUTION = 3e-7  # of the trace
 
 
 @kernel
@@ -49,9 +49,9 @@ def form_gram(work: Workspace, matrix: Matrix) -> Lanes:
 def floor_and_base(rule: Floats, trace: Lanes) -> tuple[Lanes, Lanes]:
     """The least eigenvalue worth finding, as a fraction of the trace, and the gain of those below it."""
     floor, base = minimum(squared_floor(rule) / trace, 2), splat(0)
-    if any_less(floor, _RESOLUTION):
-        base = split(gains(rule, splat(trace * _RESOLUTION, FOUR)))[0]
-        floor = if_less(base, 1 - 1e-6, maximum(floor, _RESOLUTION), 2)
+    if any_less(floor, RESOLUTION):
+        base = split(gains(rule, splat(trace * RESOLUTION, FOUR)))[0]
+        floor = if_less(base, 1 - 1e-6, maximum(floor, RESOLUTION), 2)
     return floor, base
 
 
@@ -67,16 +67,24 @@ def weigh_vectors(
             store(z, i, load(z, i, FOUR) * scale, FOUR)
 
 
-@routine
+@inline
 def project(work: Workspace, matrix: Matrix, count: int, base: Lanes, target: Floats, add: bool) -> None:
-    """base Y + U U' Y for the `count` weighed vectors U, in whichever order of multiplying is cheaper."""
+    """base Y + U U' Y for the `count` weighed vectors U."""
+    project_onto(work, work.vectors, matrix, count, base, target, add)
+
+
+@routine
+def project_onto(
+    work: Workspace, scaled: Floats, matrix: Matrix, count: int, base: Lanes, target: Floats, add: bool
+) -> None:
+    """base Y + W U' Y, where `scaled` holds multiples W of the vectors U, in whichever order is cheaper."""
     source, rows, columns = matrix
     order, depth = rows.size, columns.size
     entries, vectors = work.by_entry[:order], work.by_vector[:count]
-    basis, transposed = (work.vectors, entries, vectors), (work.vectors, vectors, entries)
+    basis, transposed = (scaled, entries, vectors), (work.vectors, vectors, entries)
     if order * (count + depth) < 2 * count * depth:
         projector = (work.gram, work.by_row[:order], work.by_one[:order])
-        multiply(basis, basis, projector, False, False)
+        multiply(basis, (work.vectors, entries, vectors), projector, False, False)
         multiply((source, columns, rows), projector, (target, columns, rows), add, False)
     else:
         for first in range(0, depth, PANEL):
@@ -84,7 +92,7 @@ def project(work: Workspace, matrix: Matrix, count: int, base: Lanes, target: Fl
             scores = (work.scores, work.by_row[: panel.size], work.by_one[:count])
             multiply((source, panel, rows), transposed, scores, False, False)
             multiply(scores, basis, (target, panel, rows), add, False)
-    if any_less(0, base):
+    if any_less(0, base * base):
         for row in rows:
             for column in columns:
                 store(target, row + column, load(target, row + column) + base * load(source, row + column))
