@@ -1,14 +1,41 @@
 """A degraded image with what is known about its degradation: all that a method may see."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from chromarank.core.arrays import Array, Image, Mask
 
 
+class Operator(NamedTuple):
+    """A linear map of images, and its transpose."""
+
+    forward: Callable[[Image], Array]
+    adjoint: Callable[[Array], Image]
+
+
 @dataclass(frozen=True)
 class Observation:
-    image: Image
-    degradation: str  # gaussian, salt_pepper, mixed, missing, blur or real
+    image: Image  # under an operator, the measurements, in whatever shape it gives them
+    degradation: str  # its name, by which a method's YAML says that it handles it
     sigma: Array  # the Gaussian noise's deviation in each channel; an estimate on real noise
     kernel: Array | None = None
     mask: Mask | None = None  # true where a sample is known
+    operator: Operator | None = None
+    facts: Mapping[str, Any] = field(default_factory=dict)  # such as `peak`: each goes to the methods that name it
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the image went through a known linear map."""
+        return not (self.kernel is None and self.mask is None and self.operator is None)
+
+    @cached_property
+    def picture(self) -> Image:
+        """The input in the shape of a result: itself, or else the multiple of adjoint(image) that fits it best."""
+        if self.operator is None or (back := self.operator.adjoint(self.image)).shape == self.image.shape:
+            return self.image
+        again = self.operator.forward(back)
+        return back * float(np.vdot(again, self.image) / (np.vdot(again, again) or 1))

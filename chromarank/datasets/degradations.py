@@ -7,7 +7,7 @@ from numpy.random import RandomState
 
 from chromarank.core.arrays import PEAK, Array, Image
 from chromarank.core.errors import InputError, NotApplicableError
-from chromarank.core.fourier import to_image, to_spectrum, transfer_function
+from chromarank.core.linear import convolution, downsampling
 from chromarank.core.observation import Observation
 from chromarank.datasets.checks import number
 from chromarank.datasets.entries import Picture
@@ -16,6 +16,8 @@ from chromarank.datasets.noise_level import estimate_sigma
 
 Sigma = float | Sequence[float]
 
+_BAYER_PATTERNS = ("RGGB", "BGGR", "GRBG", "GBRG")
+
 
 def gaussian(picture: Picture, random: RandomState, *, sigma: Sigma, clip: bool = False) -> Observation:
     """White Gaussian noise, neither rounded nor, unless asked, clipped."""
@@ -23,6 +25,15 @@ def gaussian(picture: Picture, random: RandomState, *, sigma: Sigma, clip: bool 
         raise InputError(f"degradation.clip must be true or false, not {clip!r}")
     noisy, levels = _add_noise(_clean(picture), random, sigma)
     return Observation(noisy.clip(0, PEAK) if clip else noisy, "gaussian", levels)
+
+
+def poisson(picture: Picture, random: RandomState, *, peak: float) -> Observation:
+    """Each sample becomes a count of photons whose mean is `peak` at white, and is scaled back to 0-255."""
+    peak, clean = number("degradation.peak", peak, 1e12), _clean(picture)
+    if peak == 0:
+        raise InputError("degradation.peak must be above 0: it is the mean count of photons at white")
+    counts = random.poisson(np.maximum(clean, 0) * (peak / PEAK))
+    return Observation(counts * (PEAK / peak), "poisson", _levels(0, clean), facts={"peak": peak})
 
 
 def salt_pepper(picture: Picture, random: RandomState, *, density: float) -> Observation:
@@ -41,20 +52,43 @@ def mixed(picture: Picture, random: RandomState, *, sigma: Sigma, impulse: float
     return Observation(np.where(hit, random.uniform(0, PEAK, noisy.shape), noisy), "mixed", levels)
 
 
-def missing(picture: Picture, random: RandomState, *, rate: float) -> Observation:
-    """Each sample of each channel is lost, and reads 0, with probability `rate`."""
+def missing(picture: Picture, random: RandomState, *, rate: float, sigma: Sigma = 0) -> Observation:
+    """Each sample of each channel is lost, and reads 0, with probability `rate`. The others get Gaussian noise."""
     rate, clean = number("degradation.rate", rate, 1), _clean(picture)
     if rate == 1:
         raise InputError("degradation.rate must be below 1, or nothing is left to restore from")
     known = random.random_sample(clean.shape) >= rate
-    return Observation(np.where(known, clean, 0), "missing", _levels(0, clean), mask=known)
+    noisy, levels = _add_noise(clean, random, sigma)
+    return Observation(np.where(known, noisy, 0), "missing", levels, mask=known)
+
+
+def bayer(picture: Picture, random: RandomState, *, pattern: str, sigma: Sigma) -> Observation:
+    """Each pixel keeps one colour, with Gaussian noise; the other two read 0. `pattern` spells the top left 2 x 2."""
+    if str(pattern).upper() not in _BAYER_PATTERNS:
+        raise InputError(f"degradation.pattern must be one of {', '.join(_BAYER_PATTERNS)}, not {pattern!r}")
+    clean = _clean(picture)
+    if clean.shape[2:] != (3,):
+        raise NotApplicableError(f"a Bayer mosaic needs a colour image, and {picture.name} is not one")
+    rows, columns = np.indices(clean.shape[:2], sparse=True)
+    known = np.array(list(pattern.upper()))[rows % 2 * 2 + columns % 2, None] == list("RGB")
+    noisy, levels = _add_noise(clean, random, sigma)
+    return Observation(np.where(known, noisy, 0), "bayer", levels, mask=known)
+
+
+def downsample(picture: Picture, random: RandomState, *, factor: int, sigma: Sigma) -> Observation:
+    """Bicubic reduction as by MATLAB's imresize, the field's usual one, and then Gaussian noise."""
+    if number("degradation.factor", factor) not in range(1, 33):
+        raise InputError(f"degradation.factor must be a whole number from 1 to 32, not {factor!r}")
+    clean = _clean(picture)
+    operator = downsampling(int(factor), clean.shape)
+    noisy, levels = _add_noise(operator.forward(clean), random, sigma)
+    return Observation(noisy, "downsample", levels, operator=operator, facts={"factor": int(factor)})
 
 
 def blur(picture: Picture, random: RandomState, *, kernel: str, sigma: Sigma) -> Observation:
     """Periodic convolution of each channel, and then Gaussian noise."""
     taps, clean = load_kernel(kernel), _clean(picture)
-    blurred = to_image(to_spectrum(clean) * transfer_function(taps, clean.shape), clean.shape)
-    noisy, levels = _add_noise(blurred, random, sigma)
+    noisy, levels = _add_noise(convolution(taps, clean.shape).forward(clean), random, sigma)
     return Observation(noisy, "blur", levels, kernel=taps)
 
 
@@ -80,10 +114,12 @@ def _levels(sigma: Sigma, image: Image) -> Array:
     """One level for each channel."""
     given = list(sigma) if isinstance(sigma, Sequence | np.ndarray) and not isinstance(sigma, str) else [sigma]
     levels = [number("degradation.sigma", level) for level in given]
-    if len(levels) not in (1, 3):
-        raise InputError(f"degradation.sigma must be one number or three, not {len(levels)}")
-    if image.ndim == 3:
-        return np.resize(levels, 3)
-    if len(set(levels)) > 1:
-        raise NotApplicableError("a grey image has one channel, so it cannot have three noise levels")
-    return np.array(levels[:1])
+    channels = np.atleast_3d(image).shape[2]
+    if not levels:
+        raise InputError("degradation.sigma must be one number, or one for each channel")
+    if len(levels) != channels and len(set(levels)) > 1:
+        has = {1: "a grey image has one channel", 3: "a colour image takes one number or three"}
+        raise NotApplicableError(
+            f"degradation.sigma has {len(levels)} levels, and {has.get(channels, f'the image has {channels} bands')}"
+        )
+    return np.resize(levels, channels)

@@ -1,4 +1,4 @@
-sigma: 25  # on 0-255; one level, or one for each of R, G and B
+sigma: 25  # on 0-255; one level, or one for each channel
 clip: false
 
 about:

@@ -1,4 +1,5 @@
 rate: 0.4  # the share of samples that are lost
+sigma: 0  # Gaussian noise on the others
 
 about:
   name: missing

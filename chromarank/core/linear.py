@@ -1,0 +1,91 @@
+"""Linear maps of images, each with its transpose. Degradations and solvers share them, so the two cannot disagree."""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.sparse
+
+from chromarank.core.arrays import Array, Image, Mask
+from chromarank.core.errors import InputError
+from chromarank.core.fourier import to_image, to_spectrum, transfer_function
+from chromarank.core.observation import Operator
+
+_ADJOINT_TOLERANCE = 1e-4  # which an operator in float32 meets
+
+
+def masking(mask: Mask) -> Operator:
+    return Operator(lambda image: image * mask, lambda measured: measured * mask)
+
+
+def convolution(kernel: Array, shape: tuple[int, ...]) -> Operator:
+    """Periodic, in each channel."""
+    blur = transfer_function(kernel, shape)
+    return Operator(
+        lambda image: to_image(to_spectrum(image) * blur, shape),
+        lambda measured: to_image(to_spectrum(measured) * blur.conj(), shape),
+    )
+
+
+def downsampling(factor: int, shape: tuple[int, ...]) -> Operator:
+    """MATLAB's imresize(image, 1 / factor): bicubic, antialiased, and mirrored at the edges. Sizes round up."""
+    down, across = (_bicubic(length, -(-length // factor), factor) for length in shape[:2])
+    return Operator(lambda image: _separably(down, across, image), lambda small: _separably(down.T, across.T, small))
+
+
+def upsampled(small: Image, factor: int, shape: tuple[int, ...]) -> Image:
+    """MATLAB's imresize(small, factor), cut to `shape`."""
+    down, across = (_bicubic(short, length, 1 / factor) for short, length in zip(small.shape[:2], shape, strict=False))
+    return _separably(down, across, small)
+
+
+def _bicubic(length: int, samples: int, spacing: float) -> scipy.sparse.csr_array:
+    """The matrix that takes samples so far apart with Keys's cubic kernel (a = -0.5), widened where they are sparse."""
+    centres, width = (np.arange(samples)[:, None] + 0.5) * spacing - 0.5, max(spacing, 1)
+    taps = np.floor(centres - 2 * width).astype(int) + np.arange(int(4 * width) + 2)
+    t = np.abs(taps - centres) / width
+    weights = np.where(t < 1, (1.5 * t - 2.5) * t**2 + 1, (((2.5 - 0.5 * t) * t - 4) * t + 2) * (t < 2))
+    weights /= weights.sum(axis=1, keepdims=True)
+    mirrored = np.minimum(taps % (2 * length), (-1 - taps) % (2 * length))
+    rows = np.arange(samples).repeat(taps.shape[1])
+    return scipy.sparse.csr_array((weights.ravel(), (rows, mirrored.ravel())), shape=(samples, length))
+
+
+def _separably(down: scipy.sparse.sparray, across: scipy.sparse.sparray, image: Image) -> Image:
+    for matrix in (down, across):
+        image = (matrix @ image.reshape(len(image), -1)).reshape(-1, *image.shape[1:]).swapaxes(0, 1)
+    return np.ascontiguousarray(image)
+
+
+def checked(pair: object, measured: Array) -> Operator:
+    """A user's (forward, adjoint), once <A x, y> = <x, A'y> has held for random x and y.
+
+    Both get copies, so they may work in place.
+    """
+    if not (isinstance(pair, tuple | list) and len(pair) == 2 and all(map(callable, pair))):
+        raise InputError(f"operator must be a pair of functions, (forward, adjoint), not {pair!r}")
+    forward, adjoint = _guarded(pair[0], "forward"), _guarded(pair[1], "adjoint")
+    random = np.random.RandomState(0)
+    back = adjoint(y := random.standard_normal(measured.shape))
+    if back.ndim not in (2, 3) or back.size == 0:
+        raise InputError(f"the operator's adjoint must return an H x W or H x W x C image, not the shape {back.shape}")
+    # With x correlated to A'y, the products are far from zero, and an error of scale cannot hide in their noise.
+    x = back / (back.std() or 1) + random.standard_normal(back.shape)
+    if (there := forward(x)).shape != measured.shape:
+        raise InputError(f"the operator's forward gives the shape {there.shape}, and the data have {measured.shape}")
+    left, right = np.vdot(there, y), np.vdot(x, back)
+    if not abs(left - right) < _ADJOINT_TOLERANCE * abs(right):
+        raise InputError(
+            "the operator's adjoint is not the transpose of its forward, or they are not linear, or they are zero: "
+            f"for random x and y, <forward(x), y> is {left:.6g} and <x, adjoint(y)> is {right:.6g}"
+        )
+    return Operator(forward, adjoint)
+
+
+def _guarded(function: Callable[[Array], Array], name: str) -> Callable[[Array], Array]:
+    def apply(values: Array) -> Array:
+        result = np.asarray(function(values.copy()))
+        if result.dtype.kind not in "uif" or not np.isfinite(result).all():
+            raise InputError(f"the operator's {name} must return an array of finite real numbers")
+        return result.astype(np.float64)
+
+    return apply

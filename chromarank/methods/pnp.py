@@ -1,0 +1,120 @@
+"""Plug and play: any linear degradation, with any denoiser as the prior."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, cg
+
+from chromarank.core.arrays import Array, Image, Mask
+from chromarank.core.iterates import iterative, report, unreported
+from chromarank.core.linear import convolution, masking
+from chromarank.core.observation import Operator
+from chromarank.methods.operators.deconvolution import Deconvolution
+from chromarank.methods.operators.differences import difference, difference_adjoint
+
+_CG_STEPS, _POWER_STEPS = 50, 5
+_LEAST_SIGMA = 0.1  # keeps the data step well posed
+_FAINT_SIGMA = 1.0  # up to here the data are better than anything that the denoiser makes of them
+_SMOOTHNESS, _SMOOTHNESS_PER_VARIANCE, _CHROMA = 3e-3, 3e-4, 4.0  # of the start
+
+
+@iterative
+def pnp(
+    image: Array,
+    *,
+    sigma: float,
+    denoiser: Callable[[Image, float], Image],
+    iterations: int,
+    first_level: float,
+    last_level: float,
+    noise_share: float,
+    weight: float,
+    operator: Operator | None = None,
+    kernel: Array | None = None,
+    mask: Mask | None = None,
+) -> Image:
+    """Half-quadratic splitting with a falling noise level, after Zhang et al., "Plug-and-Play Image Restoration with
+    Deep Denoiser Prior", IEEE TPAMI 44(10), 2022. For y = A x + noise, and each level v in a geometric series:
+
+        z = denoiser(x, v)
+        x = argmin_x |A x - y|^2 + lambda (sigma / v)^2 |x - z|^2
+
+    The result is the last z, or the last x where the noise is faint. The start is this project's: the least-squares
+    image under a small penalty on its gradient, and a larger one on that of the differences between its channels.
+    A is scaled to the norm 1, so that the parameters suit any operator.
+
+    Args:
+        image: y, in any shape.
+        sigma: The deviation of the noise in y.
+        denoiser: A Gaussian denoiser on 0-255.
+        iterations: The number of levels.
+        first_level: The first v is the hypotenuse of this and sigma.
+        last_level: The last v is the hypotenuse of this and `noise_share` sigma.
+        weight: lambda.
+        operator: A and its transpose. Without it, A is the blur by `kernel`, and then the loss outside `mask`.
+
+    >>> import chromarank
+    >>> ramp = np.add.outer(np.arange(16.0), np.arange(16.0)) * 8
+    >>> halve = (lambda x: x[::2] + x[1::2]), (lambda y: y.repeat(2, axis=0))
+    >>> restored = chromarank.restore(halve[0](ramp), "pnp", operator=halve, data_range=255)
+    >>> restored.shape, bool(np.abs(restored - ramp).mean() < 1)
+    ((16, 16), True)
+    """
+    data = _LeastSquares(image, operator or _operator(image.shape, kernel, mask))
+    sigma /= data.norm
+    blur = Deconvolution(image / data.norm, kernel / data.norm) if kernel is not None and mask is None else None
+    near = data.near if blur is None or operator else blur.near
+
+    estimate = fitted = data.smooth(_SMOOTHNESS + _SMOOTHNESS_PER_VARIANCE * sigma**2)
+    for level in np.geomspace(np.hypot(first_level, sigma), np.hypot(last_level, noise_share * sigma), iterations):
+        with unreported():
+            denoised = denoiser(fitted, float(level))
+        fitted = near(denoised, weight * (max(sigma, _LEAST_SIGMA) / level) ** 2)
+        estimate = denoised if sigma > _FAINT_SIGMA else fitted
+        report(estimate)
+    return estimate
+
+
+def _operator(shape: tuple[int, ...], kernel: Array | None, mask: Mask | None) -> Operator:
+    keep = masking(np.ones(shape, bool) if mask is None else mask)
+    if kernel is None:
+        return keep
+    blur = convolution(kernel, shape)
+    return Operator(lambda x: keep.forward(blur.forward(x)), lambda y: blur.adjoint(keep.adjoint(y)))
+
+
+class _LeastSquares:
+    """Minimisers of |A x - y|^2 / |A|^2 plus a quadratic penalty, by conjugate gradients."""
+
+    def __init__(self, measured: Array, operator: Operator) -> None:
+        self._operator, back = operator, operator.adjoint(measured)
+        probe = 1 + np.random.RandomState(0).standard_normal(back.shape)
+        for _ in range(_POWER_STEPS):
+            probe = operator.adjoint(operator.forward(probe / np.linalg.norm(probe)))
+        self.norm = float(np.linalg.norm(probe)) ** 0.5
+        self._data = back / self.norm**2
+
+    def near(self, target: Image, weight: float) -> Image:
+        """With the penalty weight |x - target|^2."""
+        return target + self._solve(lambda x: weight * x, self._data - self._normal(target), 1e-3)
+
+    def smooth(self, weight: float) -> Image:
+        """With the penalty weight (|D x|^2 + _CHROMA |D (x - the mean of its channels)|^2)."""
+
+        def roughness(x: Image) -> Image:
+            if x.ndim == 3:
+                x = x + _CHROMA * (x - x.mean(axis=2, keepdims=True))
+            return np.asarray(weight * sum(difference_adjoint(difference(x, axis), axis) for axis in (0, 1)))
+
+        return self._solve(roughness, self._data, 1e-6)
+
+    def _normal(self, x: Image) -> Image:
+        return self._operator.adjoint(self._operator.forward(x)) / self.norm**2
+
+    def _solve(self, penalty: Callable[[Image], Image], right: Image, tolerance: float) -> Image:
+        def apply(flat: Array) -> Array:
+            x = flat.reshape(right.shape)
+            return (self._normal(x) + penalty(x)).ravel()
+
+        matrix = LinearOperator((right.size, right.size), apply, dtype=float)
+        return np.asarray(cg(matrix, right.ravel(), rtol=tolerance, maxiter=_CG_STEPS)[0].reshape(right.shape))

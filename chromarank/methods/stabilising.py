@@ -1,0 +1,52 @@
+"""Poisson noise for any Gaussian denoiser: M. Makitalo and A. Foi, IEEE TIP 20(1), 2011."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln, xlogy
+
+from chromarank.core.arrays import PEAK, Array, Image
+
+_TABULATED = 400  # the mean count beyond which the asymptotic inverse is right to 1e-6 of a count
+
+
+@dataclass(frozen=True)
+class Anscombe:
+    """f(k) = 2 sqrt(k + 3/8) gives counts k noise of nearly the deviation 1. Images hold 255 k / peak.
+
+    A denoiser estimates E f(k), and the exact unbiased inverse is the mean count that has this expectation. Inverting f
+    itself would leave a picture too dark, by a quarter of a count.
+
+    >>> counts = np.random.RandomState(0).poisson(2.0, 100_000)
+    >>> anscombe = Anscombe(peak=255)
+    >>> round(float(anscombe.inverse(anscombe.forward(counts).mean())), 1)
+    2.0
+    """
+
+    peak: float  # the mean count at white
+
+    @property
+    def sigma(self) -> float:
+        """The deviation of the noise after `forward`, whose scale keeps white at 255."""
+        return float(PEAK / _stabilised(np.array(self.peak)))
+
+    def forward(self, image: Image) -> Image:
+        return self.sigma * _stabilised(np.maximum(image, 0) * (self.peak / PEAK))
+
+    def inverse(self, denoised: Image) -> Image:
+        expected, means = _expectations()
+        values = denoised / self.sigma
+        bias = np.interp(values, expected, means - expected**2 / 4)  # which is smooth, and tends to -1/8
+        return np.where(values > expected[0], values**2 / 4 + bias, 0) * (PEAK / self.peak)
+
+
+def _stabilised(counts: Array) -> Array:
+    return 2 * np.sqrt(counts + 3 / 8)
+
+
+@functools.cache
+def _expectations() -> tuple[Array, Array]:
+    """E f(k) for Poisson counts k, and their means."""
+    means, counts = np.linspace(0, _TABULATED**0.5, 1000)[:, None] ** 2, np.arange(2.0 * _TABULATED)
+    return np.exp(xlogy(counts, means) - means - gammaln(counts + 1)) @ _stabilised(counts), means[:, 0]
