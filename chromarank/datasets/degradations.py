@@ -32,7 +32,7 @@ def poisson(picture: Picture, random: RandomState, *, peak: float) -> Observatio
     peak, clean = number("degradation.peak", peak, 1e12), _clean(picture)
     if peak == 0:
         raise InputError("degradation.peak must be above 0: it is the mean count of photons at white")
-    counts = random.poisson(np.maximum(clean, 0) * (peak / PEAK))
+    counts = random.poisson(np.maximum(clean, 0) * (peak / PEAK)).astype(np.float64)
     return Observation(counts * (PEAK / peak), "poisson", _levels(0, clean), facts={"peak": peak})
 
 
@@ -69,7 +69,7 @@ def bayer(picture: Picture, random: RandomState, *, pattern: str, sigma: Sigma) 
     clean = _clean(picture)
     if clean.shape[2:] != (3,):
         raise NotApplicableError(f"a Bayer mosaic needs a colour image, and {picture.name} is not one")
-    rows, columns = np.indices(clean.shape[:2], sparse=True)
+    rows, columns = np.arange(clean.shape[0])[:, None], np.arange(clean.shape[1])
     known = np.array(list(pattern.upper()))[rows % 2 * 2 + columns % 2, None] == list("RGB")
     noisy, levels = _add_noise(clean, random, sigma)
     return Observation(np.where(known, noisy, 0), "bayer", levels, mask=known)

@@ -109,7 +109,7 @@ class _LeastSquares:
         return self._solve(roughness, self._data, 1e-6)
 
     def _normal(self, x: Image) -> Image:
-        return self._operator.adjoint(self._operator.forward(x)) / self.norm**2
+        return self._operator.adjoint(self._operator.forward(x)) / (self.norm * self.norm)
 
     def _solve(self, penalty: Callable[[Image], Image], right: Image, tolerance: float) -> Image:
         def apply(flat: Array) -> Array:
@@ -117,4 +117,5 @@ class _LeastSquares:
             return (self._normal(x) + penalty(x)).ravel()
 
         matrix = LinearOperator((right.size, right.size), apply, dtype=float)
-        return np.asarray(cg(matrix, right.ravel(), rtol=tolerance, maxiter=_CG_STEPS)[0].reshape(right.shape))
+        solution: Array = cg(matrix, right.ravel(), rtol=tolerance, maxiter=_CG_STEPS)[0]
+        return solution.reshape(right.shape)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.random import RandomState
+from PIL import Image
 from scipy.ndimage import convolve
 
 from chromarank.core.errors import InputError, NotApplicableError
@@ -38,6 +39,54 @@ def test_missing_samples_are_zero_and_masked():
     np.testing.assert_array_equal(seen.image, CLEAN * seen.mask)
 
 
+def test_noise_on_the_known_samples_leaves_the_draw_of_the_mask_alone():
+    seen = degradations.missing(PICTURE, RandomState(1), rate=0.4, sigma=10)
+    np.testing.assert_array_equal(seen.mask, RandomState(1).random_sample(CLEAN.shape) >= 0.4)
+    assert ((seen.image - CLEAN)[seen.mask].std(), seen.image[~seen.mask].any()) == (pytest.approx(10, rel=0.02), False)
+
+
+def test_poisson_counts_are_whole_and_have_their_mean_as_their_variance():
+    counts, means = degradations.poisson(PICTURE, RandomState(1), peak=20).image * 20 / 255, CLEAN * 20 / 255
+    np.testing.assert_allclose(counts, counts.round(), atol=1e-9)
+    assert (np.mean(counts - means), np.mean((counts - means) ** 2 / means)) == pytest.approx((0, 1), abs=0.03)
+
+
+@pytest.mark.parametrize("pattern", ["RGGB", "BGGR", "grbg", "GBRG"])
+def test_a_mosaic_spells_its_pattern(pattern):
+    seen = degradations.bayer(Picture("odd", CLEAN[:5, :7]), RandomState(1), pattern=pattern, sigma=0)
+    assert "".join("RGB"[channel] for channel in seen.image[2:4, 4:6].argmax(axis=2).ravel()) == pattern.upper()
+    assert (seen.mask.sum(axis=2) == 1).all()
+    np.testing.assert_array_equal(seen.image, CLEAN[:5, :7] * seen.mask)
+
+
+@pytest.mark.parametrize("factor", [2, 3])
+def test_downsampling_is_pillows_away_from_the_edges(factor):
+    small = degradations.downsample(PICTURE, RandomState(1), factor=factor, sigma=0).image
+    plane = Image.fromarray(CLEAN[..., 1].astype(np.float32))
+    expected = np.asarray(plane.resize((150 // factor, 120 // factor), Image.Resampling.BICUBIC))
+    np.testing.assert_allclose(small[2:-2, 2:-2, 1], expected[2:-2, 2:-2], atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [
+        ("gaussian", {"sigma": [5] * 3}),
+        ("gaussian", {"sigma": list(range(8))}),
+        ("poisson", {"peak": 9}),
+        ("salt_pepper", {"density": 0.1}),
+        ("mixed", {"sigma": 5, "impulse": 0.1}),
+        ("missing", {"rate": 0.3, "sigma": 5}),
+        ("blur", {"kernel": "motion", "sigma": 5}),
+        ("downsample", {"factor": 4, "sigma": 5}),
+    ],
+)
+def test_eight_bands_are_degraded(name, parameters):
+    cube = RandomState(0).uniform(0, 255, (13, 10, 8))
+    seen = getattr(degradations, name)(Picture("cube", cube), RandomState(1), **parameters)
+    assert (seen.picture.shape, seen.sigma.shape) == (cube.shape, (8,))
+    assert (seen.picture != cube).any(axis=(0, 1))[1:].all()
+
+
 @pytest.mark.parametrize("shape", [(3, 5), (4, 2)])
 def test_blur_is_a_periodic_convolution_even_with_a_lopsided_kernel(tmp_path, shape):
     np.savetxt(tmp_path / "k.txt", RandomState(2).random_sample(shape))
@@ -54,6 +103,9 @@ def test_blur_is_a_periodic_convolution_even_with_a_lopsided_kernel(tmp_path, sh
         ("gaussian", {"sigma": [1, 2]}, "one number or three"),
         ("salt_pepper", {"density": 10}, "from 0 to 1"),
         ("missing", {"rate": 1}, "below 1"),
+        ("poisson", {"peak": 0}, "above 0"),
+        ("bayer", {"pattern": "RGBG", "sigma": 0}, "one of RGGB"),
+        ("downsample", {"factor": 1.5, "sigma": 0}, "whole number"),
         ("blur", {"kernel": "disk", "sigma": 1}, "gaussian, motion, average"),
     ],
 )

@@ -27,7 +27,7 @@ def malvar(image: Image, *, mask: Mask) -> Image:
         ndimage.correlate(mosaic, taps, mode="mirror") for taps in (_GREEN, _ALONG_ROW, _ALONG_ROW.T, _DIAGONAL)
     )
     red, blue = (
-        np.select([known.any(axis=1)[:, None], known.any(axis=0)], [along_row, along_column], diagonal)
+        np.select([known.any(axis=1, keepdims=True), known.any(axis=0)], [along_row, along_column], diagonal)
         for known in (mask[..., 0], mask[..., 2])
     )
     return np.where(mask, image, np.stack([red, green, blue], axis=2))

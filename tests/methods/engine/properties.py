@@ -12,10 +12,10 @@ from chromarank.methods.engine.groups import GroupEstimator
 from chromarank.methods.engine.lanes import WIDTH, load, store
 from chromarank.methods.engine.matching import Elsewhere, key_corners, match
 from chromarank.methods.engine.rules import Closed, Reweighted
-from chromarank.methods.engine.solvers.base import CHANNELS, COLUMNS, MEMBERS, PIXELS, ROWS
+from chromarank.methods.engine.solvers.base import CHANNELS, COLUMNS, MEMBERS, PIXELS, ROWS, SAMPLES
 from chromarank.methods.engine.solvers.channel_weighted import ChannelWeighted
 from chromarank.methods.engine.solvers.consensus import Consensus
-from chromarank.methods.engine.solvers.direct import Direct
+from chromarank.methods.engine.solvers.direct import Direct, shrinking_by
 from chromarank.methods.engine.solvers.quaternion import Quaternion
 from chromarank.methods.operators.impulses import acwmf
 
@@ -47,7 +47,7 @@ def test_a_vector_load_past_the_end_is_caught():
 def test_matching_equals_the_plain_search(seed, side, taller, wider, radius, count, elsewhere):
     """Small whole numbers make float32 exact and ties common, so the two must agree to the last member."""
     random = np.random.RandomState(seed)
-    shape = (side + taller, side + wider, random.choice([1, 3]))
+    shape = (side + taller, side + wider, random.choice([1, 3, 8]))
     image = random.randint(random.choice([1, 2, 200]), size=shape) * 2.0 ** random.randint(-50, 50)
     rows, columns = (key_corners(length, side, random.randint(1, 12)) for length in shape[:2])
     rows = rows[-3:]
@@ -68,6 +68,11 @@ SOLVERS = {
     "direct": lambda *group: Direct(dict.fromkeys((PIXELS, MEMBERS, CHANNELS), _reweighted(*group))),
     "uncentred": lambda *group: Direct({MEMBERS: _reweighted(*group, p=0.6)}, centred=False),
     "consensus": lambda *group: Consensus(dict.fromkeys((ROWS, COLUMNS, PIXELS), _reweighted(*group)), 0.7, 2),
+    "one copy": lambda *group: Consensus({(1, 2): _reweighted(*group)}, 0.7, 3),
+    "four copies": lambda *group: Consensus(dict.fromkeys((ROWS, PIXELS, MEMBERS, (0, 3)), _reweighted(*group)), 1, 2),
+    "keeping few": shrinking_by(lambda s, sigma, shape: np.maximum(s - sigma * max(shape) ** 0.5, 0), [SAMPLES]),
+    "keeping all": shrinking_by(lambda s, sigma, shape: s / np.arange(1, s.shape[1] + 1), [PIXELS, CHANNELS]),
+    "shrinking the first": shrinking_by(lambda s, sigma, shape: s * np.linspace(-0.5, 1, s.shape[1]), [ROWS]),
     "channels": lambda levels, shape: ChannelWeighted(
         levels.min(axis=1, keepdims=True) / levels, np.array([3.0, 4.0, 5.0]), [_reweighted(levels, shape)] * 3
     ),
@@ -81,7 +86,7 @@ SOLVERS = {
 def test_lanes_equal_lapack(solver, seed, side, members, groups):
     """Any shape, with a last batch that is not full, and corners at the very end of the tile."""
     random = np.random.RandomState(seed)
-    channels = 3 if solver == "quaternion" else random.choice([1, 3])
+    channels = 3 if solver == "quaternion" else random.choice([1, 3, 8])
     height, width = side + random.randint(12), side + random.randint(12)
     tile = 100 + random.standard_normal((height, width, channels)).cumsum(axis=1) * 12
     rows, columns = (random.randint(length - side + 1, size=(groups, members)) for length in (height, width))
@@ -89,8 +94,8 @@ def test_lanes_equal_lapack(solver, seed, side, members, groups):
     arguments = tile, (rows * width + columns).astype(np.int32), random.uniform(2, 20, (groups, channels))
     estimate = GroupEstimator(SOLVERS[solver], Shape(members, channels, side))
     fast, failed = estimate._in_lanes(*arguments)
-    plain = estimate._plainly(*arguments)
-    assert not failed.any()
+    assert solver.startswith(("keeping", "shrinking")) or not failed.any()
+    plain = estimate._plainly(tile, *(each[~failed] for each in arguments[1:]))
     np.testing.assert_array_equal(fast.cover, plain.cover)
     overlaps = max(groups * members * side**2 / (height * width), 1)
     assert np.abs(fast.total - plain.total).max() < 0.05 * overlaps
