@@ -1,5 +1,6 @@
 """Plug and play: any linear degradation, with any denoiser as the prior."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -91,8 +92,8 @@ class _LeastSquares:
         probe = 1 + np.random.RandomState(0).standard_normal(back.shape)
         for _ in range(_POWER_STEPS):
             probe = operator.adjoint(operator.forward(probe / np.linalg.norm(probe)))
-        self.norm = float(np.linalg.norm(probe)) ** 0.5
-        self._data = back / self.norm**2
+        self._square = float(np.linalg.norm(probe))
+        self.norm, self._data = math.sqrt(self._square), back / self._square
 
     def near(self, target: Image, weight: float) -> Image:
         """With the penalty weight |x - target|^2."""
@@ -109,7 +110,7 @@ class _LeastSquares:
         return self._solve(roughness, self._data, 1e-6)
 
     def _normal(self, x: Image) -> Image:
-        return self._operator.adjoint(self._operator.forward(x)) / (self.norm * self.norm)
+        return self._operator.adjoint(self._operator.forward(x)) / self._square
 
     def _solve(self, penalty: Callable[[Image], Image], right: Image, tolerance: float) -> Image:
         def apply(flat: Array) -> Array:

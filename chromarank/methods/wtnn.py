@@ -18,12 +18,13 @@ from chromarank.methods.engine.groups import GroupRule
 from chromarank.methods.engine.loop import Loop, denoise
 from chromarank.methods.engine.passes import Passes
 from chromarank.methods.engine.rules import Reweighted, Rule, Shrink
-from chromarank.methods.engine.solvers.base import CHANNELS, MEMBERS, PIXELS, Solver, Unfolding, matrix_shape
+from chromarank.methods.engine.solvers.base import CHANNELS, MEMBERS, PIXELS, Solver, Unfolding
 from chromarank.methods.engine.solvers.consensus import Consensus
 from chromarank.methods.engine.solvers.direct import Direct, shrinking_by
 from chromarank.methods.operators.plug_and_play import inpaint
 
 UNFOLDINGS = PIXELS, MEMBERS, CHANNELS  # the paper's modes m = 1, 2, 3
+_GROWTH = 1, 1, 0.5  # of v^2 with the channels, in each mode; chosen on cubes interpolated from an image of bsdtrain
 
 
 @iterative
@@ -42,7 +43,8 @@ def wtnn(
         X = (1 / 3) sum_m fold_m(WNNM(Y_(m))).
 
     The loop around that is `wnnm`'s. The paper's formula for the remaining noise is garbled, so WNNM's is used.
-    Its constants are for three channels. With more, each unfolding's v grows as the singular values of its noise do.
+    Its constants are for three channels. With C > 3 the noise's singular values are larger, so v^2 is multiplied by
+    C / 3 in the first two modes, whose rows lengthen by that, and by its square root in the third.
 
     Args:
         image: The noisy image on 0-255, with any number of channels.
@@ -128,16 +130,10 @@ def _inexact(c: float, gamma: Sequence[float]) -> GroupRule:
 
 def _rules(levels: Array, shape: Shape, c: float, gamma: Sequence[float]) -> dict[Unfolding, Rule]:
     rules: dict[Unfolding, Rule] = {}
-    for unfolding, share in zip(UNFOLDINGS, gamma, strict=True):
-        variance = (levels[:, 0] * _noise_beyond_colour(shape, unfolding)) ** 2
+    for unfolding, share, growth in zip(UNFOLDINGS, gamma, _GROWTH, strict=True):
+        variance = levels[:, 0] ** 2 * max(shape.channels / 3, 1) ** growth
         rules[unfolding] = Reweighted(share * c * np.sqrt(shape.members) * variance, shape.members * variance)
     return rules
-
-
-def _noise_beyond_colour(shape: Shape, unfolding: Unfolding) -> float:
-    """How many times larger than with three channels the noise's largest singular value is: v (sqrt(m) + sqrt(n))."""
-    here, colour = (np.sqrt(matrix_shape(each, unfolding)).sum() for each in (shape, shape._replace(channels=3)))
-    return max(float(here / colour), 1.0)
 
 
 def _in_opponent_space(image: Image, restore: Callable[[Image], Image]) -> Image:
