@@ -1,54 +1,89 @@
 """Check what callers of the Python interface pass, and bring it to the scale 0-255."""
 
 import numbers
+import warnings
 
 import numpy as np
+import PIL.Image
 from numpy.typing import ArrayLike
 
 from chromarank.catalogue.methods import Method
-from chromarank.catalogue.own import looks_like_unit_scale
-from chromarank.core.arrays import PEAK, Array, Image, Mask
+from chromarank.core.arrays import Array, Image, Mask
 from chromarank.core.errors import InputError
 from chromarank.core.observation import Observation
+from chromarank.core.white import WHITE_OF_TYPE, Samples, doubt_beside, scale_of, to_pixels
+from chromarank.datasets.decoded import bands_come_first
 
-_WHITE_OF_DTYPE = {"uint8": 255.0, "uint16": 65535.0}
+Given = ArrayLike | PIL.Image.Image
 
 
-def white_of(image: ArrayLike, data_range: float | None) -> float:
+def picture(image: Given, data_range: float | None) -> tuple[Image, float]:
+    """The pixels on 0-255, and the value that was white."""
+    samples, stated = _samples(image, "image"), _stated(data_range)
+    white, doubt = scale_of(samples, stated, "image", "data_range")
+    _warn(doubt or _unconverted(image))
+    return to_pixels(samples, white), white
+
+
+def pair(clean: Given, image: Given, data_range: float | None) -> tuple[Image, Image]:
+    """A reference and an image that can be compared with it."""
+    first, second, stated = _samples(clean, "clean"), _samples(image, "image"), _stated(data_range)
+    if first.shape != second.shape:
+        raise InputError(f"clean has the shape {first.shape} and image {second.shape}; they must be equal")
+    white, doubt = scale_of(first, stated, "clean", "data_range")
+    own = WHITE_OF_TYPE.get(second.dtype.name, white)
+    if stated is None and own != white and 1 not in (own, white):  # black and white fit any scale
+        raise InputError(f"clean is {first.dtype.name} and image is {second.dtype.name}; bring them to one scale")
+    other = scale_of(second, stated or own, "image", "data_range")
+    reference, judged = to_pixels(first, white), to_pixels(second, other.white)
+    unlike = doubt_beside(judged, reference, "image", "clean") or doubt_beside(reference, judged, "clean", "image")
+    _warn(doubt or unlike or other.doubt or _unconverted(clean) or _unconverted(image))
+    return reference, judged
+
+
+def _stated(data_range: float | None) -> float | None:
     if data_range is None:
-        dtype = np.asarray(image).dtype.name
-        if dtype not in _WHITE_OF_DTYPE:
-            raise InputError(f"a {dtype} image needs data_range, the value of white, such as 1 or 255")
-        return _WHITE_OF_DTYPE[dtype]
+        return None
     if isinstance(data_range, bool) or not isinstance(data_range, numbers.Real) or not 0 < float(data_range) < np.inf:
         raise InputError(f"data_range must be a positive number, not {data_range!r}")
     return float(data_range)
 
 
-def pair(clean: ArrayLike, image: ArrayLike, data_range: float | None) -> tuple[Image, Image]:
-    """A reference and an image that can be compared with it."""
-    white = white_of(clean, data_range)
-    dtypes = [np.asarray(each).dtype.name for each in (clean, image)]
-    if data_range is None and _WHITE_OF_DTYPE.get(dtypes[1], white) != white:
-        raise InputError(f"clean is {dtypes[0]} and image is {dtypes[1]}; bring them to one scale")
-    reference, judged = _pixels(clean, white, "clean"), _pixels(image, white, "image")
-    if reference.shape != judged.shape:
-        raise InputError(f"clean has the shape {reference.shape} and image {judged.shape}; they must be equal")
-    if dtypes[1].startswith("float") and looks_like_unit_scale(judged, reference):
-        raise InputError(f"image seems to be on the scale 0-1 and clean on 0-{white:g}; bring them to one scale")
-    return reference, judged
+def _samples(image: Given, name: str) -> Samples:
+    """A Pillow image gives the colours that it shows, without its alpha."""
+    if isinstance(image, PIL.Image.Image) and not _unconverted(image):
+        from chromarank.datasets.formats import from_pillow
+
+        return from_pillow(image).samples
+    samples = np.asarray(image)
+    if samples.size == 0 or samples.ndim not in (2, 3) or bands_come_first(samples.shape):
+        raise InputError(f"{name} must be H x W, or H x W x C with the bands last, and its shape is {samples.shape}")
+    return samples
+
+
+def _unconverted(image: Given) -> str | None:
+    """A caller may mean to work in another colour space."""
+    if isinstance(image, PIL.Image.Image) and image.mode in ("HSV", "LAB", "YCbCr"):
+        return f'the planes of a {image.mode} image are taken for R, G and B; for its colours, use convert("RGB")'
+    return None
+
+
+def _warn(doubt: str | None) -> None:
+    if doubt:
+        warnings.warn(doubt, stacklevel=4)
 
 
 def observation(
     method: Method,
-    image: ArrayLike,
+    pixels: Image,
     white: float,
     degradation: str | None,
     sigma: ArrayLike | None,
     kernel: ArrayLike | str | None,
     mask: ArrayLike | None,
 ) -> Observation:
-    pixels = _pixels(image, white, "image")
+    if pixels.shape[2:] not in ((), (3,)):
+        raise InputError(f"image must be H x W or H x W x 3, and its shape is {pixels.shape}")
     channels = 3 if pixels.ndim == 3 else 1
     levels = np.zeros(channels) if sigma is None else _levels(sigma, white, channels)
     degradation = degradation or _evident_degradation(method, sigma, kernel, mask)
@@ -89,29 +124,6 @@ def _numbers(values: ArrayLike, name: str) -> Array:
     return np.array(array, dtype=np.float64, order="C")
 
 
-def _rescaled(values: Array, white: float, original: ArrayLike) -> Array:
-    """On 0-255, with k/255 landing exactly on k, so that one picture gives one result on every scale."""
-    if white == PEAK:
-        return values
-    scaled = values * (PEAK / white)
-    precision = np.finfo(np.float32 if np.asarray(original).dtype == np.float32 else np.float64).eps
-    whole = np.rint(scaled)
-    return np.where(np.abs(scaled - whole) <= 2 * precision * np.abs(whole), whole, scaled)
-
-
-def _pixels(image: ArrayLike, white: float, name: str) -> Image:
-    values = _numbers(image, name)
-    if values.size == 0 or not (values.ndim == 2 or (values.ndim == 3 and values.shape[2] == 3)):
-        raise InputError(f"{name} must be H x W or H x W x 3, and its shape is {values.shape}")
-    # Noise takes values out of range, so only what no noise explains is refused.
-    beyond_twice, beyond_tenfold = (np.mean((values > limit) | (values < -limit)) for limit in (2 * white, 10 * white))
-    if beyond_twice > 0.5 or beyond_tenfold > 0.01:
-        raise InputError(
-            f"{name} runs from {values.min():.4g} to {values.max():.4g}, which does not fit data_range={white:g}"
-        )
-    return _rescaled(values, white, image)
-
-
 def _levels(sigma: ArrayLike, white: float, channels: int) -> Array:
     levels = np.atleast_1d(_numbers(sigma, "sigma"))
     if levels.shape not in ((1,), (channels,)) or np.asarray(sigma).dtype.kind == "b":
@@ -120,7 +132,7 @@ def _levels(sigma: ArrayLike, white: float, channels: int) -> Array:
         raise InputError(f"sigma cannot be negative, and is {sigma!r}")
     if levels.max() > 2 * white:
         raise InputError(f"sigma={sigma!r} does not fit data_range={white:g}; give it in the image's own units")
-    return _rescaled(levels, white, sigma) * np.ones(channels)
+    return to_pixels(np.atleast_1d(sigma), white) * np.ones(channels)
 
 
 def _mask(mask: ArrayLike, shape: tuple[int, ...]) -> Mask:
@@ -133,11 +145,6 @@ def _mask(mask: ArrayLike, shape: tuple[int, ...]) -> Mask:
 
 
 def _kernel(kernel: ArrayLike | str) -> Array:
-    if isinstance(kernel, str):
-        from chromarank.datasets.kernels import load_kernel
+    from chromarank.datasets.kernels import load_kernel
 
-        return load_kernel(kernel)
-    taps = _numbers(kernel, "kernel")
-    if taps.ndim != 2 or not taps.sum() > 0:
-        raise InputError("kernel must be a two-dimensional array whose sum is positive")
-    return taps
+    return load_kernel(kernel)

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def restore(
-    image: ArrayLike,
+    image: arguments.Given,
     method: str,
     *,
     data_range: float | None = None,
@@ -51,16 +51,16 @@ def restore(
         ValueError: An argument is wrong, or the method cannot be applied. The message names the cause.
     """
     chosen = Method.named(method, Library.having("method", method)).changed(parameters)
-    white = arguments.white_of(image, data_range)
+    pixels, white = arguments.picture(image, data_range)
     with execution(threads, backend):
-        observation = arguments.observation(chosen, image, white, degradation, sigma, kernel, mask)
+        observation = arguments.observation(chosen, pixels, white, degradation, sigma, kernel, mask)
         chosen.check(observation)
         if warning := chosen.warning(observation):
             warnings.warn(warning, stacklevel=2)
         return chosen.prepared()(observation) * (white / PEAK)
 
 
-def score(clean: ArrayLike, image: ArrayLike, metric: str, *, data_range: float | None = None) -> float:
+def score(clean: arguments.Given, image: arguments.Given, metric: str, *, data_range: float | None = None) -> float:
     """Score `image` against `clean`, as they are: nothing is clipped or rounded.
 
     Args:

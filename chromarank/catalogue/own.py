@@ -17,9 +17,10 @@ from chromarank.catalogue.importing import ANY_KEYWORD
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import OWN, Method, ResultError
 from chromarank.catalogue.worker import Files
-from chromarank.core.arrays import PEAK, Image
+from chromarank.core.arrays import Image
 from chromarank.core.errors import InputError, NotApplicableError, unknown
 from chromarank.core.observation import Observation
+from chromarank.core.white import result_pixels
 
 Source = str | Callable[..., Any]
 
@@ -63,7 +64,8 @@ class OwnFunction(Method):
         return None
 
     def valid(self, result: Any, given: Image) -> Image:
-        return _on_our_scale(super().valid(result, given), given, self.title)
+        super().valid(result, given)
+        return result_pixels(np.asarray(result), given, f"the result of {self.title}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +84,7 @@ class OwnFolder(Method):
         return sorted(
             path
             for path in folder.iterdir()
-            if normalize("NFC", path.stem) == self.stem and path.suffix.lower() in (*SUFFIXES, ".mat")
+            if normalize("NFC", path.stem) == self.stem and path.suffix.lower() in SUFFIXES
         )
 
     def changed(self, changes: Parameters) -> Method:
@@ -111,33 +113,8 @@ class OwnFolder(Method):
         return first
 
     def _read_file(self, path: Path, given: Image) -> Image:
-        from chromarank.datasets.reading import read_image
+        from chromarank.datasets.formats import decode
+        from chromarank.datasets.reading import shown_samples
 
-        result = _read_mat(path) if path.suffix.lower() == ".mat" else read_image(path, data_range=PEAK)[0]
-        named = replace(self, function=Function(str(path)))
-        return _on_our_scale(named.valid(result, given), given, named.title)
-
-
-def looks_like_unit_scale(image: Image, reference: Image) -> bool:
-    """Whether `image` is a picture on 0-1 where one like `reference`, on 0-255, was due."""
-    return bool(np.ptp(image) > 0 and np.abs(image).max() < 3 and reference.mean() > 20)
-
-
-def _on_our_scale(result: Image, given: Image, who: str) -> Image:
-    if looks_like_unit_scale(result, given):
-        raise ResultError(f"{who} seems to be on the scale 0-1; results must be on 0-255, like the input")
-    return result
-
-
-def _read_mat(path: Path) -> Any:
-    """The variable `restored`, or else the one image in the file."""
-    import scipy.io
-
-    try:
-        variables = scipy.io.loadmat(path)
-    except Exception as error:  # a damaged file surfaces as any of several errors
-        raise ResultError(f"cannot read {path} ({error}); in MATLAB, save it with '-v7'") from error
-    names = [name for name, value in variables.items() if np.size(value) > 3 and name not in _GIVEN]
-    if "restored" not in names and len(names) != 1:
-        raise ResultError(f"{path} holds {', '.join(names) or 'no image'}; name the result `restored`")
-    return variables["restored" if "restored" in names else names[0]]
+        result = result_pixels(shown_samples(decode(path, "restored")), given, str(path))
+        return replace(self, function=Function(str(path))).valid(result, given)

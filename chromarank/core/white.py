@@ -102,8 +102,8 @@ def result_pixels(samples: Samples, given: Image, name: str) -> Image:
     No key states a result's white, so a doubt is an error here.
     """
     _require_real(samples, name)
-    sixteen_bits = samples.dtype.name == "uint16" and samples.max() > min(_NOISE_REACH * PEAK, 4 * given.max())
-    pixels = to_pixels(samples, WHITE_OF_TYPE["uint16"] if sixteen_bits else PEAK)
+    widened = samples.dtype.name == "uint16" and samples.max() <= min(_NOISE_REACH * PEAK, _NOISE_REACH * given.max())
+    pixels = to_pixels(samples, PEAK if widened else WHITE_OF_TYPE.get(samples.dtype.name, PEAK))
     doubt = doubt_beside(pixels, given, name, "its input")
     if _beyond_noise(pixels, PEAK) and not _beyond_noise(given, PEAK):
         doubt = f"{name} runs from {pixels.min():.5g} to {pixels.max():.5g}"

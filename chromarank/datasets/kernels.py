@@ -68,7 +68,7 @@ def _normalised(values: ArrayLike, name: str, warn: bool) -> Array:
         raise InputError(f"{name} must be a two-dimensional array of real numbers, not {taps.dtype} of {taps.shape}")
     total = float(taps.sum(dtype=np.float64))
     if not math.isfinite(total) or total <= 1e-9 * np.abs(taps).max():
-        raise InputError(f"the taps of {name} must be finite and have a positive sum, not {total:g}")
+        raise InputError(f"the taps of {name} must be finite numbers whose sum is positive, not {total:g}")
     if abs(total - 1) > 0.01 and warn:
         logging.getLogger(__name__).warning("The taps of %s sum to %g, so they are divided by that.", name, total)
     return np.ascontiguousarray(taps, dtype=np.float64) / total

@@ -52,7 +52,13 @@ def test_a_kernel_may_be_an_array_or_a_picture(tmp_path):
 
 @pytest.mark.parametrize(
     ("taps", "cause"),
-    [([[1, -1]], "positive sum"), ([[np.inf]], "finite"), ([1, 2], "two-dim"), ([[1j]], "real"), ([[1], []], "differ")],
+    [
+        ([[1, -1]], "sum is positive"),
+        ([[np.inf]], "finite"),
+        ([1, 2], "two-dim"),
+        ([[1j]], "real"),
+        ([[1], []], "differ"),
+    ],
 )
 def test_an_array_is_checked_like_a_file(taps, cause):
     with pytest.raises(InputError, match=cause):
@@ -69,7 +75,7 @@ def test_an_array_is_checked_like_a_file(taps, cause):
         ("1,,3\n4,5,6", "line 1"),
         (",2,3\n,5,6\n7,8,9", "line 3"),
         ("#N/A,2,3\n4,5,6", "line 1"),
-        ("1 -1", "positive sum"),
+        ("1 -1", "sum is positive"),
         ("nan nan\n1 1", "finite"),
         ("0,1,2\n0.1,0.2,0.7", "header"),
     ],
