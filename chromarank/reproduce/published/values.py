@@ -1,15 +1,12 @@
 """Read a paper's published values."""
 
-import csv
 import functools
-import io
-import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from chromarank.catalogue.library import Library
 from chromarank.core.errors import InputError
+from chromarank.reproduce.published.spreadsheets import read_rows
 
 KEY = ["table", "dataset", "image", "condition", "method", "metric"]
 AVERAGE = "Average"  # in place of an image
@@ -44,33 +41,9 @@ def published_values(file: str, library: Library) -> dict[Key, Printed]:
 
 @functools.cache
 def _read(path: Path, _modified: int) -> dict[Key, Printed]:
-    try:
-        lines = [line for line in io.StringIO(path.read_text(encoding="utf-8-sig")) if line.strip(",;\t \n")]
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
     values = {}
-    for row in _rows(lines, path):
-        key, text = tuple(row[column].strip() for column in KEY), row["value"].strip()
-        if not _is_number(text):
-            raise InputError(f"{path}: the value of {','.join(key)} must be a number like 31.25, not {text!r}")
-        if key in values or None in row:
-            raise InputError(f"{path}: the row {','.join(key)} stands twice, or has more fields than the header")
-        values[key] = Printed(text, tuple(filter(None, row.get("note", "").strip().split(" | "))))
+    for line, row in read_rows(path, KEY).items():
+        if (key := tuple(row[column] for column in KEY)) in values:
+            raise InputError(f"{path}, line {line}: the row {','.join(key)} stands twice")
+        values[key] = Printed(row["value"], tuple(filter(None, row.get("note", "").split(" | "))))
     return values
-
-
-def _rows(lines: list[str], path: Path) -> Iterable[dict[str, str]]:
-    """The rows below the header, whatever titles stand above it."""
-    for index, line in enumerate(lines):
-        delimiter = max(",;\t|", key=line.count)
-        names = [name.strip().lower() for name in next(csv.reader([line], delimiter=delimiter))]
-        if {*KEY, "value"} <= set(names):
-            return csv.DictReader(lines[index + 1 :], names, delimiter=delimiter, restval="", skipinitialspace=True)
-    raise InputError(f"{path} needs a header with the columns {','.join(KEY)},value and perhaps note")
-
-
-def _is_number(text: str) -> bool:
-    try:
-        return math.isfinite(float(text))
-    except ValueError:
-        return False
