@@ -1,4 +1,4 @@
-"""What the metrics share: averaging over channels, and the reduction of large images."""
+"""What the metrics share: averaging over channels, luma, and the reduction of large images."""
 
 from collections.abc import Callable
 from typing import Literal
@@ -6,12 +6,27 @@ from typing import Literal
 import numpy as np
 
 from chromarank.core.arrays import Array, Image
+from chromarank.core.colour import luma
+from chromarank.core.errors import NotApplicableError
 
 
 def channel_mean(metric: Callable[[Array, Array], float], clean: Image, image: Image) -> float:
     """The mean of a grey metric over the channels."""
     clean, image = np.atleast_3d(clean, image)
     return float(np.mean([metric(clean[..., channel], image[..., channel]) for channel in range(clean.shape[2])]))
+
+
+def require_colour(image: Image, purpose: str) -> None:
+    if image.shape[2:] != (3,):
+        found = f"has {image.shape[2]} bands" if image.ndim == 3 else "is grey"
+        raise NotApplicableError(f"{purpose} needs a colour image, and this one {found}")
+
+
+def grey(image: Image, purpose: str) -> Array:
+    """The luma, which other bands than R, G and B do not have."""
+    if image.ndim == 3:
+        require_colour(image, purpose)
+    return luma(image)
 
 
 def reduced(plane: Array, padding: Literal["constant", "symmetric"]) -> Array:

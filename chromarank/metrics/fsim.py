@@ -8,9 +8,8 @@ import numpy as np
 from scipy.ndimage import convolve
 
 from chromarank.core.arrays import Array, Image, require_size
-from chromarank.core.colour import luma
 from chromarank.core.errors import NotApplicableError
-from chromarank.metrics.channels import channel_mean, reduced
+from chromarank.metrics.channels import channel_mean, grey, reduced, require_colour
 from chromarank.metrics.phase_congruency import phase_congruency
 
 _SCHARR = np.outer([3, 10, 3], [1, 0, -1]) / 16
@@ -29,8 +28,7 @@ def fsim_channel_mean(clean: Image, image: Image) -> float:
 
 def fsimc(clean: Image, image: Image) -> float:
     """FSIM with a factor for the chrominance."""
-    if clean.ndim != 3:
-        raise NotApplicableError("FSIMc needs a colour image")
+    require_colour(clean, "FSIMc")
     i, q = (
         _similarity(reduced(clean @ row, "constant"), reduced(image @ row, "constant"), 200) for row in _CHROMINANCE
     )
@@ -39,7 +37,7 @@ def fsimc(clean: Image, image: Image) -> float:
 
 def _pooled(clean: Image, image: Image, factor: Array | float) -> float:
     require_size(clean, 3, "FSIM")
-    first, second = reduced(luma(clean), "constant"), reduced(luma(image), "constant")
+    first, second = (reduced(grey(each, "FSIM on luma"), "constant") for each in (clean, image))
     congruencies = phase_congruency(first), phase_congruency(second)
     weight = np.maximum(*congruencies)
     if not weight.any():

@@ -10,7 +10,7 @@ from scipy.ndimage import correlate1d
 
 from chromarank.core.arrays import PEAK, Array, Image, require_size
 from chromarank.core.colour import transform
-from chromarank.core.errors import NotApplicableError
+from chromarank.metrics.channels import require_colour
 
 _SAMPLES_PER_DEGREE = 23
 _RGB_TO_XYZ = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
@@ -39,8 +39,7 @@ def fraction_above(clean: Image, image: Image, *, threshold: float) -> float:
 
 def error_map(clean: Image, image: Image) -> Array:
     """The colour difference at each pixel."""
-    if clean.ndim != 3:
-        raise NotApplicableError("S-CIELAB needs a colour image")
+    require_colour(clean, "S-CIELAB")
     require_size(clean, _SAMPLES_PER_DEGREE + 1, "S-CIELAB")
     distance: Array = np.linalg.norm(_lab(_as_seen(clean)) - _lab(_as_seen(image)), axis=0)
     return distance

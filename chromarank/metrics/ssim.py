@@ -11,8 +11,7 @@ from scipy.ndimage import gaussian_filter
 from skimage.metrics import structural_similarity
 
 from chromarank.core.arrays import PEAK, Array, Image, require_size
-from chromarank.core.colour import luma
-from chromarank.metrics.channels import channel_mean, reduced
+from chromarank.metrics.channels import channel_mean, grey, reduced
 
 _WIDTH, _RADIUS = 1.5, 5
 _C1, _C2 = (0.01 * PEAK) ** 2, (0.03 * PEAK) ** 2
@@ -23,12 +22,12 @@ def ssim_channel_mean(clean: Image, image: Image) -> float:
 
 
 def ssim_grey(clean: Image, image: Image) -> float:
-    return _of_plane(luma(clean), luma(image))
+    return _of_plane(*(grey(each, "SSIM on luma") for each in (clean, image)))
 
 
 def ssim_grey_downsampled(clean: Image, image: Image) -> float:
     """The authors' script of 2009, which first reduces a large image."""
-    return _of_plane(reduced(luma(clean), "symmetric"), reduced(luma(image), "symmetric"))
+    return _of_plane(*(reduced(grey(each, "SSIM on luma"), "symmetric") for each in (clean, image)))
 
 
 def ssim_volume(clean: Image, image: Image) -> float:

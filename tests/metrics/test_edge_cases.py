@@ -11,7 +11,7 @@ TEXTURE = RandomState(0).uniform(0, 255, (33, 47, 3))
 
 
 def test_equal_images_get_the_best_score(variants):
-    best = {"psnr": math.inf, "ssim": 1, "fsim": 1, "erga": 0, "scie": 0}
+    best = {"psnr": math.inf, "ssim": 1, "fsim": 1, "erga": 0, "scie": 0, "sam": 0}
     for name, metric in variants.items():
         assert metric(TEXTURE, TEXTURE) == pytest.approx(best[name[:4]]), name
 
