@@ -11,7 +11,7 @@ import pandas as pd
 
 from chromarank.catalogue.functions import isolating
 from chromarank.catalogue.own import OwnFolder
-from chromarank.commands import actions
+from chromarank.commands import actions, photographs
 from chromarank.commands.export import export_inputs
 from chromarank.core.console import messages, output
 from chromarank.core.execution import execution
@@ -46,6 +46,9 @@ def request_of(overrides: Sequence[str], config_dir: str | None = None, own: obj
 
 def run_job(request: Request) -> Finished:
     with execution(request.threads, request.backend), isolating():
+        if request.photos:
+            files = photographs.clean(request.photos, request)
+            return Finished(files, list(files.loc[files["status"] == "failed", "reason"]))
         if request.action in actions.ACTIONS:
             actions.ACTIONS[request.action](request)
         elif request.action == "export":

@@ -22,6 +22,9 @@ metrics: [psnr, ssim, fsim, ergas, scielab]
 objective: psnr  # a job returns its mean
 border: null  # the pixels at each edge that are not scored
 
+photos: null  # a file or a folder to clean, in place of a run
+strength: 1  # multiplies the noise that is found in photos
+
 seed: 0
 repeats: 1
 
@@ -45,7 +48,7 @@ hydra:
         chromarank +paper=wtnn tables=2 images=[Airplane,Girl] methods=wtnn
         chromarank +paper=wtnn own=mine.py:denoise
         chromarank method=mcwsnm dataset=kodak degradation.sigma=[40,20,30]
-        chromarank method=mcwsnm dataset=folder dataset.noisy=photos degradation=real
+        chromarank photos=DCIM out=cleaned strength=0.7
         chromarank -m method=wtnn,wtstp degradation.sigma=10,30,50
 
       Choices (a paper is added with a plus sign: +paper=wtnn)
@@ -60,6 +63,7 @@ hydra:
         seed, repeats                                  the first seed, and the number of draws
         threads, backend, shard                        the cores; fast or reference; 3/8
         action      run, plan, list, fetch, export, report, cache or clear_cache
+        photos, strength                               a file or folder to clean; a factor on its noise
         out         the output folder
 
       Flags

@@ -30,7 +30,8 @@ def follow(checkout, command):
             elif language == "sh":
                 for line in code.replace("submitit_slurm", "submitit_local").splitlines():
                     program, *arguments = shlex.split(line)
-                    runs.append(command(*arguments, *SMALL, *(["figures=[]"] if "+paper=wtnn" in arguments else [])))
+                    small = () if arguments[0].startswith("photos=") else SMALL
+                    runs.append(command(*arguments, *small, *(["figures=[]"] if "+paper=wtnn" in arguments else [])))
                     assert (program, runs[-1].status) == ("chromarank", 0), f"{line}\n{runs[-1].err}"
         return runs
 
@@ -48,12 +49,12 @@ def test_own_method(follow):
 
 
 def test_photographs(follow, colour_image, add_noise):
-    for folder, image in (("references", colour_image), ("photos", add_noise(colour_image, 15))):
+    for folder, image in (("references", colour_image), ("DCIM", add_noise(colour_image, 15))):
         Path(folder).mkdir()
         Image.fromarray(image.clip(0, 255).round().astype(np.uint8)).save(f"{folder}/face.png")
     follow("photographs.md")
-    assert Path("outputs/mcwsnm_folder/images/face.png").is_file()
-    assert psnr("degraded_mcwsnm_folder")["mcwsnm"] > psnr("degraded_mcwsnm_folder")["degraded"] + 4
+    assert len({Path(out, "face.png").read_bytes() for out in ("cleaned", "quick", "other")}) == 3
+    assert psnr("degraded_prism_folder")["prism"] > psnr("degraded_prism_folder")["degraded"] + 4
 
 
 def test_sweeps(follow):

@@ -15,7 +15,7 @@ from chromarank.catalogue.library import Library
 from chromarank.core.errors import InputError, install_command, unknown
 from chromarank.core.hydra_internals import load_config, search_addresses
 from chromarank.core.storage import CONF
-from chromarank.reproduce.config.overrides import lines
+from chromarank.reproduce.config.overrides import lines, parsed
 
 GROUPS = ("paper", "profile", "method", "dataset", "degradation")
 _CHOSEN_BY_PAPER = {
@@ -23,12 +23,15 @@ _CHOSEN_BY_PAPER = {
     "dataset": 'datasets=sidba or "images=[Airplane,Girl]" to choose images',
     "degradation": "\"conditions=['sigma=20']\" to choose conditions",
 }
+_FOR_PHOTOS = "prism"
 _EXTRAS = {"joblib": "joblib", "submitit_slurm": "slurm", "submitit_local": "slurm", "optuna": "optuna"}
 
 
 def compose(overrides: Sequence[Override], config_dir: str | None = None) -> DictConfig:
     """The whole config, with Hydra's own node."""
     _refuse_conflicts(overrides)
+    if {"photos", "method"} & {each.key_or_group for each in overrides if each.value() is not None} == {"photos"}:
+        overrides = [*parsed([f"method={_FOR_PHOTOS}"]), *overrides]
     added = [str(place) for each in overrides if each.key_or_group == "hydra.searchpath" for place in _list(each)]
     library = Library.on_search_path([*search_addresses(config_dir), *added])
     chosen = _read_choices(overrides, library)

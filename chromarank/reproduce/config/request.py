@@ -50,6 +50,8 @@ class Options(Declaration):
     metrics: Names = Field(min_length=1)
     objective: str
     border: Natural | None = None
+    photos: Folder = None
+    strength: Annotated[float, Field(strict=True)] = 1
     seed: Natural
     repeats: Annotated[Count, Field(le=MOST_TRIALS)]
     threads: Count | None = None
@@ -119,6 +121,12 @@ class Request(Options):
         options = parse(Options, config if own is None else config | {"own": own}, "")
         if run_folder and options.out and run_folder != options.out:
             raise InputError("out and hydra.run.dir both name the output folder; give one of them")
+        if config["photos"] == "":
+            raise InputError("photos= is empty; give it a file or a folder")
+        if options.photos and sweep_folder is not None:
+            raise InputError("photos= gives no score to sweep over; run it without -m, once for each out=")
+        if _typed("strength", overrides) and not options.photos:
+            raise InputError("strength acts only with photos=; a method's own parameter is set as method.strength")
         choices = {group: str(name) for group, name in hydra.runtime.choices.items() if "/" not in group}
         metrics, objective = list(dict.fromkeys(map(str.lower, options.metrics))), options.objective.lower()
         if objective not in (*metrics, "seconds"):  # a wanted objective is collected; the default one gives way
@@ -131,7 +139,10 @@ class Request(Options):
             "metrics": [name for name in metrics if name != "seconds"],
             "objective": objective,
             "threads": options.threads or _threads(hydra.launcher),
-            "out": sweep_folder or options.out or run_folder or Path("outputs", name),
+            "out": sweep_folder
+            or options.out
+            or run_folder
+            or Path("outputs", "photographs" if options.photos else name),
             "config": config,
             "overrides": overrides,
             "choices": choices,

@@ -1,0 +1,84 @@
+"""The page of an output folder: crops before and after at full size, and the level found in every photograph."""
+
+import base64
+import io
+from collections import Counter
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from urllib.parse import quote
+
+import jinja2
+import numpy as np
+import PIL.Image
+
+from chromarank.core.arrays import PEAK
+from chromarank.core.errors import InputError
+from chromarank.core.storage import replacing
+from chromarank.core.white import Samples, to_pixels
+from chromarank.datasets.formats import decode
+from chromarank.datasets.reading import shown_samples
+from chromarank.photographs.cleaning import working_white
+from chromarank.photographs.job import Outcome
+from chromarank.photographs.ledger import Ledger, Record, checksum
+
+_MARK = '<meta name="generator" content="chromarank photos">'
+_MOST_SHOWN = 20  # each takes two decodings and about 0.4 MB
+
+
+@dataclass(frozen=True)
+class _Pair:
+    title: str
+    top: int
+    left: int
+    side: int
+    before: str
+    after: str
+
+
+def summary(outcomes: list[Outcome]) -> str:
+    counts = Counter(outcome.status for outcome in outcomes)
+    earlier = f", {counts['already cleaned']} already cleaned" if counts["already cleaned"] else ""
+    return f"{counts['cleaned']} cleaned{earlier}, {counts['skipped']} skipped, {counts['failed']} failed"
+
+
+def write_page(ledger: Ledger, outcomes: list[Outcome]) -> Path:
+    """All results in the folder are listed, and the noisiest are shown, those of this run first."""
+    present = {outcome.record.name: outcome.record for outcome in outcomes if outcome.record}
+    records = [present.get(record.name, record) for record in ledger.records()]
+    ranked = sorted(records, key=lambda record: (record.name not in present, not record.crops, -max(record.levels)))
+    shown = [(record, pairs) for record in ranked[:_MOST_SHOWN] if (pairs := _pairs(record, ledger.folder))]
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    environment.filters["link"] = lambda name: quote(name, errors="surrogateescape")
+    template = environment.from_string(resources.files(__package__).joinpath("page.html.jinja").read_text("utf-8"))
+    left_out = [outcome for outcome in outcomes if not outcome.record]
+    page = template.render(mark=_MARK, summary=summary(outcomes), shown=shown, records=records, left_out=left_out)
+    *paths, free = (ledger.folder / name for name in ledger.names("report.html"))
+    path = next((path for path in paths if path.is_file() and _MARK.encode() in path.read_bytes()[:500]), free)
+    with replacing(path) as scratch:
+        scratch.write_text(page, encoding="utf-8", errors="replace")
+    return path
+
+
+def _pairs(record: Record, folder: Path) -> list[_Pair]:
+    """Cut from the files themselves, so that they show what was saved. None if the original is gone or has changed."""
+    try:
+        if not record.crops or checksum(Path(record.original)) != record.checksum:
+            return []
+        files = decode(Path(record.original)), decode(folder / record.name)
+    except (OSError, InputError):
+        return []
+    before, after = map(shown_samples, files)
+    if before.shape[:2] != after.shape[:2]:  # the user has edited the result
+        return []
+    pairs, white = [], working_white(before)
+    for title, (top, left, side) in record.crops.items():
+        squares = (each[top : top + side, left : left + side] for each in (before, after))
+        pairs.append(_Pair(title, top, left, side, *(_embedded(each, white, files[0].icc_profile) for each in squares)))
+    return pairs
+
+
+def _embedded(samples: Samples, white: float, icc_profile: bytes | None) -> str:
+    file, pixels = io.BytesIO(), np.rint(to_pixels(samples, white)).clip(0, PEAK).astype(np.uint8)
+    PIL.Image.fromarray(pixels).save(file, "PNG", icc_profile=icc_profile)
+    return f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"

@@ -1,0 +1,167 @@
+"""Where results land, what is never touched, and what a second run does."""
+
+import base64
+import io
+import re
+import shutil
+
+import numpy as np
+import PIL.Image
+import pytest
+
+from chromarank.core.errors import InputError
+from chromarank.photographs import ledger
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and ".photographs" not in path.parts)
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files if path.suffix != ".html"}
+
+
+def statuses(outcomes):
+    return {name: outcome.status for name, outcome in outcomes.items()}
+
+
+def test_the_tree_is_mirrored_and_every_file_is_accounted_for(tmp_path, save, clean, noisy, capsys):
+    good = ["a.png", "a.bmp", "2024/Año 1/a.png", "n" * 251 + ".png"]
+    for name in [*good, ".thumbnails/t.png", "._a.png"]:
+        save(f"in/{name}")
+    save("in/icon.png", noisy[:16, :16])
+    save("in/moving.png", save_all=True, append_images=[PIL.Image.fromarray(noisy[::-1])])
+    save("in/pages.tif", noisy[..., 0], save_all=True, append_images=[PIL.Image.fromarray(noisy[..., 1])] * 2)
+    for name in ("broken.jpg", "b.HEIC", "c.mp4", "notes.txt", "Thumbs.db", ".DS_Store"):
+        (tmp_path / "in" / name).write_bytes(b"something else")
+    (tmp_path / "in/gone.jpg").symlink_to("nowhere")
+    (tmp_path / "in/2024/loop").symlink_to(tmp_path / "in")
+    skipped = [".thumbnails", "icon.png", "moving.png", "pages.tif", "b.HEIC", "c.mp4", "notes.txt", "2024/loop"]
+    groups = {"cleaned": good, "skipped": skipped, "failed": ["broken.jpg", "gone.jpg"]}
+    assert statuses(clean()) == {name: status for status, names in groups.items() for name in names}
+    assert contents(tmp_path / "out").keys() == set(good)
+    said = capsys.readouterr()
+    assert "4 cleaned, 8 skipped, 2 failed" in said.out
+    assert all(words in said.err for words in ("b.HEIC: HEIC", "c.mp4: a video", "Failed broken.jpg: cannot read"))
+
+
+def test_one_file_may_be_given(tmp_path, save, clean):
+    save("in/a.png"), save("in/b.png")
+    clean("in/a.png")
+    assert contents(tmp_path / "out").keys() == {"a.png"}
+
+
+@pytest.mark.parametrize(
+    ("source", "out", "cause"),
+    [
+        ("in", "in", "never overwritten"),
+        ("in", "link", "never overwritten"),
+        ("in/a.png", "in", "never overwritten"),
+        ("in", "in/sub", "files of its own"),
+        ("in", "in/a.png", "cannot write"),
+        ("absent", "out", "no such file"),
+        ("empty", "out", "no photograph"),
+    ],
+)
+def test_a_bad_place_is_refused_before_any_work(tmp_path, save, clean, source, out, cause):
+    save("in/a.png"), save("in/sub/a.png")
+    (tmp_path / "link").symlink_to("in")
+    (tmp_path / "empty").mkdir()
+    before = sorted(tmp_path.rglob("*"))
+    with pytest.raises(InputError, match=cause):
+        clean(source, out)
+    assert sorted(tmp_path.rglob("*")) == before
+
+
+def test_links_in_the_output_do_not_lead_to_the_originals(tmp_path, save, clean):
+    save("in/a.png"), save("in/b.png"), save("in/sub/c.png")
+    before = contents(tmp_path / "in")
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/a.png").symlink_to(tmp_path / "in/a.png")
+    (tmp_path / "out/b.png").hardlink_to(tmp_path / "in/b.png")
+    (tmp_path / "out/sub").symlink_to(tmp_path / "in/sub")
+    assert statuses(clean()) == {"a.png": "cleaned", "b.png": "cleaned", "sub/c.png": "failed"}
+    assert contents(tmp_path / "in") == before
+
+
+def test_results_inside_the_source_are_not_cleaned_again(save, clean):
+    save("in/a.png")
+    clean(out="in/cleaned")
+    assert statuses(clean(out="in/cleaned")) == {"a.png": "already cleaned"}
+    assert statuses(clean(out="in/other")) == {"a.png": "cleaned", "cleaned": "skipped"}
+
+
+def test_a_second_folder_with_the_same_names_costs_no_result(tmp_path, save, clean, noisy):
+    save("in/a.png"), save("second/a.png", noisy[::-1]), save("out/mine.png"), save("second/mine.png")
+    (tmp_path / "out/report.html").write_text("my own")
+    clean()
+    first = contents(tmp_path / "out")
+    for strength in (1, 0.5):
+        assert "saved as a (2).png" in clean("second", strength=strength)["a.png"].reason
+    both = contents(tmp_path / "out")
+    assert both.items() >= first.items()
+    assert both.keys() - first.keys() == {"a (2).png", "mine (2).png"}
+    assert (tmp_path / "out/report.html").read_text() == "my own"
+    assert "./a.png" in (tmp_path / "out/report (2).html").read_text()
+
+
+def test_another_cards_picture_at_the_same_path_is_another_picture(tmp_path, save, clean):
+    for day in (1, 2):
+        exif = PIL.Image.Exif()
+        exif[306] = f"2024:05:0{day} 12:00:00"
+        save("in/IMG_0001.jpg", exif=exif)
+        clean()
+    assert contents(tmp_path / "out").keys() == {"IMG_0001.jpg", "IMG_0001 (2).jpg"}
+
+
+def test_only_what_changed_is_done_again(tmp_path, save, clean, noisy):
+    for name in "abcd":
+        save(f"in/{name}.png")
+    clean()
+    save("in/a.png", noisy[::-1])
+    (tmp_path / "out/b.png").unlink()
+    edited = save("out/c.png", noisy[:30]).read_bytes()
+    assert list(statuses(clean()).values()) == ["cleaned", "cleaned", "cleaned", "already cleaned"]
+    assert (tmp_path / "out/c.png").read_bytes() == edited
+    shutil.move(tmp_path / "in", tmp_path / "moved")
+    assert set(statuses(clean("moved")).values()) == {"already cleaned"}
+
+
+def test_a_lower_strength_changes_less_and_none_nothing(tmp_path, save, clean, noisy):
+    save("in/a.png")
+    changes = []
+    for strength in (1, 0.5, 0):
+        clean(strength=strength)
+        changes.append(np.abs(np.asarray(PIL.Image.open(tmp_path / "out/a.png"), float) - noisy).mean())
+    assert changes[0] > changes[1] > changes[2] == 0
+
+
+@pytest.mark.parametrize("writes", [2, 3])
+def test_a_run_that_is_stopped_between_any_two_writes_resumes(tmp_path, save, clean, monkeypatch, writes):
+    save("in/a.png"), save("in/b.png")
+    clean(strength=0.5), clean(out="unbroken")
+    allowed, replacing = iter(range(writes)), ledger.replacing
+
+    def stopping(path):
+        if next(allowed, None) is None:
+            raise KeyboardInterrupt
+        return replacing(path)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(ledger, "replacing", stopping)
+        with pytest.raises(KeyboardInterrupt):
+            clean()
+    assert statuses(clean()) == {"a.png": "already cleaned", "b.png": "cleaned"}
+    assert contents(tmp_path / "out") == contents(tmp_path / "unbroken")
+
+
+def test_the_page_shows_upright_crops_of_the_files_and_the_level(tmp_path, save, clean, noisy):
+    exif, name = PIL.Image.Exif(), "<img src=x> #1.png"
+    exif[274] = 3
+    save(f"in/{name}", noisy[:48], exif=exif)
+    levels = clean()[name].record.levels
+    page = (tmp_path / "out/report.html").read_text()
+    before, after = (PIL.Image.open(io.BytesIO(base64.b64decode(data))) for data in re.findall('base64,(.*?)"', page))
+    np.testing.assert_array_equal(before, noisy[:48][::-1, ::-1])
+    np.testing.assert_array_equal(after, PIL.Image.open(tmp_path / "out" / name).rotate(180))
+    assert levels == pytest.approx([12] * 3, rel=0.25)
+    assert f"noise level {levels[0]:.1f} / " in page
+    assert "<img src=x>" not in page
+    assert "%231.png" in page
