@@ -72,7 +72,7 @@ def _jpeg(samples: Samples, decoded: Decoded, original: Path, notes: list[str]) 
             for own, standard in zip(source.layer, fine.layer, strict=False)
         ]
         metadata = b"".join(_jpeg_segments(source, decoded))
-        if any(body.startswith(b"MPF\0") or any(map(body.count, _MORE_THAN_A_PICTURE)) for _, body in source.applist):
+        if "mp" in source.info or any(map(original.read_bytes().count, _MORE_THAN_A_PICTURE)):
             notes.append("its embedded preview, HDR gain map, depth map or video is not kept")
     if tables[1:2] == tables[2:]:
         tables = tables[:2]
@@ -124,6 +124,8 @@ def _tiff(samples: Samples, decoded: Decoded, original: Path, notes: list[str]) 
         try:
             tags.update(_descriptions(original, page.offset, file.byteorder, file.is_bigtiff))
             tags.tobytes()
+            if page.shape != samples.shape and (page.is_shaped or page.is_ome):  # it describes the old layout
+                del tags[Tag.ImageDescription]
         except Exception:  # damaged EXIF surfaces as any of several errors
             notes.append("its EXIF and resolution cannot be read, and only its orientation is kept")
             tags = PIL.Image.Exif()

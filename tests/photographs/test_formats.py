@@ -96,12 +96,14 @@ def test_depth_scale_and_alpha_are_kept(tmp_path, clean, noisy, colour_image, na
     assert len(np.unique(result[..., 0])) > 256
 
 
-def test_lossless_formats_give_one_result(tmp_path, save, clean):
+def test_lossless_formats_give_one_result(tmp_path, save, clean, noisy):
     for name in ("a.png", "a.bmp", "a.tif", "a.webp"):
         save(f"in/{name}", lossless=True)
     save("in/misnamed.jpg", format="PNG")
+    tifffile.imwrite(tmp_path / "in/planar.tif", np.moveaxis(noisy, 2, 0), photometric="rgb", planarconfig="separate")
     results = [np.asarray(PIL.Image.open(tmp_path / "out" / name)) for name in clean()]
     assert all(np.array_equal(results[0], other) for other in results[1:])
+    assert b"shape" not in (tmp_path / "out/planar.tif").read_bytes()
 
 
 def test_grey_in_three_channels_is_cleaned_as_grey_and_stays_three(tmp_path, save, clean, noisy):
@@ -117,7 +119,10 @@ def test_what_cannot_be_kept_is_said(tmp_path, save, clean, noisy, capsys):
     save("in/palette.png", image.quantize())
     save("in/inks.jpg", image.convert("CMYK"), quality=98)
     save("in/two.jpg", format="MPO", save_all=True, append_images=[image], quality=98)
+    moving = save("in/moving.jpg", quality=98)
+    moving.write_bytes(moving.read_bytes() + b"MotionPhoto_Data and a video")
     outcomes = clean()
+    assert "video is not kept" in outcomes["moving.jpg"].reason
     for name, note in (("palette.png", "not as a palette"), ("inks.jpg", "not as CMYK"), ("two.jpg", "not kept")):
         assert note in outcomes[name].reason
         with PIL.Image.open(tmp_path / "out" / name) as after:

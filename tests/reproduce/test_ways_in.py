@@ -99,7 +99,7 @@ def test_an_own_result_has_one_scale_in_every_form(tmp_path, picture, add_noise,
     [
         "image,value,note\na,28.080,\nb,0.9,\n",
         "sep=;\r\nImage;Value\r\na;28,080\r\nc;\r\nd;n/a\r\ne;#N/A\r\nb;0,9\r\n;\r\n",
-        '\ufeffTable 2\n\nimage, value\na, "28,080"\nc,–\n# one, two\nimage,value\nb,"0,9",,\nFrom the paper\n',
+        '\ufeffTable 2\n\nimage, value\na, "28,080"\nc,–\n# a comment\nimage,value\nb,"0,9",,\nFrom the paper\n',
         "value\timage\n 28.080\u00a0\ta\nNaN\tc\n0.9\tb",
     ],
 )

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -19,7 +20,7 @@ _PERHAPS_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 def read_rows(path: Path, columns: Sequence[str]) -> dict[int, Row]:
     """By line number, the rows that have a `value`, which is then spelt with a decimal point."""
     try:
-        lines = list(io.StringIO(path.read_text(encoding="utf-8-sig")))
+        lines = list(io.StringIO(unicodedata.normalize("NFC", path.read_text(encoding="utf-8-sig"))))
         rows = dict(_below_header(lines, [*columns, "value"], path))
     except UnicodeDecodeError:
         raise InputError(f'{path} is not UTF-8 text; save it as "CSV UTF-8"') from None
@@ -46,7 +47,9 @@ def _below_header(lines: list[str], columns: list[str], path: Path) -> Iterator[
     reader = csv.reader(lines[above:], delimiter=delimiter, skipinitialspace=True)
     for fields in reader:
         cells, line = [field.strip() for field in fields], above + reader.line_num
-        if not any(cells) or cells[0].startswith("#") or [cell.lower() for cell in cells] == names:
+        if not any(cells) or [cell.lower() for cell in cells] == names:
+            continue
+        if cells[0].startswith("#") and len(cells) < len(columns):  # a whole row may be of the table "#2"
             continue
         if fault := _misaligned(cells, names, delimiter):
             raise InputError(f"{path}, line {line}: {fault}")
