@@ -50,6 +50,7 @@ def psnr(method: str, setting: Parameters, clean: Image, seen: Observation, thre
     parameters = dict(setting)
     sigma = seen.sigma * parameters.pop("sigma_factor", 1)
     known: Parameters = {"sigma": sigma, "kernel": seen.kernel, "mask": seen.mask, "degradation": seen.degradation}
+    known |= seen.facts
     restored = chromarank.restore(seen.image, method, data_range=PEAK, threads=threads, **known, **parameters)
     return chromarank.score(clean, restored.clip(0, PEAK), "psnr", data_range=PEAK)
 

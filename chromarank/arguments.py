@@ -1,20 +1,30 @@
 """Check what callers of the Python interface pass, and bring it to the scale 0-255."""
 
+import math
 import numbers
 import warnings
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import PIL.Image
 from numpy.typing import ArrayLike
 
-from chromarank.catalogue.methods import Method
-from chromarank.core.arrays import Array, Image, Mask
+from chromarank.catalogue.methods import LINEAR, Method
+from chromarank.core.arrays import PEAK, Array, Image, Mask, finite_numbers
 from chromarank.core.errors import InputError
-from chromarank.core.observation import Observation
+from chromarank.core.observation import NEEDS, Observation, Operator, as_picture
 from chromarank.core.white import WHITE_OF_TYPE, Samples, doubt_beside, scale_of, to_pixels
 from chromarank.datasets.decoded import bands_come_first
 
 Given = ArrayLike | PIL.Image.Image
+
+_NEEDS = NEEDS | {"downsample": ("factor",)}  # from which its operator is made
+_FACTS = "peak", "factor"
+_NOISY = "gaussian", "mixed", "blur", "real"  # where no level of Gaussian noise goes without saying
+_HINTS = {name: f"; give it a {needs[0]}" for name, needs in _NEEDS.items()} | {
+    LINEAR: "; give it an operator, a kernel or a mask"
+}
 
 
 def picture(image: Given, data_range: float | None) -> tuple[Image, float]:
@@ -42,11 +52,7 @@ def pair(clean: Given, image: Given, data_range: float | None) -> tuple[Image, I
 
 
 def _stated(data_range: float | None) -> float | None:
-    if data_range is None:
-        return None
-    if isinstance(data_range, bool) or not isinstance(data_range, numbers.Real) or not 0 < float(data_range) < np.inf:
-        raise InputError(f"data_range must be a positive number, not {data_range!r}")
-    return float(data_range)
+    return None if data_range is None else _positive("data_range", data_range)
 
 
 def _samples(image: Given, name: str) -> Samples:
@@ -68,69 +74,115 @@ def _unconverted(image: Given) -> str | None:
     return None
 
 
-def _warn(doubt: str | None) -> None:
+def _warn(doubt: str | None, stacklevel: int = 4) -> None:
     if doubt:
-        warnings.warn(doubt, stacklevel=4)
+        warnings.warn(doubt, stacklevel=stacklevel)
 
 
-def observation(
-    method: Method,
-    pixels: Image,
-    white: float,
-    degradation: str | None,
-    sigma: ArrayLike | None,
-    kernel: ArrayLike | str | None,
-    mask: ArrayLike | None,
-) -> Observation:
-    if pixels.shape[2:] not in ((), (3,)):
-        raise InputError(f"image must be H x W or H x W x 3, and its shape is {pixels.shape}")
-    channels = 3 if pixels.ndim == 3 else 1
-    levels = np.zeros(channels) if sigma is None else _levels(sigma, white, channels)
-    degradation = degradation or _evident_degradation(method, sigma, kernel, mask)
-    if degradation not in method.degradations:
-        hint = {"blur": "; give it a kernel", "missing": "; give it a mask"}.get(method.degradations[0], "")
-        raise InputError(f"{method.name} handles {', '.join(method.degradations)}, and not {degradation}{hint}")
-    for name, value, needed in (("kernel", kernel, degradation == "blur"), ("mask", mask, degradation == "missing")):
-        if needed != (value is not None):
-            raise InputError(f"the degradation {degradation} {'needs a' if needed else 'takes no'} {name}")
-    if sigma is None and degradation == "real":
-        from chromarank.datasets.noise_level import estimate_sigma
+def measurements(measured: Given, operator: Any, data_range: float | None) -> tuple[Array, Operator, float]:
+    """Data from a user's operator on 0-255, the operator checked, and white. No range of values can be expected."""
+    from chromarank.core.linear import checked, in_real_numbers
 
-        levels = estimate_sigma(pixels)
-    elif sigma is None and degradation in ("gaussian", "mixed", "blur") and method.takes("sigma"):
-        hint = ', or degradation="real" to have it estimated' if "real" in method.degradations else ""
-        raise InputError(f"{method.name} needs sigma, the deviation of the noise in the image's units{hint}")
-    known = None if mask is None else _mask(mask, pixels.shape)
-    taps = None if kernel is None else _kernel(kernel)
-    return Observation(pixels if known is None else pixels * known, degradation, levels, taps, known)
+    samples = np.asarray(measured)
+    if (white := _stated(data_range) or WHITE_OF_TYPE.get(samples.dtype.name)) is None:
+        raise InputError(
+            f"{samples.dtype.name} data need data_range, the value of white in the image, such as 1 or 255"
+        )
+    if samples.dtype.kind == "c":
+        samples, operator = in_real_numbers(samples, operator)
+    values = finite_numbers(samples, "image") * (PEAK / white)
+    return values, checked(operator, values), white
 
 
-def _evident_degradation(method: Method, sigma: object, kernel: object, mask: object) -> str:
-    if kernel is not None:
-        return "blur"
-    if mask is not None:
-        return "missing"
-    if "salt_pepper" in method.degradations and (sigma is None or "gaussian" not in method.degradations):
+def observation(method: Method, pixels: Array, white: float, degradation: str | None, **given: Any) -> Observation:
+    """`given` holds those of `restore`'s arguments about the degradation that are not None."""
+    degradation = degradation or _evident_degradation(method, given)
+    if not method.handles(degradation, linear=degradation == LINEAR):
+        hint = _HINTS.get(method.degradations[0], "")
+        raise InputError(f"{method.name} handles {', '.join(method.handled)}, and not {degradation}{hint}")
+    _require_fit(method, degradation, given)
+    mask = _mask(given["mask"], pixels.shape) if "mask" in given else None
+    kernel = _kernel(given["kernel"]) if "kernel" in given else None
+    operator, facts = given.get("operator"), {name: _positive(name, given[name]) for name in _FACTS if name in given}
+    if "factor" in facts:
+        from chromarank.core.linear import downsampling
+
+        if not facts["factor"].is_integer():
+            raise InputError(f"factor must be a whole number, not {given['factor']!r}")
+        factor = facts["factor"] = int(facts["factor"])
+        operator = downsampling(factor, (factor * pixels.shape[0], factor * pixels.shape[1]))
+    sigma = _noise(method, as_picture(pixels, operator), white, degradation, given)
+    return Observation(pixels if mask is None else pixels * mask, degradation, sigma, kernel, mask, operator, facts)
+
+
+def _evident_degradation(method: Method, given: Mapping[str, Any]) -> str:
+    if "operator" in given or (given.keys() >= {"kernel", "mask"} and LINEAR in method.degradations):
+        return LINEAR
+    possible = [name for name, needs in _NEEDS.items() if needs[0] in given]
+    if possible:
+        return next((name for name in possible if name in method.handled), possible[0])
+    if "salt_pepper" in method.degradations and ("sigma" not in given or "gaussian" not in method.degradations):
         return "salt_pepper"
     return "gaussian"
 
 
-def _numbers(values: ArrayLike, name: str) -> Array:
-    array = np.asarray(values)
-    if array.dtype.kind not in "buif":
-        raise InputError(f"{name} must hold real numbers, not {array.dtype.name}")
-    if not np.isfinite(array).all():
-        raise InputError(f"{name} has NaN or infinite values")
-    return np.array(array, dtype=np.float64, order="C")
+def _require_fit(method: Method, degradation: str, given: Mapping[str, Any]) -> None:
+    """Refuse an argument that the degradation lacks, or has no use for."""
+    needs = _NEEDS.get(degradation, ())
+    if degradation == LINEAR:
+        needs = ("kernel", "mask") if given.keys() >= {"kernel", "mask"} and "operator" not in given else ("operator",)
+    if degradation in method.degradations and degradation not in ("blur", "missing") and not method.function.is_ours:
+        needs = tuple(name for name in needs if name in given)  # a user's method may mean something else by the name
+    for name in ("kernel", "mask", "operator", *_FACTS):
+        if (name in needs) != (name in given):
+            need = f"needs {'an' if name == 'operator' else 'a'}" if name in needs else "takes no"
+            raise InputError(f"the degradation {degradation} {need} {name}")
+    if "strength" in given and (degradation != "real" or "sigma" in given):
+        raise InputError('strength multiplies the estimated noise, so it needs degradation="real" and no sigma')
 
 
-def _levels(sigma: ArrayLike, white: float, channels: int) -> Array:
-    levels = np.atleast_1d(_numbers(sigma, "sigma"))
+def _noise(method: Method, picture: Image, white: float, degradation: str, given: Mapping[str, Any]) -> Array:
+    """The level in each channel."""
+    channels, told = math.prod(picture.shape[2:]), method.heeds_sigma
+    if "sigma" in given:
+        levels = _levels(given["sigma"], white, channels, bounded="operator" not in given)
+        if levels.any() and (degradation not in method.degradations if told else degradation not in _NOISY):
+            raise InputError(f"{method.name} cannot use sigma under the degradation {degradation}; leave it out")
+        if levels.any() and not told:  # it still says which degradation is meant
+            _warn(f"{method.name} takes no noise level, so the value of sigma has no effect", stacklevel=5)
+        return levels
+    if degradation == "real":
+        from chromarank.datasets.noise_level import estimate_sigma
+
+        strength = _positive("strength", given.get("strength", 1), or_zero=True)
+        if strength != 1 and not told:
+            raise InputError(f"{method.name} takes no noise level, so strength would have no effect")
+        return strength * estimate_sigma(picture)
+    if degradation in _NOISY and method.takes("sigma"):
+        hint = ', or degradation="real" to have it estimated' if "real" in method.degradations else ""
+        raise InputError(f"{method.name} needs sigma, the deviation of the noise in the image's units{hint}")
+    return np.zeros(channels)
+
+
+def _positive(name: str, value: Any, *, or_zero: bool = False) -> float:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not 0 <= float(value) < np.inf
+        or not (value or or_zero)
+    ):
+        raise InputError(f"{name} must be a positive number{' or 0' * or_zero}, not {value!r}")
+    return float(value)
+
+
+def _levels(sigma: ArrayLike, white: float, channels: int, *, bounded: bool) -> Array:
+    levels = np.atleast_1d(finite_numbers(sigma, "sigma"))
     if levels.shape not in ((1,), (channels,)) or np.asarray(sigma).dtype.kind == "b":
-        raise InputError(f"sigma must be one number{' or three' if channels == 3 else ' for a grey image'}")
+        others = {1: "for a grey image", 3: "or three"}.get(channels, f"or one for each of the {channels} bands")
+        raise InputError(f"sigma must be one number {others}")
     if levels.min() < 0:
         raise InputError(f"sigma cannot be negative, and is {sigma!r}")
-    if levels.max() > 2 * white:
+    if bounded and levels.max() > 2 * white:
         raise InputError(f"sigma={sigma!r} does not fit data_range={white:g}; give it in the image's own units")
     return to_pixels(np.atleast_1d(sigma), white) * np.ones(channels)
 

@@ -1,7 +1,7 @@
 """The Python interface: `chromarank.restore`, `chromarank.score` and `chromarank.run`."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
@@ -13,7 +13,8 @@ from chromarank.catalogue.metrics import find_metric
 from chromarank.catalogue.own import Source
 from chromarank.core.arrays import PEAK, Image
 from chromarank.core.errors import InputError
-from chromarank.core.execution import execution
+from chromarank.core.execution import current, execution
+from chromarank.core.iterates import Callback, is_iterative, listening, reported_as
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,22 +28,35 @@ def restore(
     sigma: ArrayLike | None = None,
     kernel: ArrayLike | str | None = None,
     mask: ArrayLike | None = None,
+    operator: tuple[Callable[..., ArrayLike], Callable[..., ArrayLike]] | None = None,
+    peak: float | None = None,
+    factor: int | None = None,
     degradation: str | None = None,
+    strength: float | None = None,
+    shrink: Callable[..., ArrayLike] | None = None,
+    callback: Callback | None = None,
     threads: int | None = None,
     backend: str = "fast",
     **parameters: Any,
 ) -> Image:
-    """Restore an H x W or H x W x 3 image. The result is float64 on the input's scale, and is not clipped.
+    """Restore an H x W or H x W x C image. The result is float64 on the input's scale, and is not clipped.
 
     Args:
-        image: The degraded image.
+        image: The degraded image, or with `operator` the measurements.
         method: A method's name, such as "wtnn". `chromarank action=list` shows them all.
         data_range: The value of white. It follows from a uint8 or uint16 image, and is otherwise required.
-        sigma: The deviation of the Gaussian noise in the image's units, as one number or three.
+        sigma: The deviation of the Gaussian noise in the image's units, as one number or one for each channel.
         kernel: The blur kernel, centred on (rows // 2, columns // 2), or "gaussian", "motion" or "average".
         mask: Booleans of the image's shape, true where a sample is known.
+        operator: For "pnp": (forward, adjoint), a linear map of images and its transpose. The result has the shape of
+            adjoint(image).
+        peak: For Poisson noise: the mean count of photons at white.
+        factor: For enlarging: by how much a bicubic reduction made the image smaller.
         degradation: Needed only where the other arguments do not tell: "mixed" for impulses on top of Gaussian noise,
             and "real" to have sigma estimated.
+        strength: Multiplies the level that is estimated under degradation="real".
+        shrink: For "wnnm" and "wtnn": rule(values, sigma, shape), which returns the new singular values.
+        callback: callback(iteration, estimate) is called after each iteration, from 1, on the input's scale.
         threads: The cores to use; by default all. The result does not depend on it.
         backend: "fast", or "reference" for the plain float64 code.
         parameters: Changes to the method's parameters. Those that are intensities are on the scale 0-255.
@@ -50,14 +64,48 @@ def restore(
     Raises:
         ValueError: An argument is wrong, or the method cannot be applied. The message names the cause.
     """
-    chosen = Method.named(method, Library.having("method", method)).changed(parameters)
-    pixels, white = arguments.picture(image, data_range)
-    with execution(threads, backend):
-        observation = arguments.observation(chosen, pixels, white, degradation, sigma, kernel, mask)
+    chosen = Method.named(method, Library.having("method", method))
+    given = _not_none(operator=operator, peak=peak, factor=factor, strength=strength, shrink=shrink, callback=callback)
+    its_own = {
+        name: given.pop(name) for name in list(given) if name in chosen.defaults
+    }  # its parameters of those names
+    chosen = chosen.changed(parameters | its_own)
+    callback, extras = _heard(chosen, given.pop("callback", None)), _shrinkage(chosen, given.pop("shrink", None))
+    given |= _not_none(sigma=sigma, kernel=kernel, mask=mask)
+    if "operator" in given:
+        pixels, given["operator"], white = arguments.measurements(image, operator, data_range)
+    else:
+        pixels, white = arguments.picture(image, data_range)
+    with execution(current().threads if threads is None else threads, backend):  # an own method keeps to its run's
+        observation = arguments.observation(chosen, pixels, white, degradation, **given)
         chosen.check(observation)
         if warning := chosen.warning(observation):
             warnings.warn(warning, stacklevel=2)
-        return chosen.prepared()(observation) * (white / PEAK)
+        apply = chosen.prepared(**extras)
+        with listening(callback), reported_as(lambda estimate: estimate * (white / PEAK)):
+            return apply(observation) * (white / PEAK)
+
+
+def _not_none(**keywords: Any) -> dict[str, Any]:
+    return {name: value for name, value in keywords.items() if value is not None}
+
+
+def _shrinkage(method: Method, rule: object) -> dict[str, Any]:
+    if rule is None:
+        return {}
+    if not method.takes("shrink"):
+        raise InputError(f"{method.name} takes no shrink; wnnm and wtnn do")
+    if unused := [name for name in ("c", "gamma") if name in method.changes]:
+        raise InputError(f"shrink replaces the rule to which {unused[0]} belongs, so give only one of them")
+    return {"shrink": rule}
+
+
+def _heard(method: Method, callback: Callback | None) -> Callback | None:
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function of (iteration, estimate), not {callback!r}")
+    if callback is not None and not is_iterative(method.function.load()):
+        raise InputError(f"{method.name} has no iterations to report, so it takes no callback")
+    return callback
 
 
 def score(clean: arguments.Given, image: arguments.Given, metric: str, *, data_range: float | None = None) -> float:

@@ -91,6 +91,8 @@ class About(Description):
     departures: Names = Field(default_factory=list)
     primary_for: str = ""
     channels: Literal["any", "colour", "each"] = "any"
+    bands: Literal["joint", "each", "threes"] | None = None  # on an image that is neither grey nor colour
+    denoisers: Names = Field(default_factory=list)  # parameters that name another method, which comes as a function
     sigma_per_channel: bool | Literal["if_they_differ"] = False
     presets: list[Preset] = Field(default_factory=list)
     limits: dict[str, tuple[float | None, float | None]] = Field(default_factory=dict)

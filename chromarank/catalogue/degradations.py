@@ -1,17 +1,23 @@
 """A degradation as its YAML describes it, and its draw of noise."""
 
+import math
+import sys
+from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
+import cloudpickle
 import numpy as np
 from pydantic import Field
 
 from chromarank.catalogue.declarations import Description, Parameters
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
+from chromarank.core.arrays import finite_numbers
 from chromarank.core.digest import as_text, digest
-from chromarank.core.errors import unknown
+from chromarank.core.errors import InputError, NotApplicableError, explained, unknown
 from chromarank.core.observation import Observation
 from chromarank.datasets.entries import Picture
 
@@ -53,14 +59,56 @@ class Degradation:
 
     def example(self) -> Observation:
         """Applied to a small colour picture. Bad parameters are refused here, and not in the middle of a run."""
-        image = np.random.RandomState(0).uniform(0, 255, (48, 48, 3))
+        bands = max(np.size(self.parameters.get("sigma", 0)), 3)
+        image = np.random.RandomState(0).uniform(0, 255, (48, 48, bands))
         return self(Picture("example", image, image), 0)
 
     def __call__(self, picture: Picture, seed: int) -> Observation:
         """The draw depends on the seed, the image's name and the condition, and on nothing else."""
         random = np.random.RandomState(int(digest(seed, picture.name, self.name, self.condition)[:8], 16))
-        observation: Observation = Function(self.about.function).load()(picture, random, **self.parameters)
-        return observation
+        function = Function(self.about.function)
+        if function.is_ours:
+            observation: Observation = function.load()(picture, random, **self.parameters)
+            return observation
+        degrade, title = function.load(), f"the degradation {self.name} ({function.address})"
+        if module := sys.modules.get(degrade.__module__):  # its operator may go to an own method's process
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            returned = degrade(deepcopy(picture), random, **self.parameters)  # which may work in place
+            return _as_observation(returned, self.name, np.shape(getattr(picture, self.about.needs)))
+        except NotApplicableError:
+            raise
+        except InputError as error:
+            raise InputError(f"{title}: {error}") from error
+        except Exception as error:
+            raise InputError(explained(error, title)) from error
+
+
+def _as_observation(returned: Any, name: str, shape: tuple[int, ...]) -> Observation:
+    """From a user's function: the degraded image alone, or a mapping of it and of what methods may know."""
+    if isinstance(returned, Observation):
+        return replace(returned, sigma=np.resize(np.asarray(returned.sigma, float), math.prod(shape[2:])))
+    known = dict(returned) if isinstance(returned, Mapping) else {"image": returned}
+    image = finite_numbers(known.pop("image", None), "the degraded image")
+    kernel, mask, operator = (known.pop(key, None) for key in ("kernel", "mask", "operator"))
+    if operator is not None:
+        from chromarank.core.linear import checked
+
+        operator = checked(operator, image)
+    if (restored := (operator.adjoint(image) if operator else image).shape) != shape:
+        raise InputError(f"it turns the shape {shape} into {restored}; return an operator whose adjoint goes back")
+    sigma, channels = finite_numbers(known.pop("sigma", 0), "sigma").ravel(), math.prod(shape[2:])
+    if sigma.size not in (1, channels) or sigma.min() < 0:
+        raise InputError(f"sigma must be one level of 0 or more, or one for each channel, not {sigma.tolist()}")
+    if mask is not None and ((mask := np.asarray(mask)).dtype != bool or mask.shape != image.shape):
+        raise InputError(f"mask must be boolean with the shape {image.shape}, not {mask.dtype} of {mask.shape}")
+    if kernel is not None and (kernel := finite_numbers(kernel, "kernel")).ndim != 2:
+        raise InputError(f"kernel must have two dimensions, not the shape {kernel.shape}")
+    kind = str(known.pop("degradation", name))
+    observation = Observation(image, kind, np.resize(sigma, channels), kernel, mask, operator, known)
+    if lacking := observation.lacking:
+        raise InputError(f"it says that it is {kind}, and so must return `{lacking}`")
+    return observation
 
 
 def _single(value: object) -> object:

@@ -59,9 +59,12 @@ class OwnFunction(Method):
 
     def mismatch(self, observation: Observation) -> str | None:
         for argument in ("kernel", "mask"):
-            if getattr(observation, argument) is not None and not self.takes(argument):
+            if getattr(observation, argument) is not None and not (self.takes(argument) or self.takes("operator")):
                 return f"{self.function.address} names no argument `{argument}`, which this degradation needs"
         return None
+
+    def _is_for_gaussian_noise(self) -> bool:
+        return self.takes("sigma") and not self.takes("peak")
 
     def valid(self, result: Any, given: Image) -> Image:
         super().valid(result, given)
@@ -101,13 +104,13 @@ class OwnFolder(Method):
     def files(self) -> Files:
         return {}
 
-    def prepared(self, supplies: Parameters | None = None) -> Callable[[Observation], Image]:
+    def prepared(self, supplies: Parameters | None = None, **extras: Any) -> Callable[[Observation], Image]:
         return self._read
 
     def _read(self, observation: Observation) -> Image:
         if reason := self.mismatch(observation):
             raise NotApplicableError(reason)
-        first, *others = (self._read_file(path, observation.image) for path in self.results)
+        first, *others = (self._read_file(path, observation.picture) for path in self.results)
         if not all(np.array_equal(first, other) for other in others):
             raise ResultError(f"{' and '.join(map(str, self.results))} are different results for one input; keep one")
         return first

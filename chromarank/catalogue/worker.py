@@ -12,6 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import cloudpickle  # an operator is a pair of closures
+
 from chromarank.catalogue.importing import arguments_of, function_of, import_place, is_library
 from chromarank.core.digest import digest
 from chromarank.core.errors import InputError, NotApplicableError, UserCodeError, explained
@@ -86,7 +88,7 @@ class Worker:
         assert self._process.stdin
         assert self._process.stdout
         try:
-            self._process.stdin.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+            self._process.stdin.write(cloudpickle.dumps(message, pickle.HIGHEST_PROTOCOL))
             self._process.stdin.flush()
             answer, files = pickle.load(self._process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):

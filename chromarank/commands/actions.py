@@ -60,7 +60,7 @@ def show_list(request: Request) -> None:
         papers.append((name, ", ".join(paper.tables), state, paper.title))
     _show("Papers", ("Name", "Tables", "State", "Title"), papers)
     methods = [Method.named(name, library) for name in library.names("method") if name not in (OWN, DEGRADED)]
-    rows = [(each.name, each.label, ", ".join(each.degradations), _state(each)) for each in methods]
+    rows = [(each.name, each.label, ", ".join(each.handled), _state(each)) for each in methods]
     _show("Methods", ("Name", "Label", "Degradations", "State"), rows)
     _show(
         "Data sets", ("Name", "Label", "State"), [(n, Dataset.named(n, library).label, s) for n, s in datasets.items()]

@@ -31,7 +31,9 @@ def export_inputs(plan: Plan, folder: Path) -> int:
             continue
         observation = given.observation
         known: dict[str, Any] = {"sigma": observation.sigma, "kernel": observation.kernel, "mask": observation.mask}
-        known = {name: value for name, value in known.items() if value is not None}
+        known = {name: value for name, value in known.items() if value is not None} | dict(observation.facts)
+        if observation.operator:
+            known["result_shape"] = observation.picture.shape
         np.save(folder / f"{stem}.npy", observation.image)
         np.savez(folder / f"{stem}.npz", **known, format_version=FORMAT_VERSION)
         scipy.io.savemat(

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from chromarank.core.errors import NotApplicableError
+from chromarank.core.errors import InputError, NotApplicableError
 
 Array = NDArray[np.float64]
 Image = Array  # H x W or H x W x 3, on the scale 0-255, and not necessarily within it
@@ -20,3 +20,13 @@ def require_size(image: Image, smallest: int, purpose: str) -> None:
         raise NotApplicableError(
             f"{purpose} needs an image of at least {smallest} x {smallest} pixels, and this one is {height} x {width}"
         )
+
+
+def finite_numbers(values: object, name: str) -> Array:
+    """A float64 copy of what a user gave."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "buif":
+        raise InputError(f"{name} must hold real numbers, not {array.dtype.name}")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} has NaN or infinite values")
+    return np.array(array, dtype=np.float64, order="C")

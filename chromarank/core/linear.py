@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse
+from numpy.typing import NDArray
 
 from chromarank.core.arrays import Array, Image, Mask
 from chromarank.core.errors import InputError
@@ -24,6 +25,15 @@ def convolution(kernel: Array, shape: tuple[int, ...]) -> Operator:
         lambda image: to_image(to_spectrum(image) * blur, shape),
         lambda measured: to_image(to_spectrum(measured) * blur.conj(), shape),
     )
+
+
+def blurring_and_masking(shape: tuple[int, ...], kernel: Array | None, mask: Mask | None) -> Operator:
+    """Whichever of the two is given, in that order."""
+    keep = masking(np.ones(shape, bool) if mask is None else mask)
+    if kernel is None:
+        return keep
+    blur = convolution(kernel, shape)
+    return Operator(lambda image: keep.forward(blur.forward(image)), lambda seen: blur.adjoint(keep.adjoint(seen)))
 
 
 def downsampling(factor: int, shape: tuple[int, ...]) -> Operator:
@@ -61,9 +71,7 @@ def checked(pair: object, measured: Array) -> Operator:
 
     Both get copies, so they may work in place.
     """
-    if not (isinstance(pair, tuple | list) and len(pair) == 2 and all(map(callable, pair))):
-        raise InputError(f"operator must be a pair of functions, (forward, adjoint), not {pair!r}")
-    forward, adjoint = _guarded(pair[0], "forward"), _guarded(pair[1], "adjoint")
+    forward, adjoint = map(_guarded, _as_operator(pair), Operator._fields)
     random = np.random.RandomState(0)
     back = adjoint(y := random.standard_normal(measured.shape))
     if back.ndim not in (2, 3) or back.size == 0:
@@ -79,6 +87,22 @@ def checked(pair: object, measured: Array) -> Operator:
             f"for random x and y, <forward(x), y> is {left:.6g} and <x, adjoint(y)> is {right:.6g}"
         )
     return Operator(forward, adjoint)
+
+
+def in_real_numbers(measured: NDArray[np.complexfloating], pair: object) -> tuple[Array, Operator]:
+    """Complex data of a real image, such as its Fourier samples, with the two parts on a new last axis."""
+    forward, adjoint = _as_operator(pair)
+
+    def parted(values: NDArray[np.inexact]) -> Array:
+        return np.stack([np.real(values), np.imag(values)], axis=-1)
+
+    return parted(measured), Operator(lambda x: parted(forward(x)), lambda y: np.real(adjoint(y @ [1, 1j])))
+
+
+def _as_operator(pair: object) -> Operator:
+    if not (isinstance(pair, tuple | list) and len(pair) == 2 and all(map(callable, pair))):
+        raise InputError(f"operator must be a pair of functions, (forward, adjoint), not {pair!r}")
+    return Operator(*pair)
 
 
 def _guarded(function: Callable[[Array], Array], name: str) -> Callable[[Array], Array]:

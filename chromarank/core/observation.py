@@ -9,6 +9,14 @@ import numpy as np
 
 from chromarank.core.arrays import Array, Image, Mask
 
+NEEDS = {
+    "blur": ("kernel",),
+    "missing": ("mask",),
+    "bayer": ("mask",),
+    "poisson": ("peak",),
+    "downsample": ("operator", "factor"),
+}
+
 
 class Operator(NamedTuple):
     """A linear map of images, and its transpose."""
@@ -32,10 +40,21 @@ class Observation:
         """Whether the image went through a known linear map."""
         return not (self.kernel is None and self.mask is None and self.operator is None)
 
+    @property
+    def lacking(self) -> str | None:
+        """What its degradation implies that a method may ask for, and it does not hold."""
+        needed = NEEDS.get(self.degradation, ())
+        return next((name for name in needed if getattr(self, name, self.facts.get(name)) is None), None)
+
     @cached_property
     def picture(self) -> Image:
-        """The input in the shape of a result: itself, or else the multiple of adjoint(image) that fits it best."""
-        if self.operator is None or (back := self.operator.adjoint(self.image)).shape == self.image.shape:
-            return self.image
-        again = self.operator.forward(back)
-        return back * float(np.vdot(again, self.image) / (np.vdot(again, again) or 1))
+        """The input in the shape of a result."""
+        return as_picture(self.image, self.operator)
+
+
+def as_picture(measured: Array, operator: Operator | None) -> Image:
+    """The measurements if they have a result's shape, and else the multiple of their adjoint that fits them best."""
+    if operator is None or (back := operator.adjoint(measured)).shape == measured.shape:
+        return measured
+    again = operator.forward(back)
+    return back * float(np.vdot(again, measured) / (np.vdot(again, again) or 1))

@@ -1,7 +1,8 @@
 """The `degraded` column of a table: no restoration at all."""
 
 from chromarank.core.arrays import Image
+from chromarank.core.observation import Operator, as_picture
 
 
-def degraded(image: Image) -> Image:
-    return image
+def degraded(image: Image, operator: Operator | None = None) -> Image:
+    return as_picture(image, operator)

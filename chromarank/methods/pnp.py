@@ -8,7 +8,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from chromarank.core.arrays import Array, Image, Mask
 from chromarank.core.iterates import iterative, report, unreported
-from chromarank.core.linear import convolution, masking
+from chromarank.core.linear import blurring_and_masking
 from chromarank.core.observation import Operator
 from chromarank.methods.operators.deconvolution import Deconvolution
 from chromarank.methods.operators.differences import difference, difference_adjoint
@@ -61,7 +61,7 @@ def pnp(
     >>> restored.shape, bool(np.abs(restored - ramp).mean() < 1)
     ((16, 16), True)
     """
-    data = _LeastSquares(image, operator or _operator(image.shape, kernel, mask))
+    data = _LeastSquares(image, operator or blurring_and_masking(image.shape, kernel, mask))
     sigma /= data.norm
     blur = Deconvolution(image / data.norm, kernel / data.norm) if kernel is not None and mask is None else None
     near = data.near if blur is None or operator else blur.near
@@ -74,14 +74,6 @@ def pnp(
         estimate = denoised if sigma > _FAINT_SIGMA else fitted
         report(estimate)
     return estimate
-
-
-def _operator(shape: tuple[int, ...], kernel: Array | None, mask: Mask | None) -> Operator:
-    keep = masking(np.ones(shape, bool) if mask is None else mask)
-    if kernel is None:
-        return keep
-    blur = convolution(kernel, shape)
-    return Operator(lambda x: keep.forward(blur.forward(x)), lambda y: blur.adjoint(keep.adjoint(y)))
 
 
 class _LeastSquares:

@@ -4,7 +4,6 @@ import functools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln, xlogy
 
 from chromarank.core.arrays import PEAK, Array, Image
 
@@ -48,5 +47,7 @@ def _stabilised(counts: Array) -> Array:
 @functools.cache
 def _expectations() -> tuple[Array, Array]:
     """E f(k) for Poisson counts k, and their means."""
+    from scipy.special import gammaln, xlogy  # every restoration imports this module, and few need SciPy
+
     means, counts = np.linspace(0, _TABULATED**0.5, 1000)[:, None] ** 2, np.arange(2.0 * _TABULATED)
     return np.exp(xlogy(counts, means) - means - gammaln(counts + 1)) @ _stabilised(counts), means[:, 0]

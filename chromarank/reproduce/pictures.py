@@ -35,6 +35,6 @@ class PictureStore:
         if trial not in self._keys:
             return None
         if trial.is_input:
-            return self._inputs(trial.case).observation.image
+            return self._inputs(trial.case).observation.picture
         found = self._cache.image(self._keys[trial])
         return found[0] if found else None

@@ -62,11 +62,23 @@ def collect(runner: Runner) -> Results:
         series |= {(name, trial.id): it.value for name, it in outcome.scores.items() if isinstance(it.value, dict)}
         series |= {(name, trial.id): fault for name, fault in outcome.faults.items()}
     keys = {trial: outcome.key for trial, outcome in outcomes.items() if outcome.state == "finished" and outcome.key}
-    notices = [stand_ins.NOTICE] * plan.stand_ins + _record_notices(runner)
+    notices = [stand_ins.NOTICE] * plan.stand_ins + _record_notices(runner) + _band_notices(runner)
     pictures = PictureStore(runner.inputs, runner.cache, keys)
     return Results(
         plan, scores, series, pictures, provenance(runner, notices), notices, runner.warnings, runner.inputs.altered
     )
+
+
+def _band_notices(runner: Runner) -> list[str]:
+    """Which methods could not take an image's bands together."""
+    labels: dict[int | None, dict[str, None]] = {}
+    for trial, outcome in runner.outcomes.items():
+        channels = len(outcome.setup.sigma or ()) if outcome.setup and outcome.scores else 0
+        if channels not in (0, 1, 3):
+            labels.setdefault(trial.method.restores_at_once(channels), {})[trial.column.label] = None
+    ways = {1: "band by band", 3: "three bands at a time"}
+    notices = [f"Restored {way}: {', '.join(labels[size])}." for size, way in ways.items() if size in labels]
+    return notices + ["Pictures of multi-band images are in false colour."] * bool(labels)
 
 
 def _record_notices(runner: Runner) -> list[str]:

@@ -8,7 +8,7 @@ import pytest
 
 from chromarank.catalogue.degradations import Degradation
 from chromarank.catalogue.library import Library
-from chromarank.catalogue.methods import Method
+from chromarank.catalogue.methods import ANY, LINEAR, Method
 from chromarank.catalogue.resources import missing_package
 from chromarank.commands.job import request_of
 from chromarank.reproduce.planning.plan import make_plan
@@ -28,9 +28,9 @@ def test_a_method_is_fully_described(name):
     assert {each for names in method.about.sources.values() for each in names} >= set(method.defaults)
     if reason := missing_package(method.about.requires):
         pytest.skip(reason)
-    for degradation in method.degradations:
-        for settings in method.settings(Degradation.named(degradation, LIBRARY).example()):
-            known = [each for each in ("sigma", "kernel", "mask", "degradation") if method.takes(each)]
+    for degradation in set(method.degradations) - {ANY, LINEAR}:
+        for settings in method.settings(example := Degradation.named(degradation, LIBRARY).example()):
+            known = filter(method.takes, ("sigma", "kernel", "mask", "operator", "degradation", *example.facts))
             supplied = dict.fromkeys([*known, *method.about.files, *method.about.trained])
             inspect.signature(method.function.load()).bind(None, **settings, **supplied)
             assert method.changed(settings).parameters == settings  # so no `auto` is left, and all are within limits

@@ -6,6 +6,7 @@ about:
   function: chromarank.methods.baselines.bm3d_official.bm3d_official
   citation: Y. Mäkinen, L. Azzari, A. Foi, "Collaborative Filtering of Correlated Noise", IEEE TIP 29, 2020
   degradations: [gaussian, real, blur]
+  bands: each
   sigma_per_channel: true
   requires: {module: bm3d, extra: bm3d_official}
   sources:

@@ -9,6 +9,7 @@ about:
   function: chromarank.methods.baselines.ialm.ialm
   citation: Z. Lin, M. Chen, Y. Ma, "The Augmented Lagrange Multiplier Method for Exact Recovery of Corrupted Low-Rank Matrices", arXiv:1009.5055, 2010
   degradations: [salt_pepper, mixed]
+  bands: each
   sources:
     code: [growth, tolerance, iterations]
     project: [lambda_factor]

@@ -4,5 +4,5 @@ about:
   label: Own
   function: null
   citation: Your method.
-  degradations: [gaussian, salt_pepper, mixed, missing, blur, real]
+  degradations: [any]
   sigma_per_channel: if_they_differ

@@ -11,6 +11,7 @@ about:
   citation: H. K. Aggarwal, A. Majumdar, "Hyperspectral Image Denoising Using Spatio-Spectral Total Variation", IEEE Geoscience and Remote Sensing Letters 13(3), 2016
   degradations: [salt_pepper, mixed, gaussian, real]
   channels: colour
+  bands: joint
   presets:
     - {when: {degradation: [gaussian, real]}, sparse_weight: 1.0, mu: 0.1, reference_sigma: 17.0}
     - {sparse_weight: 0.1, mu: 0.2, reference_sigma: 0.0}

@@ -10,6 +10,7 @@ about:
   citation: Z. Jia, M. K. Ng, W. Wang, "Color Image Restoration by Saturation-Value Total Variation", SIAM Journal on Imaging Sciences 12(2), 2019
   degradations: [blur]
   channels: colour
+  bands: joint
   sources:
     code: [mu, beta, iterations]
     calibrated: [alpha]

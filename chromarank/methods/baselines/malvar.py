@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from chromarank.core.arrays import Array, Image, Mask, require_size
+from chromarank.core.errors import NotApplicableError
 
 
 def _symmetric(quarter: list[list[float]]) -> Array:
@@ -22,6 +23,11 @@ def malvar(image: Image, *, mask: Mask) -> Image:
     The mosaic is mirrored about its edge pixels, which continues the pattern. Noise is left as it is.
     """
     require_size(image, 2, "demosaicking")
+    cell = mask[:2, :2]
+    repeated = np.array_equal(mask[2:], mask[:-2]) and np.array_equal(mask[:, 2:], mask[:, :-2])
+    spelt = np.where(cell.sum(axis=2) == 1, cell.argmax(axis=2), -1).ravel().tolist()
+    if not repeated or spelt not in ([0, 1, 1, 2], [2, 1, 1, 0], [1, 0, 2, 1], [1, 2, 0, 1]):
+        raise NotApplicableError("malvar needs the mask of a Bayer pattern")
     mosaic = np.sum(image * mask, axis=2)
     green, along_row, along_column, diagonal = (
         ndimage.correlate(mosaic, taps, mode="mirror") for taps in (_GREEN, _ALONG_ROW, _ALONG_ROW.T, _DIAGONAL)

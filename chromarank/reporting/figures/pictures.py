@@ -26,7 +26,7 @@ def gallery(results: Results, experiment: Experiment) -> Figure:
             tiles.append(Tile((trial.case.image,), gap=_NO_IMAGE))
             continue
         photographed = trial.case.degradation.about.needs == "noisy"
-        image = found.observation.image if photographed or found.clean is None else found.clean
+        image = found.observation.picture if photographed or found.clean is None else found.clean
         tiles.append(Tile.of(displayed(image), trial.case.image))
     return mosaic(in_rows(tiles, 7), notes_of(results, experiment))
 
@@ -79,7 +79,7 @@ def _inset(results: Results, grid: Grid, trial: Trial) -> list[float] | None:
     if inset is None or given is None or results.plan.stand_ins:
         return None
     declared = [min(side, grid.whole.crop or side) for side in given.whole_shape[1::-1]]
-    shown = given.observation.image.shape[1::-1]
+    shown = given.observation.picture.shape[1::-1]
     return [
         (share * whole - (whole - part) // 2) / part for share, whole, part in zip(inset, declared, shown, strict=True)
     ]
@@ -91,7 +91,7 @@ def _tiles(results: Results, grid: Grid, trials: list[Trial]) -> list[Tile]:
     texts = {trial: (label_of(trial), scores_text(results, trial, metrics)) for trial in trials}
     if (given := results.pictures.originals(trials[0])) is None:
         return [Tile((case.image,), gap=_NO_IMAGE), *(Tile(texts[trial], gap=_NO_IMAGE) for trial in trials)]
-    degraded = displayed(given.observation.image)
+    degraded = displayed(given.observation.picture)
     reference = degraded if given.clean is None else displayed(given.clean)
     box = detail(reference, min(max(min(reference.size) // 9, 12), 80), _inset(results, grid, trials[0]))
     name = (

@@ -15,6 +15,9 @@ _SEARCH_SIDE = 256
 
 
 def displayed(image: Image) -> Pillow.Image:
+    """In false colour if it is neither grey nor colour: the bands at 5/6, 1/2 and 1/6 are red, green and blue."""
+    if image.shape[2:] not in ((), (3,)):
+        image = image[..., np.array([5, 3, 1]) * image.shape[2] // 6]
     pixels = np.empty(image.shape, np.uint8)
     for top in range(0, len(image), _ROWS_AT_ONCE):
         pixels[top : top + _ROWS_AT_ONCE] = np.rint(image[top : top + _ROWS_AT_ONCE].clip(0, PEAK))

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from chromarank.core.errors import InputError
 from chromarank.reporting.figures.annotations import notes_of
-from chromarank.reporting.figures.pictures import scenes_of
+from chromarank.reporting.figures.pictures import label_of, scenes_of
 from chromarank.reporting.figures.plot import Plot, has_points, logarithmic
 from chromarank.reporting.tables.sheet import condition_label
 from chromarank.reproduce.planning.grids import Grid
@@ -23,6 +23,8 @@ _STROKES = (("-", "o"), ("--", "s"), (":", "^"), ("-.", "D"))
 
 def convergence(results: Results, experiment: Experiment) -> Figure:
     """A panel for each trial, with the series that `function` returns when it is called as the method is."""
+    if all(grid.spec.function is None for grid in experiment.grids):
+        return _scores_of_iterates(results, experiment)
     trials = [(grid, trial) for grid in experiment.grids for scene in scenes_of(grid) for trial in scene]
     plot = Plot(len(trials), notes_of(results, experiment), height=2.8 if len(trials) == 1 else 2.1)
     for panel, (grid, trial) in zip(plot.panels, trials, strict=True):
@@ -38,6 +40,24 @@ def convergence(results: Results, experiment: Experiment) -> Figure:
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
         title = f"{trial.column.label} on {trial.case.image}, {condition_label(trial.case.condition)}"
         plot.name(panel, title, "Iteration", grid.spec.axis.label or "Norm")
+    return plot.finished()
+
+
+def _scores_of_iterates(results: Results, experiment: Experiment) -> Figure:
+    """A panel for each input, with a curve for each method. One that has no iterations is a level line."""
+    scenes = [(grid, scene) for grid in experiment.grids for scene in scenes_of(grid)]
+    plot = Plot(len(scenes), notes_of(results, experiment), height=2.8 if len(scenes) == 1 else 2.1)
+    for panel, (grid, scene) in zip(plot.panels, scenes, strict=True):
+        curves = [(trial, *each) for trial in scene for each in (_series(results, grid, trial) or {}).items()]
+        longest = max([2, *(len(values) for *_, values in curves)])
+        for trial, _, values in curves:
+            level = len(values) == 1
+            steps, style = ([1, longest], {"marker": ""}) if level else (range(1, len(values) + 1), {})
+            points = [(value, math.nan) for value in values * (1 + level)]
+            plot.line(panel, trial.column.name + str(trial.swept or ""), label_of(trial), steps, points, **style)
+        panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+        title = f"{scene[0].case.image}, {condition_label(scene[0].case.condition)}"
+        plot.name(panel, title, "Iteration", grid.spec.axis.label or (curves[0][1] if curves else ""))
     return plot.finished()
 
 

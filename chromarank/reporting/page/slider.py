@@ -68,7 +68,7 @@ def _scenes(results: Results, grid: Grid, trials: list[Trial]) -> Iterator[Scene
     case = trials[0].case
     if (given := results.pictures.originals(trials[0])) is None:
         return
-    degraded = displayed(given.observation.image)
+    degraded = displayed(given.observation.picture)
     views: dict[str, Box | None] = {"": None}
     if max(degraded.size) > _LONGEST:
         views = {": a detail at full size": detail(degraded, _DETAIL), ": the whole, reduced": None}

@@ -61,7 +61,7 @@ def _column(method: Method, spec: ColumnSpec, changes: Parameters, primary: bool
         sigma=spec.sigma,
         sigma_factor=spec.sigma_factor,
         scoring="raw" if method.name == DEGRADED else spec.scoring,
-        trained=spec.trained or bool(method.about.files or method.about.trained),
+        trained=spec.trained or method.is_trained,
     )
 
 

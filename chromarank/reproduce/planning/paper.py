@@ -149,7 +149,8 @@ class Curves(FigureSpec):
 
 
 class Convergence(FigureSpec):
-    function: str
+    function: str | None = None  # of a solver's residuals; without one, each iterate is scored by `metric`
+    metric: str = "psnr"
     axis: AxisSpec = Field(default_factory=AxisSpec)
 
 

@@ -15,12 +15,17 @@ from chromarank.reproduce.planning.trials import Case, cropped
 def input_checksum(observation: Observation) -> str:
     """Of the degraded samples to about 0.001, because an FFT's last bits differ between machines."""
     checksum = hashlib.sha256(f"{observation.degradation} {observation.image.shape}".encode())
-    for row in observation.image:
+    for row in np.atleast_2d(observation.image):
         checksum.update(_quantised(row, 2**10))
     if observation.kernel is not None:
         checksum.update(str(observation.kernel.shape).encode() + _quantised(observation.kernel, 2**30))
     if observation.mask is not None:
         checksum.update(np.packbits(observation.mask).tobytes())
+    if observation.operator is not None:
+        probe = np.random.RandomState(0).standard_normal(observation.image.shape)
+        checksum.update(_quantised(observation.operator.adjoint(probe), 2**10))
+    for name, fact in sorted(observation.facts.items()):
+        checksum.update(f"{name} {np.asarray(fact).tolist()}".encode())
     return checksum.hexdigest()[:32]
 
 

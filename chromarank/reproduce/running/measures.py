@@ -1,17 +1,20 @@
 """What is measured on a trial's result: a metric's score, or the series that a figure plots."""
 
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from chromarank.catalogue.functions import Function
-from chromarank.catalogue.metrics import Metric
+from chromarank.catalogue.metrics import Metric, find_metric
 from chromarank.core.arrays import Image
 from chromarank.core.digest import digest
 from chromarank.core.errors import NotApplicableError
+from chromarank.core.iterates import Callback
 from chromarank.core.observation import Observation
+from chromarank.core.timing import discount
 from chromarank.reproduce.planning.paper import Convergence, ErrorCounts
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Trial
@@ -29,6 +32,7 @@ class Measure:
     function: Function
     recipe: object  # what decides its value besides the function and the images
     compute: Callable[[Image | None, Observation, Image], Value]  # from the reference, the input and the result
+    per_iterate: bool = False  # its series is joined over the iterates, if the method reports any
 
     def fingerprint(self) -> str:
         return digest(self.function.fingerprint(), self.key, self.recipe)
@@ -68,6 +72,8 @@ def _error_counts(name: str, spec: ErrorCounts, trial: Trial) -> Measure:
 
 
 def _convergence(name: str, spec: Convergence, trial: Trial) -> Measure:
+    if spec.function is None:
+        return _curve(name, find_metric(spec.metric, trial.method.library), trial)
     function = Function(spec.function)
 
     def series(_clean: Image | None, given: Observation, _restored: Image) -> Value:
@@ -75,6 +81,31 @@ def _convergence(name: str, spec: Convergence, trial: Trial) -> Measure:
         return {label: np.asarray(values, dtype=float).tolist() for label, values in found.items()}
 
     return Measure(name, f"{trial.treatment}/{spec.function}", function, trial.method.parameters, series)
+
+
+def _curve(name: str, metric: Metric, trial: Trial) -> Measure:
+    once = score(trial, metric)
+
+    def point(clean: Image | None, given: Observation, estimate: Image) -> Value:
+        value = once.compute(clean, given, estimate)
+        return {metric.heading: [value]} if isinstance(value, float) else value
+
+    return replace(once, name=name, key=f"{once.key}/iterates", compute=point, per_iterate=True)
+
+
+def following(measures: list[Measure], clean: Image | None, given: Observation, found: dict[str, Value]) -> Callback:
+    """A callback that adds each iterate's point to the series in `found`, off the method's clock."""
+
+    def follow(_iteration: int, estimate: Image) -> None:
+        start = time.perf_counter()
+        for measure in measures:
+            point, earlier = measure(clean, given, estimate), found.get(measure.fingerprint())
+            if isinstance(point, dict) and isinstance(earlier, dict):
+                point = {label: earlier[label] + values for label, values in point.items()}
+            found[measure.fingerprint()] = earlier if isinstance(earlier, str) else point
+        discount(time.perf_counter() - start)
+
+    return follow
 
 
 def _against_reference(

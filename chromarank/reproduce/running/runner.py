@@ -8,6 +8,7 @@ from chromarank.catalogue.methods import Method
 from chromarank.core.arrays import Image
 from chromarank.core.errors import NotApplicableError, explained
 from chromarank.core.execution import in_parallel
+from chromarank.core.iterates import listening
 from chromarank.core.observation import Observation
 from chromarank.core.timing import duration, timed
 from chromarank.reproduce.planning.plan import Plan
@@ -18,7 +19,7 @@ from chromarank.reproduce.record.trials_file import read_trials
 from chromarank.reproduce.running.cache import Cache, CachedScores, StorageError, cache_key
 from chromarank.reproduce.running.estimates import TimeEstimates
 from chromarank.reproduce.running.inputs import Inputs, NoImageError
-from chromarank.reproduce.running.measures import Measure, Value, measures_of
+from chromarank.reproduce.running.measures import Measure, Value, following, measures_of
 from chromarank.reproduce.running.outcomes import Outcome, Score
 
 
@@ -91,7 +92,7 @@ class Runner:
     def _identify(self, trial: Trial, outcome: Outcome) -> None:
         given, method = self.inputs(trial.case), trial.method
         observation = trial.column.observed(given.observation)
-        outcome.samples = observation.image.size
+        outcome.samples = observation.picture.size
         if reason := method.mismatch(observation):
             raise NotApplicableError(reason)
         if (warning := method.warning(observation)) and method.name not in self.warnings:
@@ -153,20 +154,25 @@ class Runner:
             measure.function.callable()
 
     def _restoration(self, trial: Trial, outcome: Outcome) -> tuple[Image, CachedScores, str] | None:
-        given = self.inputs(trial.case).observation
-        if not trial.is_input and (cached := self.cache.image(outcome.key)):
+        given = self.inputs(trial.case)
+        curves = [measure for measure in self.measures[trial] if measure.per_iterate]
+        kept = self.cache.scores(outcome.key) if curves else None  # as a result does not hold its iterates
+        has_curves = all(kept and measure.fingerprint() in kept.values for measure in curves)
+        if not trial.is_input and has_curves and (cached := self.cache.image(outcome.key)):
             return *cached, "cached"
         if not self.may_restore(trial):
             return None
-        method, observation = trial.method, trial.column.observed(given)
+        method, observation = trial.method, trial.column.observed(given.observation)
         method.check(observation)
         if method not in self._prepared:
             self._prepared[method] = method.prepared()
-        image, seconds = timed(lambda: self._prepared[method](observation))
+        series: dict[str, Value] = {}
+        with listening(following(curves, given.picture.clean, observation, series) if curves else None):
+            image, seconds = timed(lambda: self._prepared[method](observation))
         if trial.is_input:  # as cheap to make again as to read
             return image, CachedScores(0.0, {}), "computed"
         self._estimates.learn(trial, outcome.samples, seconds)
-        scores = CachedScores(seconds, method.files())
+        scores = CachedScores(seconds, method.files(), series)
         return self.cache.save_image(outcome.key, image, scores), scores, "computed"
 
     def _measure(self, trial: Trial, outcome: Outcome, restored: Image, scores: CachedScores, origin: str) -> None:

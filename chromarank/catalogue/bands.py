@@ -1,0 +1,57 @@
+"""A method that takes one band, or three, on an image that has more."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from chromarank.core.arrays import Image
+from chromarank.core.iterates import is_heard, listening, report, reported_as
+from chromarank.core.observation import Observation
+
+
+def parts(observation: Observation, size: int | None) -> list[Observation]:
+    """The observation in runs of `size` bands, of which the last may overlap the one before. None leaves it whole."""
+    if observation.image.shape[2:] == (1,) and observation.operator is None:  # a grey image, to its method
+        size = 1
+    if size is None:
+        return [observation]
+    image, sigma, mask, bands = observation.image, observation.sigma, observation.mask, observation.image.shape[2]
+    starts = [min(start, bands - size) for start in range(0, bands, size)]
+    picks: list[int | slice] = [start if size == 1 else slice(start, start + size) for start in starts]
+    return [
+        replace(
+            observation,
+            image=image[..., at],
+            sigma=np.atleast_1d(sigma[at]),
+            mask=mask if mask is None else mask[..., at],
+        )
+        for at in picks
+    ]
+
+
+def in_parts(restore: Callable[[Observation], Image], observation: Observation, size: int | None) -> Image:
+    """Restore each part in turn. A listener hears whole images, each part at the same iteration or else at its last."""
+    *earlier, last = parts(observation, size)
+    if last is observation:
+        return restore(last)
+    histories: list[list[Image]] = []
+    for part in earlier:
+        histories.append([])
+        with listening((lambda _, estimate: histories[-1].append(estimate)) if is_heard() else None):
+            result = restore(part)
+        histories[-1][-1:] = [result]
+    heard = 0
+
+    def whole(estimate: Image) -> Image:
+        nonlocal heard
+        heard += 1
+        pieces = [history[min(heard, len(history)) - 1] for history in histories]
+        rest = observation.image.shape[2] - len(pieces) * (size or 1)
+        return np.dstack([*pieces, np.atleast_3d(estimate)[..., -rest:]])
+
+    with reported_as(whole):
+        result = restore(last)
+    while heard < max(map(len, histories), default=0) > 1:
+        report(whole(result))
+    return whole(result)
