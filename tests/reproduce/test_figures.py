@@ -49,6 +49,14 @@ def test_pictures_show_each_result_with_its_own_inset_and_score(toy, declare, dr
     assert f"Smooth † {run.values('smooth')['c', 'sigma=10']:.2f} dB" in words(drawn["figure4"])
 
 
+def test_the_inset_keeps_its_place_in_a_crop(toy, declare, drawn, clean_pictures):
+    declare(figures={4: TOY | {"kind": "pictures", "images": ["c"], "methods": ["degraded"], "inset": [0.375, 0.6]}})
+    toy("+paper=toy", "figures=4", "profile.crop=30")
+    np.testing.assert_array_equal(drawn["figure4"].findobj(BboxImage)[1].get_array(), clean_pictures["c"][18:30, 12:24])
+    toy("+paper=toy", "figures=4", "profile.crop=6")
+    assert "inset lies outside the crop" in words(drawn["figure4"])
+
+
 def test_the_inset_finds_the_detail():
     pixels = np.full((300, 600), 128, np.uint8)
     pixels[200:240, 400:440] = np.kron(np.indices((4, 4)).sum(axis=0) % 2 * 255, np.ones((10, 10)))
