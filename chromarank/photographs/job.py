@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from chromarank.catalogue import resources
 from chromarank.catalogue.methods import Method
 from chromarank.core.arrays import Image
 from chromarank.core.digest import digest
@@ -21,6 +22,7 @@ from chromarank.photographs.encoding import encode, time_taken
 from chromarank.photographs.ledger import Ledger, Record, checksum
 
 _STRONGEST = 10
+_BYTES_PER_SAMPLE = 18  # the input and the result as float64, and the result at the file's depth
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,7 @@ class Job:
             return Outcome(found.name, "already cleaned", record=replace(earlier, original=identity[0]))
         notes = [] if name == found.name else [f"saved as {name}, since another file has its name"]
         decoded = decode(found.path)
+        _require_memory(decoded.samples.size)
         cleaned = cleaning.clean(decoded, lambda observation: self._restore(observation, notes), self.strength)
         if cleaned.samples is None:
             content, crops = found.path.read_bytes(), {}
@@ -105,3 +108,10 @@ class Job:
         if warning := self.method.warning(observation):
             notes.append(warning)
         return self._apply(observation)
+
+
+def _require_memory(samples: int) -> None:
+    """Or the system would end the whole run for one panorama."""
+    needed, available = _BYTES_PER_SAMPLE * samples, resources.available_memory()
+    if needed > available:
+        raise InputError(f"it needs over {needed / 1e9:.1f} GB of memory, and {available / 1e9:.1f} GB are available")

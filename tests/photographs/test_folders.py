@@ -42,6 +42,14 @@ def test_the_tree_is_mirrored_and_every_file_is_accounted_for(tmp_path, save, cl
     assert all(words in said.err for words in ("b.HEIC: HEIC", "c.mp4: a video", "Failed broken.jpg: cannot read"))
 
 
+def test_a_picture_too_large_for_the_memory_fails_alone(save, clean, noisy, monkeypatch):
+    save("in/large.png"), save("in/small.png", noisy[:24, :24])
+    monkeypatch.setattr("chromarank.catalogue.resources.available_memory", lambda: 100_000)
+    outcomes = clean()
+    assert "GB of memory" in outcomes["large.png"].reason
+    assert statuses(outcomes) == {"large.png": "failed", "small.png": "cleaned"}
+
+
 def test_one_file_may_be_given(tmp_path, save, clean):
     save("in/a.png"), save("in/b.png")
     clean("in/a.png")
