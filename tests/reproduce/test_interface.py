@@ -53,7 +53,7 @@ def test_restore_gives_one_picture_on_every_scale_and_leaves_its_input(grey_imag
         (FLAT * np.nan, {}, "NaN or infinite"),
         (FLAT * np.inf, {}, "NaN or infinite"),
         (FLAT * 1j, {}, "real numbers"),
-        (FLAT[..., :2], {}, "H x W x C"),
+        (FLAT[..., None], {}, "H x W x C"),
         (FLAT, {"sigma": -1}, "negative"),
         (FLAT, {"sigma": [1, 2]}, "one number or three"),
         (FLAT, {"sigma": None}, "needs sigma"),
