@@ -109,10 +109,11 @@ class Method:
         return checked(f"{name} of {self.name}", value, example, whole, self.about.limits.get(name))
 
     def _denoiser(self, name: object) -> "Method":
-        names = [each for each in self.library.names("method") if each not in (OWN, DEGRADED, self.name)]
+        library = self.library if name in self.library.names("method") else Library.having("method", str(name))
+        names = [each for each in library.names("method") if each not in (OWN, DEGRADED, self.name)]
         if not isinstance(name, str) or name not in names:
             raise unknown("denoiser", name, names)
-        if "gaussian" not in (method := Method.named(name, self.library)).degradations:
+        if "gaussian" not in (method := Method.named(name, library)).degradations:
             raise InputError(f"the denoiser of {self.name} must handle gaussian noise, and {name} does not")
         return method
 

@@ -6,13 +6,17 @@ A block that starts with a file's name is saved as that file. Other Python is ru
 import importlib.util
 import json
 import re
+import runpy
 import shlex
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
+
+import chromarank
 
 SMALL = ("profile=quick", "profile.crop=40", "metrics=psnr")
 
@@ -55,6 +59,35 @@ def test_photographs(follow, colour_image, add_noise):
     follow("photographs.md")
     assert len({Path(out, "face.png").read_bytes() for out in ("cleaned", "quick", "other")}) == 3
     assert psnr("degraded_prism_folder")["prism"] > psnr("degraded_prism_folder")["degraded"] + 4
+
+
+def test_extending(follow, drawn, monkeypatch, workspace, grey_image, add_noise):
+    monkeypatch.syspath_prepend(workspace)
+    monkeypatch.delitem(sys.modules, "example", raising=False)
+    follow("extending.md")
+    names = "rules", "poisson", "bayer", "larger", "rows"
+    rules, poisson, bayer, larger, rows = (
+        pd.read_csv(f"outputs/{name}/scores.csv").query("metric == 'psnr'").set_index("method")["value"]
+        for name in names
+    )
+    assert rules[["wnnm", "soft", "optimal", "partial"]].nunique() == 4
+    assert min(rules.min(), poisson["prism"]) > 22
+    assert (bayer["pnp"] > bayer["malvar"], larger["pnp"] > larger["bicubic"]) == (True, True)
+    assert rows["pnp"] > rows["degraded"] + 10
+    curves = [line.get_ydata() for line in drawn["figure1"].axes[0].lines]
+    assert [len(curve) for curve in curves] == [12, 12, 2]
+    scores = pd.read_csv("outputs/curves/scores.csv").query("metric == 'psnr'")["value"]
+    np.testing.assert_allclose([curve[-1] for curve in curves], scores, atol=1e-3)
+
+    torch = pytest.importorskip("torch")
+    denoise = runpy.run_path("for_deepinv.py")["denoiser"]("wnnm")
+    images = np.array([add_noise(grey_image[:20, :24], sigma) for sigma in (10, 20)]) / 255
+    batch = torch.tensor(images[:, None], dtype=torch.float32, requires_grad=True)
+    expected = chromarank.restore(images[1].astype(np.float32), "wnnm", sigma=0.125, data_range=1)
+    for sigma in (0.125, torch.tensor(0.125), torch.tensor([0.05, 0.125]).reshape(2, 1, 1, 1)):
+        result = denoise(batch, sigma)
+        assert (result.shape, result.dtype) == (batch.shape, batch.dtype)
+        np.testing.assert_allclose(result[1, 0], expected, atol=1e-6)
 
 
 def test_sweeps(follow):
