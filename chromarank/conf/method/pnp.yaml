@@ -14,7 +14,8 @@ about:
   denoisers: [denoiser]
   presets:
     - {when: {degradation: [bayer, missing]}, first_level: 15.0, last_level: 1.0}
-    - {first_level: 50.0, last_level: 5.0}
+    - {when: {degradation: downsample}, first_level: 50.0, last_level: 10.0}
+    - {first_level: 30.0, last_level: 5.0}
   limits: {first_level: [0.01, 255], last_level: [0.01, 255], weight: [1.0e-6, null]}
   sources:
     calibrated: [first_level, last_level, noise_share, weight]
