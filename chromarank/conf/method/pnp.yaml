@@ -2,7 +2,7 @@ denoiser: prism_quick  # any method for Gaussian noise, with its own defaults
 iterations: 12
 first_level: auto
 last_level: auto
-noise_share: 0.5
+noise_share: 0.3
 weight: 0.35
 
 about:
@@ -20,5 +20,9 @@ about:
   sources:
     calibrated: [first_level, last_level, noise_share, weight]
     project: [denoiser, iterations]
+  calibrated_on: {bsdtrain: ["104022", "151087", "188005", "227040", "286092", "45077"]}
+  departures:
+    - The denoiser is any of this project's, in place of the paper's network, and the data step is by conjugate gradients, or by FFT for a blur.
+    - It starts from a smooth least-squares image. That start's constants were chosen on other crops of bsdtrain, at half size.
   probe_parameters: {iterations: 2}
   cost: 15

@@ -16,3 +16,4 @@ about:
   departures:
     - No code was released. The loop and its table of sizes are those of WNNM's code, with ten members fewer at each matching.
     - The formula for the remaining noise in Algorithm 3 is garbled in print, so WNNM's is used.
+    - The paper has three channels. With more, the strengths grow with their number, by a rule of this project's.
