@@ -4,9 +4,9 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from chromarank.interface import restore, run, score
+    from chromarank.interface import load, restore, run, score
 
-__all__ = ["restore", "run", "score"]
+__all__ = ["load", "restore", "run", "score"]
 
 
 def __getattr__(name: str) -> object:

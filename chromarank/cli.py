@@ -4,14 +4,10 @@ import argparse
 import io
 import os
 import sys
-from collections.abc import Callable, Sequence
-
-import hydra
-from omegaconf import DictConfig
+from collections.abc import Sequence
 
 from chromarank.core.errors import InputError
-from chromarank.core.hydra_internals import VERSION_BASE, parse_flags
-from chromarank.core.storage import CONF
+from chromarank.core.hydra_internals import parse_flags, through_hydra
 
 _ONLY_SHOWING = ("help", "hydra_help", "cfg", "info", "shell_completion")
 _UNSUPPORTED = ("config_path", "config_name", "experimental_rerun")
@@ -40,7 +36,7 @@ def _dispatch(options: argparse.Namespace, arguments: list[str]) -> int:
     if options.help:
         arguments = ["--help", *(["--config-dir", options.config_dir] if options.config_dir else [])]
     if any(getattr(options, flag) for flag in _ONLY_SHOWING):
-        _through_hydra(print, arguments)
+        through_hydra(print, arguments)
         return 0
     if any(getattr(options, flag) for flag in _UNSUPPORTED):
         raise InputError("the main config cannot be replaced; add your own YAML files with --config-dir")
@@ -51,16 +47,8 @@ def _dispatch(options: argparse.Namespace, arguments: list[str]) -> int:
     if options.multirun:
         from chromarank.commands.sweep import run_sweep
 
-        return run_sweep(options.overrides, options.config_dir, _through_hydra)
+        return run_sweep(options.overrides, options.config_dir, through_hydra)
 
     from chromarank.commands.job import request_of, run_job
 
     return int(bool(run_job(request_of(options.overrides, options.config_dir)).failures))
-
-
-def _through_hydra(task: Callable[[DictConfig], object], arguments: list[str]) -> None:
-    original, sys.argv = sys.argv, [sys.argv[0], *arguments]
-    try:
-        hydra.main(config_path=str(CONF), config_name="config", version_base=VERSION_BASE)(task)()
-    finally:
-        sys.argv = original

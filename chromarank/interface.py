@@ -1,17 +1,18 @@
-"""The Python interface: `chromarank.restore`, `chromarank.score` and `chromarank.run`."""
+"""The Python interface: `chromarank.restore`, `score`, `load` and `run`."""
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from chromarank import arguments
+from chromarank.catalogue.datasets import CleanImages, Dataset
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
 from chromarank.catalogue.metrics import find_metric
 from chromarank.catalogue.own import Source
-from chromarank.core.arrays import PEAK, Image
+from chromarank.core.arrays import PEAK, Image, shaved
 from chromarank.core.errors import InputError
 from chromarank.core.execution import current, execution
 from chromarank.core.iterates import Callback, is_iterative, listening, reported_as
@@ -108,7 +109,9 @@ def _heard(method: Method, callback: Callback | None) -> Callback | None:
     return callback
 
 
-def score(clean: arguments.Given, image: arguments.Given, metric: str, *, data_range: float | None = None) -> float:
+def score(
+    clean: arguments.Given, image: arguments.Given, metric: str, *, data_range: float | None = None, border: int = 0
+) -> float:
     """Score `image` against `clean`, as they are: nothing is clipped or rounded.
 
     Args:
@@ -116,12 +119,24 @@ def score(clean: arguments.Given, image: arguments.Given, metric: str, *, data_r
         image: The image to judge, of the same shape and on the same scale.
         metric: "psnr", "ssim", "fsim", "ergas", "scielab", or one of their variants such as "ssim_volume".
         data_range: The value of white. It follows from a uint8 or uint16 `clean`, and is otherwise required.
+        border: The pixels at each edge that are not scored.
 
     Raises:
         ValueError: An argument is wrong, or the metric is undefined on these images.
     """
     chosen = find_metric(metric, Library())
-    return chosen(*arguments.pair(clean, image, data_range))
+    if type(border) is not int or border < 0:
+        raise InputError(f"border must be a whole number of 0 or more, not {border!r}")
+    return chosen(*(shaved(each, border) for each in arguments.pair(clean, image, data_range)))
+
+
+def load(dataset: str) -> Mapping[str, NDArray[Any]]:
+    """A data set's clean images by name, in the type that they are stored in. Each is fetched when it is asked for.
+
+    Raises:
+        ValueError: There is no such data set, or an image cannot be had or has no clean version.
+    """
+    return CleanImages(Dataset.named(dataset, Library.having("dataset", dataset)))
 
 
 def run(*overrides: str, own: Mapping[str, Source] | Sequence[Source] | Source | None = None) -> "pd.DataFrame":

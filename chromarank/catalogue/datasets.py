@@ -1,11 +1,18 @@
 """A data set as its YAML describes it."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from chromarank.catalogue.declarations import Description, Parameters
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
+from chromarank.core.arrays import PEAK
+from chromarank.core.errors import NotApplicableError
 from chromarank.datasets.entries import Entry
 
 
@@ -35,3 +42,28 @@ class Dataset:
     @cached_property
     def entries(self) -> dict[str, Entry]:
         return {entry.name: entry for entry in Function(self.about.function).load()(**self.parameters)}
+
+
+class CleanImages(Mapping[str, NDArray[Any]]):
+    def __init__(self, dataset: Dataset) -> None:
+        self._entries = dataset.entries
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        picture = self._entries[name].load()
+        if picture.clean is None:
+            raise NotApplicableError(f"{name} is a noisy photograph with no clean version")
+        stored = picture.clean * (picture.style.white / PEAK)
+        is_whole = np.issubdtype(picture.style.dtype, np.integer) and np.allclose(stored, np.rint(stored), rtol=0)
+        return np.rint(stored).astype(picture.style.dtype) if is_whole else stored
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._entries
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __repr__(self) -> str:
+        return f"<images {', '.join(self)}>"

@@ -153,7 +153,7 @@ def _show(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) ->
         return [Text(short, marks=sheet.marks([note]))]
 
     sheet.blocks.append(Block("", [[*map(Text, headings)]], [[*map(cell, row)] for row in rows], stub=len(headings)))
-    show(sheet)
+    show(sheet, footnotes=True)
 
 
 ACTIONS: dict[str, Callable[[Request], None]] = {

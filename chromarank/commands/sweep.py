@@ -198,9 +198,9 @@ def _combine(summaries: list[Summary], request: Request, failures: list[str], fo
         figures = [] if request.shard else draw_sweep(scores, provenance, request, draft)
         if not request.shard:
             write_sweep_report(draft, sheets, figures, provenance)
-    for sheet in sheets:
+    for sheet in sheets[:1]:
         show(sheet)
-    output.print(*([] if sheets else notices), f"The results of {len(jobs)} jobs are in {folder.path}.", sep="\n")
+    output.print(*notices, f"The results of {len(jobs)} jobs are in {folder.path}.", sep="\n")
     return [figure.complaint for figure in figures if figure.fault]
 
 

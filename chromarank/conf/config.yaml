@@ -15,7 +15,7 @@ methods: null
 conditions: null
 
 parameters: {}  # changes to a paper's methods: +parameters.wtnn.c=50
-own: null  # file.py:function, module:function, or a folder of results
+own: null  # file.py:function, module:function or a folder of results; a list of them, or a mapping from names
 recorded: null  # an earlier run's output folder, whose scores are used while they are still valid
 
 metrics: [psnr, ssim, fsim, ergas, scielab]
@@ -24,6 +24,13 @@ border: null  # the pixels at each edge that are not scored
 
 photos: null  # a file or a folder to clean, in place of a run
 strength: 1  # multiplies the noise that is found in photos
+
+style:  # of the figures
+  width: page  # or column
+  small_print: true
+  xlabel: null
+  ylabel: null
+  insets: []  # each is [left, top, side], in pixels
 
 seed: 0
 repeats: 1
@@ -45,21 +52,24 @@ hydra:
 
       Examples
         chromarank +paper=wtnn profile=quick
-        chromarank +paper=wtnn tables=2 images=[Airplane,Girl] methods=wtnn
-        chromarank +paper=wtnn own=mine.py:denoise
-        chromarank method=mcwsnm dataset=kodak degradation.sigma=[40,20,30]
+        chromarank +paper=wtnn tables=2 "images=[Airplane,Girl]" methods=wtnn
+        chromarank +paper=benchmark tables=colour recorded=results/benchmark own=mine.py:denoise
+        chromarank method=mcwsnm dataset=kodak "degradation.sigma=[40,20,30]"
         chromarank photos=DCIM out=cleaned strength=0.7
         chromarank -m method=wtnn,wtstp degradation.sigma=10,30,50
 
       Choices (a paper is added with a plus sign: +paper=wtnn)
       $APP_CONFIG_GROUPS
       Keys
-        tables, figures, images, methods, conditions   filters: one name, or a list
+        tables, figures, images                        filters: one name, or a list
+        datasets, methods, conditions                  filters in a paper; otherwise, what to run
         method.NAME, dataset.NAME, degradation.NAME    parameters of a run without a paper
         +parameters.METHOD.NAME                        a parameter of a method inside a paper
-        own         your method: file.py:function, module:function, or a folder of results
+        own         your method: file.py:function, module:function or a folder of results; or a list
         recorded    an earlier run's folder, such as results/wtnn, whose scores need no rerun
         metrics     [psnr,ssim,fsim,ergas,scielab]; a job returns the mean `objective`
+        border      the pixels at each edge that are not scored
+        style.width, .small_print, .xlabel, .ylabel, .insets   figures for your own paper
         seed, repeats                                  the first seed, and the number of draws
         threads, backend, shard                        the cores; fast or reference; 3/8
         action      run, plan, list, fetch, export, report, cache or clear_cache
@@ -72,4 +82,4 @@ hydra:
         --cfg job            show the config with every parameter, and stop
         --hydra-help         Hydra's other flags
 
-      Environment: CHROMARANK_DATA, CHROMARANK_CACHE, CHROMARANK_OFFLINE
+      Environment: CHROMARANK_DATA, CHROMARANK_CACHE, CHROMARANK_CACHE_GB, CHROMARANK_OFFLINE

@@ -30,3 +30,9 @@ def finite_numbers(values: object, name: str) -> Array:
     if not np.isfinite(array).all():
         raise InputError(f"{name} has NaN or infinite values")
     return np.array(array, dtype=np.float64, order="C")
+
+
+def shaved(image: Image, border: int) -> Image:
+    """Without so many pixels at each edge."""
+    require_size(image, 2 * border + 1, f"a border of {border}")
+    return image[border : len(image) - border, border : image.shape[1] - border]

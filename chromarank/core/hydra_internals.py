@@ -5,9 +5,12 @@ parses the flags, lists the plug-ins' folders, or expands a sweep before its job
 """
 
 import argparse
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
+import hydra
 from hydra import version
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
@@ -20,11 +23,22 @@ from omegaconf import DictConfig
 from chromarank.core.errors import InputError
 from chromarank.core.storage import CONF
 
-VERSION_BASE = "1.3"
+_VERSION_BASE = "1.3"
 
 
 def parse_flags(arguments: Sequence[str]) -> argparse.Namespace:
-    return get_args_parser().parse_intermixed_args(arguments)
+    with _unchecked_help():
+        return get_args_parser().parse_intermixed_args(arguments)
+
+
+def through_hydra(task: Callable[[DictConfig], object], arguments: list[str]) -> None:
+    """Let Hydra act on these arguments, as it would on those of the process."""
+    original, sys.argv = sys.argv, [sys.argv[0], *arguments]
+    try:
+        with _unchecked_help():
+            hydra.main(config_path=str(CONF), config_name="config", version_base=_VERSION_BASE)(task)()
+    finally:
+        sys.argv = original
 
 
 def search_addresses(config_dir: str | None = None) -> list[str]:
@@ -40,9 +54,19 @@ def sweep_jobs(overrides: list[Override]) -> list[list[str]]:
     return BasicSweeper.split_arguments(overrides, None)[0]
 
 
+@contextmanager
+def _unchecked_help() -> Iterator[None]:
+    """From Python 3.14, argparse refuses a help that is no string, and one of Hydra's is a lazy object."""
+    argparse.ArgumentParser._check_help = lambda *_: None  # type: ignore[attr-defined]
+    try:
+        yield
+    finally:
+        del argparse.ArgumentParser._check_help  # type: ignore[attr-defined]
+
+
 def _search_path(config_dir: str | None) -> ConfigSearchPath:
     if version.getbase() is None:
-        version.setbase(VERSION_BASE)
+        version.setbase(_VERSION_BASE)
     search_path = create_config_search_path(str(CONF))
     if config_dir is not None:
         if not Path(config_dir).is_dir():

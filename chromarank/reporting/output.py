@@ -5,6 +5,7 @@ from pathlib import Path
 
 from chromarank.reporting import files
 from chromarank.reporting.claims.verdicts import ClaimVerdict, claims_sheet, judge_claims
+from chromarank.reporting.tables.sheet import Sheet
 from chromarank.reporting.tables.sheets import sheets_of
 from chromarank.reproduce import comparison
 from chromarank.reproduce.results import Results
@@ -14,6 +15,7 @@ from chromarank.reproduce.scores import as_written
 @dataclass(frozen=True)
 class Written:
     claims: list[ClaimVerdict] = field(default_factory=list)
+    summaries: list[Sheet] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)  # figures and pictures that are missing, and why
 
 
@@ -46,4 +48,8 @@ def _present(results: Results, folder: Path) -> tuple[Written, list[str]]:
     faults, figures = files.write_images(folder, results), draw_run(results, folder)
     write_report(folder, results, sheets, figures, claims)
     plots = [name for each in figures if not (each.shows_images or each.fault) for name in each.files]
-    return Written(claims, faults + [each.complaint for each in figures if each.fault]), plots
+    return Written(
+        claims,
+        [it for each in sheets.values() for it in each if it.bare and it.blocks],
+        faults + [each.complaint for each in figures if each.fault],
+    ), plots

@@ -4,22 +4,19 @@ from collections import Counter
 
 from chromarank.core.console import messages, output
 from chromarank.reporting.output import Written
-from chromarank.reporting.tables.sheets import sheets_of
 from chromarank.reporting.tables.terminal import show
 from chromarank.reproduce.comparison import JUDGED
 from chromarank.reproduce.results import Results
 from chromarank.reproduce.running.outcomes import without_estimate
 
 _MOST_REASONS = 12
+_PARTIAL = ("On centre crops", "A partial run")  # the remarks without which a mean would mislead
 
 
 def summarise(results: Results, written: Written) -> None:
     request = results.plan.request
-    for table in () if request.shard else results.plan.tables:
-        compared = any(cell.verdict for cell in results.cells_of(table))
-        for sheet in sheets_of(results, table, methods_across=max(2, (output.width - 16) // 36)):
-            if sheet.name.endswith("_paired") or sheet.name.endswith("_comparison") == compared:
-                show(sheet)
+    for sheet in () if request.in_sweep else written.summaries:
+        show(sheet)
     _list_gaps(results)
     for fault in written.faults:
         messages.print(f"Failed: {fault}", style="red")
@@ -33,11 +30,13 @@ def summarise(results: Results, written: Written) -> None:
         output.print(
             f"Of {found.total()} claims: {', '.join(f'{verdict} {count}' for verdict, count in found.items())}."
         )
-    for notice in results.notices:
+    partial = [line for sheet in written.summaries for line in sheet.remarks if line.startswith(_PARTIAL)]
+    for notice in dict.fromkeys([*partial, *results.notices]):
         output.print(notice, style="yellow")
     trials = ", ".join(f"{count} {state}" for state, count in sorted(results.provenance["trials"].items()))
-    last_step = " Once all shards are done, run without shard= for the report." if request.shard else ""
-    output.print(f"Trials: {trials or 'none'}. The results are in {request.out}.{last_step}")
+    where = f"The report is {request.out / 'report.html'}, with the tables and figures beside it."
+    shard = f"The results are in {request.out}. Once all shards are done, run without shard= for the report."
+    output.print(f"Trials: {trials or 'none'}.", "" if request.in_sweep else shard if request.shard else where)
 
 
 def _list_gaps(results: Results) -> None:

@@ -44,15 +44,21 @@ class Cell:
     comparable: bool  # false for crops, stand-ins, altered images, changed parameters, stale scores and times
     stale: bool
     failed: bool
+    stands_alone: bool  # a mean of a table that prints nothing but means
 
     @property
     def key(self) -> Key:
         return self.table, self.dataset, self.image, self.condition, self.column.name, self.metric.name
 
     @property
+    def is_entry(self) -> bool:
+        """Whether print has it in its own right, and not as the average of other cells."""
+        return self.image != AVERAGE or self.stands_alone
+
+    @property
     def counts(self) -> bool:
         """Whether it belongs in the share of matching cells, once it is judged."""
-        return bool(self.printed) and self.column.primary and not self.calibration and self.image != AVERAGE
+        return bool(self.printed) and self.column.primary and not self.calibration and self.is_entry
 
 
 def compare(plan: Plan, scores: pd.DataFrame, altered: set[tuple[str, str]]) -> pd.DataFrame:
@@ -90,6 +96,10 @@ def _of_grid(plan: Plan, table: str, grid: Grid, scores: pd.DataFrame, altered: 
         doubted = map(_doubted, _printed(plan, table, grid, averages), averages["printed"])
         averages["printed"] = np.array([*doubted], object)
         cells = pd.concat([cells, averages]).sort_values("line", kind="stable")
+    images = {key[2] for key in plan.published if key[:2] == (table, grid.dataset.name)}
+    cells["stands_alone"] = (images == {AVERAGE}) & (cells["image"] == AVERAGE)
+    if images == {AVERAGE}:
+        cells = cells[cells["stands_alone"] | np.array([column.method is not None for column in cells["column"]], bool)]
     if grid.spec.timed:  # such a table prints only the average time
         cells = cells[(cells["metric"] != SECONDS.name) | (cells["image"] == AVERAGE)]
     draws = cells[list(grid.seeds)].to_numpy(float)

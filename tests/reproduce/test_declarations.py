@@ -1,5 +1,6 @@
 """What every method's and every paper's YAML must satisfy."""
 
+import csv
 import inspect
 import re
 import shlex
@@ -14,6 +15,7 @@ from chromarank.commands.job import request_of
 from chromarank.reproduce.planning.plan import make_plan
 
 LIBRARY = Library()
+PAPERS = ("wtnn", "mcwsnm", "wtstp", "tvlt", "qwnnm")
 
 
 def plan_of(*overrides):
@@ -75,7 +77,7 @@ def test_choosing_tables_and_figures(filters, tables, figures):
     assert [each.number for each in plan.figures] == list(figures)
 
 
-@pytest.mark.parametrize("paper", LIBRARY.names("paper"))
+@pytest.mark.parametrize("paper", PAPERS)
 def test_the_commands_on_a_papers_page_select_trials(paper, checkout):
     text = (checkout / "docs" / "papers" / f"{paper}.md").read_text("utf-8")
     lines = re.findall(r"^python reproduce.py (.*)", text, re.MULTILINE)
@@ -99,9 +101,23 @@ def test_stand_ins_are_distinct_crops_of_samples(unscored, paper):
 
 
 def test_the_published_values_are_copied_unchanged(shared, checkout):
-    for paper in LIBRARY.names("paper"):
+    for paper in PAPERS:
         ours = checkout / "chromarank" / "reproduce" / "published" / f"{paper}.csv"
         assert ours.read_text("utf-8") == (shared / "published" / ours.name).read_text("utf-8")
+
+
+def test_the_benchmark_quotes_each_mean_with_its_source_and_its_training(unscored, shared):
+    cells = {
+        (it.dataset, it.condition, it.column.printed, it.metric.name): it
+        for it in unscored("+paper=benchmark", "action=plan").cells
+        if it.printed
+    }
+    rows = list(csv.DictReader((shared / "published/leaderboard.csv").read_text("utf-8").splitlines()))
+    assert len(cells) == len(rows)
+    for row in rows:
+        cell = cells[row["dataset"], row["condition"], row["method"], row["metric"]]
+        assert (cell.printed.text, cell.printed.notes[0]) == (row["value"], f"source: {row['source']}")
+        assert cell.column.trained == (row["trained"] == "true")
 
 
 def test_calibration_may_be_on_single_cells(unscored):

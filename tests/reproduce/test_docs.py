@@ -96,7 +96,8 @@ def test_sweeps(follow):
 
 
 def test_statistics(follow):
-    assert all("±" in run.out and "Leader" in run.out for run in follow("statistics.md"))
+    assert all("±" in run.out for run in follow("statistics.md"))
+    assert "Leader" in Path("outputs/wtnn/tables/table2_paired.md").read_text("utf-8")
 
 
 @pytest.mark.skipif(

@@ -98,7 +98,7 @@ def test_latex_tables_compile(odd_names):
     document = f"\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n{tables}\\end{{document}}"
     (folder / "all.tex").write_text(document)
     done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "all.tex"], cwd=folder, capture_output=True)
-    assert tables.count("input") == 6
+    assert tables.count("input") == 8
     assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
 
 

@@ -1,9 +1,13 @@
 """Sweeps with -m."""
 
+import importlib.util
 import json
 import math
+import subprocess
+import sys
 
 import pytest
+import yaml
 
 FREE = ("-m", "dataset=folder", "dataset.clean=clean")
 
@@ -52,3 +56,23 @@ def test_a_papers_parameter_can_be_swept(toy):
     run = toy("-m", "+paper=toy", "tables=2", "methods=shift", "images=a", "+parameters.shift.by=16,32")
     psnr = run.scores.query("metric == 'psnr'").set_index("parameters.shift.by")["value"]
     assert psnr[16] - psnr[32] == pytest.approx(20 * math.log10(2))
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("optuna"), reason="needs the extra optuna")
+@pytest.mark.parametrize(("objective", "best"), [("psnr", max), ("ergas", min)])
+def test_an_optimiser_goes_the_objectives_way_and_outlives_a_failure(toy, objective, best):
+    grid = "hydra/sweeper=optuna", "hydra/sweeper/sampler=grid", "hydra.sweeper.n_jobs=1", "degradation.sigma=5,-1,40"
+    run = toy(*FREE, "images=a", "method=degraded", f"objective={objective}", *grid)
+    found = yaml.safe_load(run.text("jobs/optimization_results.yaml"))
+    assert found["best_params"] == {"degradation.sigma": 5}
+    assert found["best_value"] == pytest.approx(best(run.values("degraded", objective).values()))
+    assert run.status == 1
+
+
+def test_a_sweep_prints_its_summary_and_little_else(checkout, tmp_path):
+    typed = ["-m", "method=degraded", "degradation.sigma=10,20", "images=coffee", "metrics=psnr", "profile.crop=16"]
+    done = subprocess.run(
+        [sys.executable, checkout / "reproduce.py", *typed], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert (tmp_path / "outputs/sweep/figures/curve.pdf").is_file()
+    assert len((done.stdout + done.stderr).splitlines()) < 25

@@ -23,12 +23,12 @@ _BAND = "#DDE6EE"
 
 def agreement(results: Results, table: Experiment) -> Figure | None:
     """None if the table has no value of ours, or none in print."""
-    cells = [c for c in results.cells_of(table) if c.image != AVERAGE and c.metric != SECONDS and c.column.method]
+    cells = [c for c in results.cells_of(table) if c.is_entry and c.metric != SECONDS and c.column.method]
     cells = [cell for cell in cells if cell.selected and math.isfinite(cell.value)]
     notes = [interval_note(len(results.plan.request.seeds)), *notes_of(results, table)]
     if pairs := [cell for cell in cells if cell.printed and cell.comparable]:
         return _paired(pairs, notes)
-    return _side_by_side(results, table, cells, notes)
+    return _side_by_side(results, table, [cell for cell in cells if not cell.stands_alone], notes)
 
 
 def _paired(cells: list[Cell], notes: list[str]) -> Figure:

@@ -18,7 +18,7 @@ from chromarank.reporting.figures.agreement import agreement
 from chromarank.reporting.figures.annotations import interval_note, metrics_of, notes_of, remarks_of, sweep_notes
 from chromarank.reporting.figures.pictures import gallery, pictures
 from chromarank.reporting.figures.saving import SavedFigure
-from chromarank.reporting.figures.scores import curves, per_image
+from chromarank.reporting.figures.scores import against_time, curves, per_image
 from chromarank.reporting.figures.series import convergence, error_counts
 from chromarank.reporting.figures.style import house_style
 from chromarank.reproduce.config.request import Request
@@ -33,6 +33,7 @@ _KINDS: dict[str, Callable[[Results, Experiment], Figure]] = {
     "gallery": gallery,
     "pictures": pictures,
     "per_image": per_image,
+    "against_time": against_time,
     "curves": curves,
     "convergence": convergence,
     "error_counts": error_counts,
@@ -42,7 +43,9 @@ _TIME = SavedFigure("quality_against_time", "Quality against time", "Times are t
 
 
 def draw_run(results: Results, folder: Path) -> list[SavedFigure]:
-    return _saved(_of_paper(results) if results.plan.has_paper else _without_paper(results), folder)
+    return _saved(
+        _of_paper(results) if results.plan.has_paper else _without_paper(results), results.plan.request, folder
+    )
 
 
 def draw_sweep(scores: pd.DataFrame, provenance: dict[str, Any], request: Request, folder: Path) -> list[SavedFigure]:
@@ -50,13 +53,13 @@ def draw_sweep(scores: pd.DataFrame, provenance: dict[str, Any], request: Reques
         scores = scores[scores["table"] != ""]
     crop = request.profile.crop
     notes = [*sweep_notes(provenance), f"On centre crops of at most {crop} × {crop} pixels." * bool(crop)]
-    return _saved(_of_sweep(scores, provenance["swept"], request, notes), folder)
+    return _saved(_of_sweep(scores, provenance["swept"], request, notes), request, folder)
 
 
-def _saved(drawings: Drawings, folder: Path) -> list[SavedFigure]:
+def _saved(drawings: Drawings, request: Request, folder: Path) -> list[SavedFigure]:
     """A figure that cannot be drawn says so, here and in the report, and costs none of the other output."""
     saved_figures = []
-    with house_style():
+    with house_style(request.style, list(request.own)):
         for saved, draw in drawings:
             try:
                 saved_figures += [saved.save(figure, folder)] if (figure := draw()) else []
@@ -119,11 +122,12 @@ def _of_sweep(scores: pd.DataFrame, swept: list[str], request: Request, notes: l
     keys = [key for key in keys if scores.groupby("method")[key].nunique().max() > 1]  # methods=a,b is no parameter
     scores = scores.drop(columns=[key for key in swept if key not in (*COLUMNS, *keys)], errors="ignore")
     axes = sorted(keys, key=lambda key: -scores[key].nunique())[:2]
+    names = [sweeps.short_name(key, keys) for key in axes]
     if len(axes) == 1:
-        saved = SavedFigure("curve", f"{metric.label} against {axes[0]}", "The mean over the images.")
+        saved = SavedFigure("curve", f"{metric.label} against {names[0]}", "The mean over the images.")
         yield saved, partial(sweeps.curve, scores, axes[0], metric, labels, notes)
     elif axes:
-        saved = SavedFigure("heat_map", f"{metric.label} against {' and '.join(axes)}", "The mean over the images.")
+        saved = SavedFigure("heat_map", f"{metric.label} against {' and '.join(names)}", "The mean over the images.")
         yield saved, partial(sweeps.heat_map, scores, axes, metric, labels, notes[1:])
     if len(labels.keys() - {DEGRADED}) > 1 and metric != SECONDS:
         parameters = [key for key in keys if key.startswith(("method.", "parameters."))]

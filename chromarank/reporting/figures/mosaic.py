@@ -1,5 +1,6 @@
 """Rows of pictures with text beneath each, laid out to fill the page's width."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from PIL import Image as Pillow
 
 from chromarank.reporting.figures.pixels import Box, reduced
 from chromarank.reporting.figures.saving import MARGIN, size_with_notes
-from chromarank.reporting.figures.style import DPI, GREY, POINTS, WIDTH, characters, legible
+from chromarank.reporting.figures.style import DPI, GREY, POINTS, characters, chosen, legible, page_width
 
 Item = TypeVar("Item")
 Place = tuple[float, float, float, float]  # left, bottom, width and height, in inches
@@ -23,7 +24,8 @@ _TALLEST = 2.6  # inches
 _LARGEST_INSET = 1.0
 _LINE = POINTS * 1.3 / 72
 _INSET = 0.44, 0.6  # its largest share of the picture's longer and shorter side
-_FRAME = "#FFDD00"
+_FRAMES = ("#FFDD00", "#00E5FF", "#FF4FD8", "#7CFF4F")
+_MOST_IN_A_COLUMN = 3
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,14 @@ class Tile:
     texts: tuple[str, ...]  # beneath it
     size: tuple[int, int] = (1, 1)  # of the whole picture, in pixels
     picture: Pillow.Image | None = None  # reduced
-    box: Box | None = None
-    inset: Pillow.Image | None = None  # the box's own pixels
+    insets: Sequence[tuple[Box, Pillow.Image]] = ()  # each box with its own pixels
     gap: str = ""  # stands in place of the picture
 
     @classmethod
-    def of(cls, picture: Pillow.Image, *texts: str, box: Box | None = None) -> "Tile":
-        return cls(texts, picture.size, reduced(picture, WIDTH * DPI / 2), box, box and picture.crop(box))
+    def of(cls, picture: Pillow.Image, *texts: str, boxes: Sequence[Box] = ()) -> "Tile":
+        return cls(
+            texts, picture.size, reduced(picture, page_width() * DPI / 2), [(box, picture.crop(box)) for box in boxes]
+        )
 
     @property
     def aspect(self) -> float:
@@ -47,6 +50,7 @@ class Tile:
 
 def in_rows(items: Sequence[Item], most: int) -> list[Sequence[Item]]:
     """As few rows as hold them, and as even as can be."""
+    most = most if chosen().width == "page" else _MOST_IN_A_COLUMN
     across = math.ceil(len(items) / math.ceil(len(items) / most))
     return [items[start : start + across] for start in range(0, len(items), across)]
 
@@ -54,14 +58,14 @@ def in_rows(items: Sequence[Item], most: int) -> list[Sequence[Item]]:
 def mosaic(rows: Sequence[Sequence[Tile]], notes: Sequence[str]) -> Figure:
     heights: list[float] = []
     for row in rows:
-        filling = (WIDTH - MARGIN * (len(row) + 1)) / sum(tile.aspect for tile in row)
+        filling = (page_width() - MARGIN * (len(row) + 1)) / sum(tile.aspect for tile in row)
         heights.append(min(filling, heights[-1] if len(row) < len(rows[0]) else _TALLEST))
     labels = [[_label(tile, height) for tile in row] for row, height in zip(rows, heights, strict=True)]
     beneath = [max(label.count("\n") + 1 for label in row) * _LINE + 2 * MARGIN for row in labels]
     figure, body = Figure(dpi=DPI), sum(heights) + sum(beneath) + MARGIN
     top = size_with_notes(figure, body, notes) + body - MARGIN
     for row, height, texts, room in zip(rows, heights, labels, beneath, strict=True):
-        left = (WIDTH - height * sum(tile.aspect for tile in row) - MARGIN * (len(row) - 1)) / 2
+        left = (page_width() - height * sum(tile.aspect for tile in row) - MARGIN * (len(row) - 1)) / 2
         for tile, text in zip(row, texts, strict=True):
             width = height * tile.aspect
             _draw(figure, tile, (left, top - height, width, height))
@@ -85,14 +89,18 @@ def _draw(figure: Figure, tile: Tile, place: Place) -> None:
     left, bottom = left + (width - scale * tile.size[0]) / 2, bottom + (height - scale * tile.size[1]) / 2
     width, height = scale * tile.size[0], scale * tile.size[1]
     _show(figure, reduced(tile.picture, max(width, height) * DPI), (left, bottom, width, height))
-    if tile.box and tile.inset:
-        x, y, right, lower = (scale * each for each in tile.box)
-        side = min(_INSET[0] * max(width, height), _INSET[1] * min(width, height), _LARGEST_INSET)
-        # The inset goes in the corner that is farthest from the box.
-        inset = (left + (width - side) * (x + right < width), bottom + (height - side) * (y + lower > height))
-        _show(figure, tile.inset, (*inset, side, side))
-        _frame(figure, (left + x, bottom + height - lower, right - x, lower - y))
-        _frame(figure, (*inset, side, side))
+    if not tile.insets:
+        return
+    # The insets line up from the corner that is farthest from their boxes.
+    x, y, right, lower = scale * np.mean([box for box, _ in tile.insets], axis=0)
+    side = min(_INSET[0] * max(width, height), _INSET[1] * min(width, height), _LARGEST_INSET, width / len(tile.insets))
+    start = left + (width - side * len(tile.insets)) * (x + right < width)
+    row = bottom + (height - side) * (y + lower > height)
+    for index, ((box, pixels), colour) in enumerate(zip(tile.insets, itertools.cycle(_FRAMES))):
+        x, y, right, lower = (scale * each for each in box)
+        _show(figure, pixels, (start + index * side, row, side, side))
+        _frame(figure, (left + x, bottom + height - lower, right - x, lower - y), edgecolor=colour)
+        _frame(figure, (start + index * side, row, side, side), edgecolor=colour)
 
 
 def _show(figure: Figure, picture: Pillow.Image, place: Place) -> None:
@@ -103,7 +111,7 @@ def _show(figure: Figure, picture: Pillow.Image, place: Place) -> None:
     figure.add_artist(image)
 
 
-def _frame(figure: Figure, place: Place, facecolor: str = "none", edgecolor: str = _FRAME) -> None:
+def _frame(figure: Figure, place: Place, *, edgecolor: str, facecolor: str = "none") -> None:
     style = {"facecolor": facecolor, "edgecolor": edgecolor, "linewidth": 0.7}
     figure.add_artist(Rectangle(place[:2], *place[2:], transform=figure.dpi_scale_trans)).set(**style)
 

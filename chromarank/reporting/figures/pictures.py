@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from chromarank.reporting.figures.annotations import gap, metrics_of, notes_of, scores_text
 from chromarank.reporting.figures.mosaic import Tile, in_rows, mosaic
-from chromarank.reporting.figures.pixels import detail, displayed
+from chromarank.reporting.figures.pixels import Box, detail, displayed
+from chromarank.reporting.figures.style import chosen
 from chromarank.reporting.tables.sheet import condition_label
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Experiment
@@ -35,8 +38,10 @@ def pictures(results: Results, experiment: Experiment) -> Figure:
     """For each image and condition: the original, the input and each result, with an inset and the scores."""
     scenes = [(grid, trials) for grid in experiment.grids for trials in scenes_of(grid)]
     rows: list[Sequence[Tile]] = []
+    moved = False
     for grid, trials in scenes:
         tiles = _tiles(results, grid, trials)
+        moved |= any(_fitted(box, tiles[0].size) != box for box in _insets(results, grid, trials[0]))
         rows += in_rows(tiles, 8 if len(scenes) > 1 else 4 if tiles[0].aspect > 1.3 else 5)
     conditions = dict.fromkeys(condition_label(name) for grid in experiment.grids for name in grid.conditions)
     scored = {
@@ -46,8 +51,8 @@ def pictures(results: Results, experiment: Experiment) -> Figure:
         if any(scores_text(results, trial, [metric]) for trial in trials)
     }
     notes = [f"Input: {'; '.join(conditions)}.", f"Scores: {' / '.join(scored)}." * bool(scored)]
-    if not all(0 <= share <= 1 for grid, trials in scenes for share in _inset(results, grid, trials[0]) or ()):
-        notes.append("The declared inset lies outside the crop, so the nearest part is magnified.")
+    if moved:
+        notes.append("An inset lies outside the crop or the picture, so the nearest part is magnified.")
     if len(experiment.grids[0].seeds) > 1:
         notes.append("The first draw of noise.")
     if any(_calibrated(trial) for _, trials in scenes for trial in trials):
@@ -73,16 +78,28 @@ def _calibrated(trial: Trial) -> bool:
     return trial.column.calibrated_on(trial.case.dataset, trial.case.image, trial.case.condition)
 
 
-def _inset(results: Results, grid: Grid, trial: Trial) -> list[float] | None:
-    """The declared place as shares of the picture that is shown, which the profile may have cut smaller."""
-    inset, given = getattr(grid.spec, "inset", None), results.pictures.originals(trial)
-    if inset is None or given is None or results.plan.stand_ins:
-        return None
-    declared = [min(side, grid.whole.crop or side) for side in given.whole_shape[1::-1]]
-    shown = given.observation.picture.shape[1::-1]
-    return [
-        (share * whole - (whole - part) // 2) / part for share, whole, part in zip(inset, declared, shown, strict=True)
-    ]
+def _insets(results: Results, grid: Grid, trial: Trial) -> list[Box]:
+    """The declared boxes in the pixels of what is shown, which may be a crop of the picture that they are for."""
+    given, spec = results.pictures.originals(trial), grid.spec
+    if given is None or results.plan.stand_ins:
+        return []
+    whole, shown = np.array(given.whole_shape[1::-1]), np.array(given.observation.image.shape[1::-1])
+    squares = [(np.array(corner), side) for *corner, side in chosen().insets or getattr(spec, "insets", [])]
+    if not squares and (shares := getattr(spec, "inset", None)):
+        declared, side = np.minimum(whole, grid.whole.crop or whole), _side(shown)
+        squares = [(np.rint(shares * declared - side / 2).clip(0, declared - side) + (whole - declared) // 2, side)]
+    corners = [((corner - (whole - shown) // 2).astype(int).tolist(), side) for corner, side in squares]
+    return [(left, top, left + side, top + side) for (left, top), side in corners]
+
+
+def _side(size: ArrayLike) -> int:
+    return int(min(max(np.min(size) // 9, 12), 80, np.min(size)))
+
+
+def _fitted(box: Box, size: tuple[int, ...]) -> Box:
+    side = min(box[2] - box[0], *size)
+    left, top = (min(max(start, 0), length - side) for start, length in zip(box[:2], size, strict=True))
+    return left, top, left + side, top + side
 
 
 def _tiles(results: Results, grid: Grid, trials: list[Trial]) -> list[Tile]:
@@ -93,18 +110,19 @@ def _tiles(results: Results, grid: Grid, trials: list[Trial]) -> list[Tile]:
         return [Tile((case.image,), gap=_NO_IMAGE), *(Tile(texts[trial], gap=_NO_IMAGE) for trial in trials)]
     degraded = displayed(given.observation.picture)
     reference = degraded if given.clean is None else displayed(given.clean)
-    box = detail(reference, min(max(min(reference.size) // 9, 12), 80), _inset(results, grid, trials[0]))
+    boxes = [_fitted(box, reference.size) for box in _insets(results, grid, trials[0])]
+    boxes = boxes or [detail(reference, _side(reference.size))]
     name = (
         "image " * case.image.isdigit()
         + case.image
         + f", {condition_label(case.condition)}" * (len(grid.conditions) > 1)
     )
-    tiles = [] if given.clean is None else [Tile.of(reference, "Original", name, box=box)]
+    tiles = [] if given.clean is None else [Tile.of(reference, "Original", name, boxes=boxes)]
     if not any(trial.is_input for trial in trials):
-        tiles.append(Tile.of(degraded, "Degraded", box=box))
+        tiles.append(Tile.of(degraded, "Degraded", boxes=boxes))
     for trial in trials:
         if (restored := results.pictures.restored(trial)) is not None:
-            tiles.append(Tile.of(displayed(restored), *texts[trial], box=box))
+            tiles.append(Tile.of(displayed(restored), *texts[trial], boxes=boxes))
         else:
             tiles.append(Tile(texts[trial], reference.size, gap=gap(results, trial) or _NO_PICTURE))
     if given.clean is None:

@@ -1,7 +1,5 @@
 """Images as they are shown: in 8 bits, reduced, and with a detail worth magnifying."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from PIL import Image as Pillow
 from scipy.ndimage import gaussian_filter, uniform_filter
@@ -31,16 +29,15 @@ def reduced(picture: Pillow.Image, longest: float) -> Pillow.Image:
     return picture.resize((width, height), Pillow.Resampling.LANCZOS, reducing_gap=3)
 
 
-def detail(picture: Pillow.Image, side: int, centre: Sequence[float] | None = None) -> Box:
-    """A square around `centre`, given as shares of the width and the height, or else where edges are densest."""
+def detail(picture: Pillow.Image, side: int) -> Box:
+    """A square where edges are densest."""
     side = min(side, *picture.size)
-    if centre is None:
-        grey = np.asarray(reduced(picture.convert("L"), _SEARCH_SIDE), dtype=float)
-        smooth = gaussian_filter(grey, 1.0)  # so that noise is not taken for detail
-        edges = sum(np.abs(np.diff(smooth, axis=axis, prepend=smooth.take([0], axis))) for axis in (0, 1))
-        density = uniform_filter(edges, max(1, side * len(grey) // picture.height), mode="constant")
-        row, column = np.unravel_index(density.argmax(), density.shape)
-        centre = (int(column) + 0.5) / grey.shape[1], (int(row) + 0.5) / grey.shape[0]
+    grey = np.asarray(reduced(picture.convert("L"), _SEARCH_SIDE), dtype=float)
+    smooth = gaussian_filter(grey, 1.0)  # so that noise is not taken for detail
+    edges = sum(np.abs(np.diff(smooth, axis=axis, prepend=smooth.take([0], axis))) for axis in (0, 1))
+    density = uniform_filter(edges, max(1, side * len(grey) // picture.height), mode="constant")
+    row, column = np.unravel_index(density.argmax(), density.shape)
+    centre = (int(column) + 0.5) / grey.shape[1], (int(row) + 0.5) / grey.shape[0]
     left, top = (
         min(max(round(share * length - side / 2), 0), length - side)
         for share, length in zip(centre, picture.size, strict=True)

@@ -13,7 +13,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from chromarank.reporting.figures.saving import size_with_notes
-from chromarank.reporting.figures.style import DPI, GREY, WIDTH, characters, legible, look
+from chromarank.reporting.figures.style import DPI, GREY, characters, chosen, legible, look, page_width
 
 Estimate = tuple[float, float]  # a mean, and half the width of its interval; either may be NaN
 
@@ -24,7 +24,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 class Plot:
     def __init__(self, panels: int, notes: Sequence[str], *, across: int = 3, height: float = 2.1) -> None:
         self.notes = list(notes)
-        self._across = min(across, panels)
+        self._across, height = (min(across, panels), height) if chosen().width == "page" else (1, min(height, 2.2))
         rows = math.ceil(panels / self._across)
         self._height = rows * height
         self._layout = ConstrainedLayoutEngine(w_pad=0.06, h_pad=0.05)
@@ -34,7 +34,8 @@ class Plot:
         self._legend: dict[str, Artist] = {}
 
     def name(self, panel: Axes, title: str, x: str, y: str) -> None:
-        room = characters(WIDTH / self._across - 0.6)
+        room, style = characters(page_width() / self._across - 0.6), chosen()
+        x, y = x if style.xlabel is None else style.xlabel, y if style.ylabel is None else style.ylabel
         panel.set(title=legible(title, room, lines=3), xlabel=legible(x, room, lines=2), ylabel=legible(y, 30, lines=2))
 
     def line(
@@ -57,7 +58,7 @@ class Plot:
 
     def categories(self, panel: Axes, names: Sequence[str]) -> None:
         """Names at 0, 1, 2... along the x axis: level if they fit, else turned, and thinned out if need be."""
-        inches = WIDTH / self._across - 0.6
+        inches = page_width() / self._across - 0.6
         room, step = characters(inches / len(names)) - 1, math.ceil(len(names) * 0.1 / inches)
         if all(len(word) <= room and len(name) <= 2 * room for name in names for word in name.split()):
             panel.set_xticks(range(len(names)), [legible(name, room, lines=3) for name in names])
@@ -74,9 +75,11 @@ class Plot:
         labels = [legible(label, 34) for label in self._legend]
         rows = 0
         if labels:
-            fitting = max(1, characters(WIDTH) // (max(map(len, labels)) + 6))
+            fitting = max(1, characters(page_width()) // (max(map(len, labels)) + 6))
             rows = (
-                1 if sum(len(label) + 7 for label in labels) <= characters(WIDTH) else math.ceil(len(labels) / fitting)
+                1
+                if sum(len(label) + 7 for label in labels) <= characters(page_width())
+                else math.ceil(len(labels) / fitting)
             )
             legend = self._figure.legend(
                 self._legend.values(), ["" for _ in labels], loc="upper center", ncols=math.ceil(len(labels) / rows)

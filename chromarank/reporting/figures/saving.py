@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from chromarank.reporting.figures.style import DPI, GREY, WIDTH, characters, legible
+from chromarank.reporting.figures.style import DPI, GREY, characters, chosen, legible, page_width
 
 MARGIN = 0.05  # inches
 
@@ -45,9 +45,9 @@ class SavedFigure:
 
 def size_with_notes(figure: Figure, height: float, notes: Sequence[str]) -> float:
     """Give the figure `height` inches above its notes, and return the inches that those take."""
-    width = characters(WIDTH, _NOTE_POINTS)
-    text = legible(" ".join(dict.fromkeys(filter(None, notes))), width, lines=8)
+    width = characters(page_width(), _NOTE_POINTS)
+    text = legible(" ".join(dict.fromkeys(filter(None, notes))), width, lines=16) * chosen().small_print
     footer = (text.count("\n") + 1) * _NOTE_LINE + 2 * MARGIN if text else 0.0
-    figure.set_size_inches(WIDTH, height + footer)
+    figure.set_size_inches(page_width(), height + footer)
     figure.text(MARGIN, MARGIN, text, transform=figure.dpi_scale_trans, size=_NOTE_POINTS, color=GREY, va="bottom")
     return footer

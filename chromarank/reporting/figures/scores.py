@@ -8,9 +8,12 @@ from matplotlib.figure import Figure
 from chromarank.core.digest import as_text
 from chromarank.reporting.figures.annotations import estimate, interval_note, metrics_of, notes_of
 from chromarank.reporting.figures.plot import Plot, at_least
+from chromarank.reporting.figures.style import chosen
+from chromarank.reporting.figures.sweeps import quality_against_time
 from chromarank.reporting.tables.sheet import condition_label
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.results import Results
+from chromarank.reproduce.scores import COLUMNS
 
 
 def per_image(results: Results, experiment: Experiment) -> Figure:
@@ -28,10 +31,20 @@ def per_image(results: Results, experiment: Experiment) -> Figure:
             size = 3.2 if len(values) <= 24 else 2.2
             plot.line(panel, column.name, column.label, range(len(values)), values, markersize=size, linewidth=0.8)
         plot.categories(panel, grid.images)
-        lowest = index + across >= len(panels) or panels[index + across][0] is not grid
+        lowest = chosen().width == "column" or index + across >= len(panels) or panels[index + across][0] is not grid
         panel.tick_params(labelbottom=lowest)
         plot.name(panel, f"{grid.dataset.label}, {condition_label(condition)}", "Image" * lowest, metric.heading)
     return plot.finished()
+
+
+def against_time(results: Results, experiment: Experiment) -> Figure:
+    """A panel for each data set and condition, with each method's mean score against its mean time."""
+    labels = {column.name: column.label for grid in experiment.grids for column in grid.columns}
+    scores = results.scores_of(experiment.grids)[COLUMNS]
+    scores = scores.assign(
+        dataset=scores["dataset"].map({it.dataset.name: it.dataset.label for it in experiment.grids})
+    )
+    return quality_against_time(scores, [], metrics_of(experiment.grids[0])[0], labels, notes_of(results, experiment))
 
 
 def curves(results: Results, experiment: Experiment) -> Figure:

@@ -5,6 +5,7 @@ import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib.style
@@ -12,12 +13,13 @@ from matplotlib import font_manager
 
 from chromarank.catalogue.methods import DEGRADED, OWN
 from chromarank.core.digest import digest
+from chromarank.reproduce.config.request import Style
 
-WIDTH = 7.16  # inches: two columns of a journal
 DPI = 240
 POINTS = 7.5
 GREY = "#666666"
 
+_WIDTHS = {"page": 7.16, "column": 3.5}  # inches, in a journal of two columns
 _FONT = "DejaVu Sans"  # Matplotlib brings it along
 _MARKERS = "osD^vP<>Xp"
 # Paul Tol's muted scheme, which is safe for colour-blind readers. Methods that meet in a paper differ in colour.
@@ -28,7 +30,7 @@ _PALETTE = {
     "#44AA99": ("cbm3d", "pnp_cbm3d", "ncsr", "ialm", "svtv", "epll"),
     "#117733": ("bm3d", "pgpd", "wsnn"),
     "#88CCEE": ("wnnm", "nc", "pbno", "lrtv"),
-    "#999933": ("dncnn", "gid", "sstv", "qwnnm_printed", "bm3d_official"),
+    "#999933": ("dncnn", "gid", "sstv", "qwnnm_printed", "bm3d_official", "prism"),
     "#DDCC77": ("ffdnet", "wsnm"),
     "#AA4499": ("ircnn", "saist", "dncnn_blind"),
 }
@@ -39,7 +41,6 @@ _LOOKS = {
         for place, name in enumerate(names)
     },
     DEGRADED: ("#999999", "."),
-    OWN: ("#000000", "*"),
 }
 _SETTINGS: dict[str, Any] = {
     **dict.fromkeys(("font.size", "axes.titlesize", "legend.fontsize"), POINTS),
@@ -57,16 +58,33 @@ _SETTINGS: dict[str, Any] = {
 }
 
 
+_chosen: ContextVar[tuple[Style, list[str]]] = ContextVar("style")
+
+
 @contextmanager
-def house_style() -> Iterator[None]:
-    """Whatever the user's own Matplotlib settings are."""
-    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Attempting to set identical")  # a plot of one point
-        yield
+def house_style(style: Style, own: list[str]) -> Iterator[None]:
+    """Whatever the user's own Matplotlib settings are. `own` names the user's columns."""
+    token = _chosen.set((style, own))
+    try:
+        with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Attempting to set identical")  # a plot of one point
+            yield
+    finally:
+        _chosen.reset(token)
+
+
+def chosen() -> Style:
+    return _chosen.get()[0]
+
+
+def page_width() -> float:
+    return _WIDTHS[chosen().width]
 
 
 def look(method: str) -> dict[str, Any]:
-    """The colour and the marker depend on the name alone, so they are the same in every plot of every run."""
+    """The colour and the marker depend on the name alone, so they are the same in every plot. The user's are black."""
+    if method in (own := _chosen.get((None, [OWN]))[1]):
+        return {"color": "#000000", "marker": f"*{_MARKERS}"[own.index(method) % (len(_MARKERS) + 1)]}
     chance = int(digest(method), 16)
     unlisted = list(_PALETTE)[chance % len(_PALETTE)], _MARKERS[chance % len(_MARKERS)]
     colour, marker = _LOOKS.get(method, unlisted)

@@ -1,7 +1,7 @@
 """The plots that a sweep gets unasked: a curve, a heat map, and quality against time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -39,7 +39,7 @@ def curve(scores: pd.DataFrame, key: str, metric: Metric, labels: dict[str, str]
         else:
             _fit_scale(panel, "x", values)
         at_least(panel, 10.0 ** (1 - metric.decimals))
-        plot.name(panel, title, key, f"Mean {metric.heading}")
+        plot.name(panel, title, short_name(key, scores), f"Mean {metric.heading}")
     return plot.finished()
 
 
@@ -66,7 +66,7 @@ def heat_map(
             step = math.ceil(len(ys) / 14)
             panel.set_yticks(range(0, len(ys), step), [legible(_short(y), 18) for y in ys[::step]])
         panel.figure.colorbar(colours, ax=panel, label=f"Mean {metric.heading}")
-        plot.name(panel, title, *keys)
+        plot.name(panel, title, *(short_name(key, scores) for key in keys))
     return plot.finished()
 
 
@@ -105,6 +105,12 @@ def quality_against_time(
     return plot.finished()
 
 
+def short_name(key: str, keys: Iterable[Any]) -> str:
+    """`boost` for `parameters.own.boost`, unless another of the keys ends so too."""
+    last = key.rpartition(".")[2]
+    return key if sum(str(each).endswith(f".{last}") for each in keys) > 1 else last
+
+
 def _panels(
     scores: pd.DataFrame, axes: Sequence[str], lines: Sequence[str], notes: list[str], across: int = 3
 ) -> tuple[Plot, list[tuple[Axes, str, pd.DataFrame]]]:
@@ -129,7 +135,7 @@ def _title(facts: dict[str, Any]) -> str:
         if pd.isna(value) or value == "" or (key.startswith("degradation") and "condition" in facts):
             continue
         plain = {"method": value, "dataset": value, "table": f"Table {value}", "condition": condition_label(str(value))}
-        words.append(plain.get(key, f"{key} = {_short(value)}"))
+        words.append(plain.get(key, f"{short_name(key, facts)} = {_short(value)}"))
     return ", ".join(words)
 
 

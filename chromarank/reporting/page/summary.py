@@ -10,7 +10,6 @@ from chromarank.core.digest import as_text, digest
 from chromarank.reporting.tables.sheet import condition_label
 from chromarank.reproduce.comparison import JUDGED, Cell
 from chromarank.reproduce.planning.plan import Plan
-from chromarank.reproduce.published.values import AVERAGE
 
 _SOURCES = {
     "paper": "the paper",
@@ -30,7 +29,7 @@ class Tally:
 
     @classmethod
     def of(cls, cells: list[Cell]) -> "Tally":
-        printed = [cell for cell in cells if cell.printed and cell.column.primary and cell.image != AVERAGE]
+        printed = [cell for cell in cells if cell.printed and cell.column.primary and cell.is_entry]
         judged = Counter(cell.verdict for cell in printed if cell.counts)
         aside = Counter(
             _ASIDE.get(cell.verdict, "on calibration images")

@@ -15,6 +15,7 @@ from chromarank.reproduce.running.measures import NO_REFERENCE
 
 
 def as_printed(plan: Plan, table: Experiment, cells: list[Cell]) -> Sheet:
+    cells = [cell for cell in cells if cell.column.method or not cell.stands_alone]  # the summary has quoted means
     sheet, best = new_sheet(table), _best(cells)
     scored = [cell for cell in cells if cell.metric != SECONDS and cell.image != AVERAGE]
     if not plan.has_paper and scored and all(cell.gap == NO_REFERENCE for cell in scored):

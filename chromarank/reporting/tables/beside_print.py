@@ -5,28 +5,30 @@ import math
 import numpy as np
 
 from chromarank.reporting.tables.as_printed import belongs
-from chromarank.reporting.tables.cells import label, new_sheet, ours
+from chromarank.reporting.tables.cells import label, new_sheet, ours, printed_note
 from chromarank.reporting.tables.sheet import GAP, Block, Row, Sheet, Text, condition_label, number, spanning_header
 from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.published.values import AVERAGE
 
 _HEADINGS = ("Ours", "Paper", "Diff.", "Verdict")
+_METHODS_ACROSS = 3
 
 
-def beside_print(table: Experiment, cells: list[Cell], methods_across: int = 3) -> Sheet:
+def beside_print(table: Experiment, cells: list[Cell]) -> Sheet:
     """One block for each metric and few methods. With few images, the conditions go down the same block."""
     sheet = new_sheet(table, "_comparison", "Beside the published values.")
     for grid in table.grids:
-        stacked = "condition" in grid.spec.rows
+        inside = [cell for cell in cells if belongs(cell, grid)]
+        means_only = [cell for cell in inside if cell.stands_alone and cell.printed and cell.column.method]
+        stacked = "condition" in grid.spec.rows or bool(means_only)
         groups: dict[str, list[Cell]] = {}
-        for cell in cells:
-            if belongs(cell, grid):
-                parts = grid.dataset.label, cell.metric.heading, "" if stacked else condition_label(cell.condition)
-                groups.setdefault(", ".join(filter(None, parts)), []).append(cell)
+        for cell in means_only or inside:
+            parts = grid.dataset.label, cell.metric.heading, "" if stacked else condition_label(cell.condition)
+            groups.setdefault(", ".join(filter(None, parts)), []).append(cell)
         for title, group in groups.items():
             methods = list(dict.fromkeys(cell.column.name for cell in group))
-            for names in np.array_split(methods, math.ceil(len(methods) / methods_across)):
+            for names in np.array_split(methods, math.ceil(len(methods) / _METHODS_ACROSS)):
                 band = [cell for cell in group if cell.column.name in names]
                 sheet.blocks.append(_block(title, band, [*grid.images, AVERAGE], stacked, sheet))
     return sheet
@@ -56,12 +58,7 @@ def _four(cell: Cell | None, sheet: Sheet) -> Row:
     printed = cell.printed
     return [
         [ours(cell, sheet)],
-        [Text(printed.text, marks=sheet.marks(map(_erratum, printed.notes))) if printed else Text(GAP)],
+        [Text(printed.text, marks=sheet.marks(map(printed_note, printed.notes))) if printed else Text(GAP)],
         [Text(number(cell.difference, cell.metric.decimals, signed=True))],
         [Text(cell.verdict, verdict=cell.verdict)],
     ]
-
-
-def _erratum(note: str) -> str:
-    tag, _, reason = note.partition(": ")
-    return f"In print ({tag.replace('_', ' ')}): {reason.rstrip('.')}." if reason else f"In print: {note}"

@@ -13,7 +13,7 @@ from chromarank.reproduce.statistics import CONFIDENCE
 AXES = ("image", "condition", "method", "metric")
 
 _CALIBRATION = "The method's parameters were calibrated on this image."
-_STALE = "Stale: this value was recorded before a change that affects it."
+STALE_NOTE = "Stale: this value was recorded before a change that affects it."
 _SCORINGS = {"raw": "Results are scored without clipping.", "uint8": "Results are rounded to 8 bits before scoring."}
 
 
@@ -41,8 +41,15 @@ def ours(cell: Cell, sheet: Sheet, *, bold: bool = False) -> Text:
     return Text(
         number(cell.value, decimals) + interval,
         bold,
-        sheet.marks([_CALIBRATION * cell.calibration, _STALE * cell.stale]),
+        sheet.marks([_CALIBRATION * cell.calibration, STALE_NOTE * cell.stale]),
     )
+
+
+def printed_note(note: str) -> str:
+    tag, _, reason = note.partition(": ")
+    if tag == "source":
+        return f"Quoted from {reason}"
+    return f"In print ({tag.replace('_', ' ')}): {reason.rstrip('.')}." if reason else f"In print: {note}"
 
 
 def new_sheet(table: Experiment, suffix: str = "", caption: str = "") -> Sheet:

@@ -19,6 +19,8 @@ _SYMBOLS = {
     '"': "''",
     "–": "--",
     "±": r"$\pm$",
+    "†": r"$^\dagger$",
+    "°": r"$^\circ$",
     "×": r"$\times$",
     "ß": r"\ss{}",
     "Δ": r"$\Delta$",
@@ -37,6 +39,8 @@ _SHRINK_TO_FIT = r"\ifdefined\resizebox\ifdim\wd8>\linewidth\sbox8{\resizebox{\l
 
 def latex(sheet: Sheet) -> str:
     """A float with the paper's number, or if it would not fit on a page, blocks that pages may break between."""
+    if sheet.bare:
+        return _bare(sheet)
     caption = _escaped(sheet.caption or sheet.title)
     notes = [*map(_escaped, sheet.remarks)]
     notes += [rf"\textsuperscript{{{index}}}{_escaped(note)}" for index, note in enumerate(sheet.footnotes, 1)]
@@ -53,7 +57,27 @@ def latex(sheet: Sheet) -> str:
     return "\n".join([remark, *lines]) + "\n"
 
 
+def _bare(sheet: Sheet) -> str:
+    """The tabular alone. What a caption should say stands above it, in comments."""
+    remarks = [
+        f"chromarank, format {FORMAT_VERSION}. Needs booktabs.",
+        sheet.caption,
+        *(it.title for it in sheet.blocks),
+    ]
+    lines = [f"% {_escaped(line)}" for line in (*remarks, *sheet.remarks, *sheet.footnotes) if line]
+    for block in sheet.blocks:
+        rows = [[[replace(text, marks=()) for text in cell] for cell in row] for row in block.rows]
+        header = [[replace(text, text=text.text.replace(" = ", "=")) for text in level] for level in block.header]
+        lines += _tabular(replace(block, title="", header=header, rows=rows))
+    return "\n".join(lines) + "\n"
+
+
 def _block(block: Block) -> list[str]:
+    *lines, end = _tabular(block)
+    return [r"\sbox8{%", *lines, end + "}%", _SHRINK_TO_FIT + r"\usebox8\par\medskip"]
+
+
+def _tabular(block: Block) -> list[str]:
     lines = [rf"\begin{{tabular}}{{{'l' * block.stub}{'r' * (block.width - block.stub)}}}"]
     if block.title:
         lines.append(rf"\multicolumn{{{block.width}}}{{l}}{{\textit{{{_escaped(block.title)}}}}} \\")
@@ -68,7 +92,7 @@ def _block(block: Block) -> list[str]:
     for index, row in enumerate(block.rows):
         lines += [r"\midrule"] * (index in block.rules)
         lines.append(" & ".join("/".join(map(_text, cell)) for cell in row) + r" \\")
-    return [r"\sbox8{%", *lines, r"\bottomrule", r"\end{tabular}}%", _SHRINK_TO_FIT + r"\usebox8\par\medskip"]
+    return [*lines, r"\bottomrule", r"\end{tabular}"]
 
 
 def _heading(text: Text) -> str:
@@ -95,6 +119,7 @@ def _size(sheet: Sheet) -> str:
 def _text(text: Text) -> str:
     body = re.sub(r"(?<![\w-])-(?=\d)", "$-$", _escaped(text.text))
     body = rf"\textbf{{{body}}}" if text.bold else body
+    body = rf"\underline{{{body}}}" if text.underlined else body
     return body + (rf"\textsuperscript{{{','.join(map(str, text.marks))}}}" if text.marks else "")
 
 

@@ -25,6 +25,7 @@ def markdown_block(block: Block) -> str:
 
 def _text(text: Text) -> str:
     body = f"**{_escaped(text.text)}**" if text.bold else _escaped(text.text)
+    body = f"<u>{body}</u>" if text.underlined else body
     return body + (f"<sup>{','.join(map(str, text.marks))}</sup>" if text.marks else "")
 
 

@@ -15,6 +15,7 @@ class Text:
     marks: tuple[int, ...] = ()  # numbers of footnotes
     span: int = 1  # the columns that a heading covers
     verdict: str = ""  # for formats that can colour a cell
+    underlined: bool = False
 
 
 Row = list[list[Text]]  # a cell has several texts where a paper prints a/b
@@ -46,6 +47,7 @@ class Sheet:
     blocks: list[Block] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)  # on the whole sheet
     footnotes: list[str] = field(default_factory=list)  # numbered from 1
+    bare: bool = False  # its LaTeX is one tabular and nothing else, to go into a float of the user's
 
     def marks(self, notes: Iterable[str]) -> tuple[int, ...]:
         """Add those of the footnotes that are new, and return the numbers of all."""

@@ -5,6 +5,7 @@ from chromarank.catalogue.metrics import SECONDS
 from chromarank.reporting.tables.as_printed import as_printed
 from chromarank.reporting.tables.beside_print import beside_print
 from chromarank.reporting.tables.cells import new_sheet, remarks
+from chromarank.reporting.tables.means import summary
 from chromarank.reporting.tables.paired import add_pairs
 from chromarank.reporting.tables.parameters import parameter_sheets
 from chromarank.reporting.tables.sheet import Sheet
@@ -13,19 +14,20 @@ from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.results import Results
 
 
-def sheets_of(results: Results, table: Experiment, methods_across: int = 3) -> list[Sheet]:
-    """The table in the paper's layout, then beside the published values, and then its paired comparisons."""
+def sheets_of(results: Results, table: Experiment) -> list[Sheet]:
+    """The table in the paper's layout, its summary, the table beside the published values, and paired comparisons."""
     plan = results.plan
     if table.lists_parameters:
         return parameter_sheets(plan, table)
     cells = results.cells_of(table)
-    sheets = [as_printed(plan, table, cells)]
+    sheets = [as_printed(plan, table, cells), summary(results, table)]
     if plan.paper.published:
-        sheets.append(beside_print(table, cells, methods_across))
+        sheets.append(beside_print(table, cells))
     if (paired := _paired(results, table)) and paired.blocks:
         sheets.append(paired)
     warnings = [results.warnings.get(name) for name in dict.fromkeys(trial.method.name for trial in table.trials)]
     general = [*results.notices, *remarks(plan, table, cells, results.altered), *filter(None, warnings)]
+    sheets = [sheets[1], sheets[0], *sheets[2:]] if table.spec.ranked else sheets
     for sheet in sheets:
         sheet.remarks = list(dict.fromkeys([*general, *sheet.remarks]))
     return sheets

@@ -10,8 +10,18 @@ from hydra.errors import HydraException
 from chromarank.core.errors import InputError
 
 _LISTS = ("tables", "figures", "datasets", "images", "methods", "conditions", "metrics", "own")
-_PATHS = ("out", "recorded", "photos", "dataset.clean", "dataset.noisy", "hydra.run.dir", "hydra.sweep.dir")
-_TEXT = (*_LISTS, *_PATHS, "degradation.kernel")  # Hydra would read 2025_03_01 or 007 as a number
+_SINGLES = (
+    "out",
+    "recorded",
+    "photos",
+    "dataset.clean",
+    "dataset.noisy",
+    "hydra.run.dir",
+    "hydra.sweep.dir",
+    "style.xlabel",
+    "style.ylabel",
+)
+_TEXT = (*_LISTS, *_SINGLES, "degradation.kernel")  # Hydra would read 2025_03_01 or 007 as a number
 _PIECES = re.compile(r"""\$\{[^}]*\}|(?<![^,\[{: ])(?:'[^']*'|"[^"]*")|\[[^\]]*\]|\{[^}]*\}|.""", re.DOTALL)
 _HYDRAS_OWN = re.compile(r"null|'.*'|\".*\"|(choice|range|interval|glob|sort|shuffle|tag)\(.*\)|", re.DOTALL)
 
@@ -23,7 +33,7 @@ def parsed(overrides: Sequence[str], *, sweeping: bool = False) -> list[Override
         line = re.sub(r"^\+*(?=parameters\.)", "++", re.sub(r"^\+*(?=paper=)", "+", typed))
         key, equals, value = line.partition("=")
         if key.lstrip("+") in _TEXT or not value.isascii():
-            several = sweeping or key.lstrip("+") not in _PATHS
+            several = sweeping or key.lstrip("+") not in _SINGLES
             line = key + equals + ",".join(map(_as_text, _split(value) if several else [value]))
         try:
             result += parser.parse_overrides([line])

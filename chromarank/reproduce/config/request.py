@@ -32,6 +32,19 @@ class Profile(Declaration):
     crop: Count | None = None
 
 
+Inset = tuple[Natural, Natural, Count]  # the left edge, the top edge and the side, in pixels
+
+
+class Style(Declaration):
+    """How the figures are to look."""
+
+    width: Literal["page", "column"] = "page"
+    small_print: bool = True
+    xlabel: str | None = None
+    ylabel: str | None = None
+    insets: list[Inset] = Field(default_factory=list)
+
+
 class Options(Declaration):
     """The keys of conf/config.yaml."""
 
@@ -52,6 +65,7 @@ class Options(Declaration):
     border: Natural | None = None
     photos: Folder = None
     strength: Annotated[float, Field(strict=True)] = 1
+    style: Style
     seed: Natural
     repeats: Annotated[Count, Field(le=MOST_TRIALS)]
     threads: Count | None = None

@@ -1,4 +1,4 @@
-"""A paper's YAML as typed objects. docs/papers.md describes each key."""
+"""A paper's YAML as typed objects. docs/architecture.md describes each key."""
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -6,7 +6,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from chromarank.catalogue.declarations import Count, Declaration, Names, Natural, Parameters, parse
 from chromarank.core.errors import unknown
-from chromarank.reproduce.config.request import Profile
+from chromarank.reproduce.config.request import Inset, Profile
 
 Axis = Literal["image", "condition", "method", "metric"]
 Scoring = Literal["clip", "raw", "uint8"]
@@ -81,6 +81,7 @@ class ParameterRow(Declaration):
 class TableSpec(GridSpec):
     average: Literal["mean", "pooled", "none"] = "mean"
     timed: bool = False
+    ranked: bool = False
     rows: list[Axis] = Field(default_factory=lambda: list[Axis](["image"]), min_length=1)
     columns: list[Axis] = Field(default_factory=list)
     joined: Axis | None = None
@@ -124,6 +125,7 @@ class Pictures(FigureSpec):
     shows_images = True
 
     inset: tuple[float, float] | None = None
+    insets: list[Inset] = Field(default_factory=list)
 
     @field_validator("inset", mode="before")
     @classmethod
@@ -136,6 +138,10 @@ class Pictures(FigureSpec):
 
 class PerImage(FigureSpec):
     sweeps = False
+
+
+class AgainstTime(FigureSpec):
+    pass
 
 
 class Curves(FigureSpec):
@@ -166,6 +172,7 @@ FIGURE_KINDS: dict[str, type[FigureSpec]] = {
     "gallery": Gallery,
     "pictures": Pictures,
     "per_image": PerImage,
+    "against_time": AgainstTime,
     "curves": Curves,
     "convergence": Convergence,
     "error_counts": ErrorCounts,

@@ -13,7 +13,6 @@ from chromarank.catalogue.methods import DEGRADED, Method
 from chromarank.catalogue.metrics import Metric
 from chromarank.core.arrays import PEAK, Image
 from chromarank.core.digest import digest
-from chromarank.core.errors import NotApplicableError
 from chromarank.core.observation import Observation
 from chromarank.datasets.entries import Entry, Picture
 
@@ -148,11 +147,6 @@ class Trial:
             return restored
         clipped = restored.clip(0, PEAK)
         return np.floor(clipped + 0.5) if self.scoring == "uint8" else clipped
-
-    def shaved(self, image: Image) -> Image:
-        if 2 * self.border >= min(image.shape[:2]):
-            raise NotApplicableError(f"a border of {self.border} pixels leaves nothing of the image")
-        return image[self.border : -self.border, self.border : -self.border] if self.border else image
 
     def __hash__(self) -> int:
         return hash(self.id)

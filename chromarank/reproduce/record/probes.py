@@ -65,7 +65,6 @@ class Probes:
         """On a small and a large picture, with a result that runs out of range."""
         if not measure.function.is_ours:
             return measure.fingerprint()
-        key = cache_key(measure.function, measure.fingerprint(), channels)
 
         def values(shape: tuple[int, int]) -> list[float]:
             picture = probe_picture(channels, shape, 12.0)
@@ -77,9 +76,12 @@ class Probes:
             return [float(f"{each:.10g}") for each in flat if not isinstance(each, str)]
 
         shapes = (_SMALL, _LARGE) if channels <= 3 else (_SMALL,)
-        return self._once(
-            key, lambda: [self._cached(digest(key, each), functools.partial(values, each)) for each in shapes]
-        )
+
+        def behaviour() -> list[list[float]]:
+            key = cache_key(measure.function, measure.fingerprint(), channels)
+            return [self._cached(digest(key, shape), functools.partial(values, shape)) for shape in shapes]
+
+        return self._once(f"{measure.fingerprint()} {channels}", behaviour)
 
     def _once(self, key: str, behaviour: Callable[[], list[list[float]]]) -> Behaviour:
         if key not in self._known:

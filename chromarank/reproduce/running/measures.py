@@ -3,13 +3,13 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.metrics import Metric, find_metric
-from chromarank.core.arrays import Image
+from chromarank.core.arrays import Image, shaved
 from chromarank.core.digest import digest
 from chromarank.core.errors import NotApplicableError
 from chromarank.core.iterates import Callback
@@ -35,6 +35,10 @@ class Measure:
     per_iterate: bool = False  # its series is joined over the iterates, if the method reports any
 
     def fingerprint(self) -> str:
+        return self._fingerprint
+
+    @cached_property
+    def _fingerprint(self) -> str:
         return digest(self.function.fingerprint(), self.key, self.recipe)
 
     def __call__(self, clean: Image | None, observation: Observation, restored: Image) -> Value:
@@ -45,7 +49,9 @@ class Measure:
 
 
 def measures_of(plan: Plan) -> dict[Trial, list[Measure]]:
-    found = {trial: [score(trial, metric) for metric in trial.metrics] for trial in plan.trials}
+    alike = {(trial.treatment, trial.metrics): trial for trial in plan.trials}
+    scores = {key: [score(trial, metric) for metric in trial.metrics] for key, trial in alike.items()}
+    found = {trial: list(scores[trial.treatment, trial.metrics]) for trial in plan.trials}
     for grid in (grid for figure in plan.figures for grid in figure.grids if type(grid.spec) in _SERIES):
         for trial in filter(found.__contains__, grid.trials):
             found[trial].append(_SERIES[type(grid.spec)](grid.name, grid.spec, trial))
@@ -111,7 +117,11 @@ def following(measures: list[Measure], clean: Image | None, given: Observation, 
 def _against_reference(
     trial: Trial, compare: Callable[[Image, Image], Value], clean: Image | None, _given: Observation, restored: Image
 ) -> Value:
-    return NO_REFERENCE if clean is None else compare(trial.shaved(clean), trial.shaved(trial.treated(restored)))
+    return (
+        NO_REFERENCE
+        if clean is None
+        else compare(shaved(clean, trial.border), shaved(trial.treated(restored), trial.border))
+    )
 
 
 _SERIES: dict[type, Callable[..., Measure]] = {Convergence: _convergence, ErrorCounts: _error_counts}
