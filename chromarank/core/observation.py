@@ -53,8 +53,11 @@ class Observation:
 
 
 def as_picture(measured: Array, operator: Operator | None) -> Image:
-    """The measurements if they have a result's shape, and else the multiple of their adjoint that fits them best."""
+    """The measurements if they have a result's shape, and else their adjoint, brought to the image's brightness."""
     if operator is None or (back := operator.adjoint(measured)).shape == measured.shape:
         return measured
+    cover = operator.adjoint(operator.forward(np.ones(back.shape)))
+    if cover.min() > cover.max() / 10:  # every pixel is seen, as in a reduction
+        return back / cover
     again = operator.forward(back)
     return back * float(np.vdot(again, measured) / (np.vdot(again, again) or 1))

@@ -30,6 +30,7 @@ class Results:
     notices: list[str]  # what every output of this run must say
     warnings: dict[str, str]  # by method
     altered: set[tuple[str, str]]  # data sets and names of pictures that are not the published ones
+    cubes: dict[Trial, int | None]  # of trials on multi-band images: the bands restored at once, or None for all
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
@@ -44,6 +45,14 @@ class Results:
 
     def scores_of(self, grids: Iterable[Grid]) -> pd.DataFrame:
         return self.scores[self.scores["grid"].isin([grid.name for grid in grids])]
+
+    def band_remarks(self, experiment: Experiment) -> list[str]:
+        """Which of its methods could not take an image's bands together, and how such images are shown."""
+        trials, lines = [trial for trial in experiment.trials if trial in self.cubes], []
+        for size, way in ((1, "band by band"), (3, "three bands at a time")):
+            if labels := dict.fromkeys(trial.column.label for trial in trials if self.cubes[trial] == size):
+                lines.append(f"Restored {way}: {', '.join(labels)}.")
+        return lines + ["In false colour."] * bool(trials and getattr(experiment.spec, "shows_images", False))
 
     def of_trial(self, trial: Trial) -> pd.DataFrame:
         return self.scores.take(self._rows_by_trial[trial.id]).drop_duplicates("metric")
@@ -62,23 +71,21 @@ def collect(runner: Runner) -> Results:
         series |= {(name, trial.id): it.value for name, it in outcome.scores.items() if isinstance(it.value, dict)}
         series |= {(name, trial.id): fault for name, fault in outcome.faults.items()}
     keys = {trial: outcome.key for trial, outcome in outcomes.items() if outcome.state == "finished" and outcome.key}
-    notices = [stand_ins.NOTICE] * plan.stand_ins + _record_notices(runner) + _band_notices(runner)
+    notices = [stand_ins.NOTICE] * plan.stand_ins + _record_notices(runner)
+    channels = {trial: len(it.setup.sigma or "RGB") for trial, it in outcomes.items() if it.setup and it.scores}
+    cubes = {trial: trial.method.restores_at_once(count) for trial, count in channels.items() if count not in (1, 3)}
     pictures = PictureStore(runner.inputs, runner.cache, keys)
     return Results(
-        plan, scores, series, pictures, provenance(runner, notices), notices, runner.warnings, runner.inputs.altered
+        plan,
+        scores,
+        series,
+        pictures,
+        provenance(runner, notices),
+        notices,
+        runner.warnings,
+        runner.inputs.altered,
+        cubes,
     )
-
-
-def _band_notices(runner: Runner) -> list[str]:
-    """Which methods could not take an image's bands together."""
-    labels: dict[int | None, dict[str, None]] = {}
-    for trial, outcome in runner.outcomes.items():
-        channels = len(outcome.setup.sigma or ()) if outcome.setup and outcome.scores else 0
-        if channels not in (0, 1, 3):
-            labels.setdefault(trial.method.restores_at_once(channels), {})[trial.column.label] = None
-    ways = {1: "band by band", 3: "three bands at a time"}
-    notices = [f"Restored {way}: {', '.join(labels[size])}." for size, way in ways.items() if size in labels]
-    return notices + ["Pictures of multi-band images are in false colour."] * bool(labels)
 
 
 def _record_notices(runner: Runner) -> list[str]:

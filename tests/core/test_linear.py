@@ -6,6 +6,7 @@ from PIL import Image
 
 from chromarank.core.errors import InputError
 from chromarank.core.linear import checked, convolution, downsampling, masking, upsampled
+from chromarank.core.observation import as_picture
 
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=30)
@@ -49,3 +50,8 @@ def test_an_operator_may_work_in_place_and_in_single_precision():
 
     ones = np.ones((40, 40))
     np.testing.assert_allclose(checked([third, third], ones).forward(ones) * 3, ones, rtol=1e-6)
+
+
+def test_a_reduced_image_is_shown_at_its_own_brightness_up_to_an_odd_edge():
+    reduction = downsampling(2, (9, 11))
+    np.testing.assert_allclose(as_picture(reduction.forward(np.full((9, 11), 80.0)), reduction), np.full((9, 11), 80))

@@ -46,7 +46,11 @@ def gap(results: Results, trial: Trial) -> str:
 
 def notes_of(results: Results, experiment: Experiment) -> list[str]:
     """What the figure itself must say, since it will be shown without the report."""
-    lines = [*results.notices, *(line for grid in experiment.grids for line in grid_remarks(grid, []))]
+    lines = [
+        *results.notices,
+        *results.band_remarks(experiment),
+        *(line for grid in experiment.grids for line in grid_remarks(grid, [])),
+    ]
     trials = _trials(results, experiment)
     due, gaps = Counter(trials["label"]), Counter(zip(trials["label"], trials["gap"], strict=True))
     listed = [

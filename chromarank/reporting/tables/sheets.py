@@ -26,7 +26,12 @@ def sheets_of(results: Results, table: Experiment) -> list[Sheet]:
     if (paired := _paired(results, table)) and paired.blocks:
         sheets.append(paired)
     warnings = [results.warnings.get(name) for name in dict.fromkeys(trial.method.name for trial in table.trials)]
-    general = [*results.notices, *remarks(plan, table, cells, results.altered), *filter(None, warnings)]
+    general = [
+        *results.notices,
+        *results.band_remarks(table),
+        *remarks(plan, table, cells, results.altered),
+        *filter(None, warnings),
+    ]
     sheets = [sheets[1], sheets[0], *sheets[2:]] if table.spec.ranked else sheets
     for sheet in sheets:
         sheet.remarks = list(dict.fromkeys([*general, *sheet.remarks]))
