@@ -1,6 +1,7 @@
 """What a method's YAML says under `about`. docs/architecture.md describes each key."""
 
 import math
+from abc import abstractmethod
 from typing import Any, Literal
 
 import numpy as np
@@ -20,16 +21,22 @@ class When(Description):
     """Conditions on an observation, all of which must hold."""
 
     colour: bool | None = None
+    sigma_above: float = -math.inf
     sigma_up_to: float = math.inf
+    ratio_above: float | None = None  # of the highest channel's noise level to the lowest
+    impulses_up_to: float | None = None  # the share of the samples that stand out from their neighbours
     degradation: Names | None = None
     kernel: Names | None = None
 
     def holds(self, observation: Observation) -> bool:
+        sigma = observation.sigma
         return (
-            overall_level(observation.sigma) <= self.sigma_up_to + 1e-6
+            self.sigma_above + 1e-6 < overall_level(sigma) <= self.sigma_up_to + 1e-6
+            and (self.ratio_above is None or bool(sigma.max() > self.ratio_above * sigma.min()))
             and self.colour in (None, observation.image.ndim == 3)
             and (self.degradation is None or observation.degradation in self.degradation)
             and (self.kernel is None or _kernel_name(observation) in self.kernel)
+            and (self.impulses_up_to is None or _share_of_impulses(observation) <= self.impulses_up_to)
         )
 
 
@@ -40,10 +47,25 @@ class Preset(Declaration):
     values: Parameters
 
 
-class WarnUnless(Description):
+class Caution(Description):
+    message: str
+
+    @abstractmethod
+    def applies(self, parameters: Parameters, observation: Observation) -> bool: ...
+
+
+class WarnIf(Caution):
+    """A warning, given if any of the conditions holds."""
+
+    when: list[When]
+
+    def applies(self, parameters: Parameters, observation: Observation) -> bool:
+        return any(condition.holds(observation) for condition in self.when)
+
+
+class WarnUnless(Caution):
     """A warning, given unless one of `sigma`, `degradation` and `kernel` is as stated, and all `parameters` are."""
 
-    message: str
     sigma: list[float] | list[list[float]] = Field(default_factory=list)
     degradation: Names = Field(default_factory=list)
     kernel: Names = Field(default_factory=list)
@@ -98,6 +120,7 @@ class About(Description):
     limits: dict[str, tuple[float | None, float | None]] = Field(default_factory=dict)
     sources: dict[str, Names] = Field(default_factory=dict)
     calibrated_on: dict[str, list[CalibrationImage]] = Field(default_factory=dict)
+    warn_if: WarnIf | None = None
     warn_unless: WarnUnless | None = None
     requires: Requirement | None = None
     files: dict[str, str] = Field(default_factory=dict)
@@ -107,6 +130,12 @@ class About(Description):
     probe_tolerance: float = 0.001
     cost: float = 30.0
     bytes_per_pixel: float = 0
+
+
+def _share_of_impulses(observation: Observation) -> float:
+    from chromarank.methods.operators.impulses import conspicuous  # it brings the compiler along
+
+    return float(conspicuous(observation.image).mean())
 
 
 def _kernel_name(observation: Observation) -> str | None:

@@ -171,8 +171,9 @@ class Method:
 
     def warning(self, observation: Observation) -> str | None:
         """The method's caution about being run outside the settings where it works."""
-        caution, observation = self.about.warn_unless, self._as_told(observation)
-        return f"{self.name}: {caution.message}" if caution and caution.applies(self.parameters, observation) else None
+        observation = self._as_told(observation)
+        cautions = [each for each in (self.about.warn_unless, self.about.warn_if) if each is not None]
+        return next((f"{self.name}: {it.message}" for it in cautions if it.applies(self.parameters, observation)), None)
 
     def settings(self, observation: Observation) -> list[Parameters]:
         """The parameters, with no `auto` left, of each call that the observation takes."""

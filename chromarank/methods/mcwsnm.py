@@ -1,7 +1,8 @@
-"""MCWSNM (X. Huang, B. Du and W. Liu, IJCAI 2020) and its predecessor MCWNNM (J. Xu et al., ICCV 2017).
+"""MCWSNM and its predecessor MCWNNM: groups of patches with their channels stacked, each trusted by its noise level.
 
-Both minimise |W (Y - X)|^2 plus a weighted norm of X's singular values, for a group Y with the three channels stacked.
-W is min(v) / v_c on the rows of channel c, whose noise level is v_c.
+X. Huang, B. Du, W. Liu, "Multichannel Color Image Denoising via Weighted Schatten p-norm Minimization", IJCAI 2020.
+J. Xu, L. Zhang, D. Zhang, X. Feng, "Multi-channel Weighted Nuclear Norm Minimization for Real Color Image Denoising",
+ICCV 2017.
 """
 
 from collections.abc import Callable
@@ -11,16 +12,24 @@ from typing import Any, Unpack
 import numpy as np
 
 from chromarank.core.arrays import EPS, Array, Image, require_size
+from chromarank.core.iterates import iterative, reported_as
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.loop import FEWER, Loop, denoise, each_channel
 from chromarank.methods.engine.matching import match
 from chromarank.methods.engine.rules import Closed, Reweighted
+from chromarank.methods.engine.solvers.base import MEMBERS
 from chromarank.methods.engine.solvers.channel_weighted import ChannelWeighted
+from chromarank.methods.engine.solvers.direct import Direct
 
 _RELEASED_P = 0.999
 _RELEASED_LEAST, _RELEASED_MEAN = 20, 30  # of the levels (40, 20, 30), for which the released weights were set
+_FAINT_SIGMA, _MILD_RATIO = 5, 2
+_WHITE_LEVEL = 20.0
+_LEAST_SHARE = 0.2  # of the highest level: a cleaner channel would keep every singular value, and the others' noise
+_EDGE_SHARE = 0.08  # at the paper's c, singular values vanish up to 0.95 of the largest that noise has
 
 
+@iterative
 def mcwsnm(
     image: Image,
     *,
@@ -33,24 +42,60 @@ def mcwsnm(
     admm_iterations: int,
     **loop: Unpack[Loop],
 ) -> Image:
-    """Multichannel weighted Schatten p-norm minimisation: from d = s, four times d <- GST(s; K / d^(1/p), p).
+    """Estimate each group Y of M patches of R x R, whose channel c has the noise level v_c:
+
+        minimise  |W (Y - X)|^2 + sum_i w_i s_i(Z)^p   with  X = Z                                              (2)
+
+    W is min(v) / v_c on the rows of channel c, and w_i = K / s_i^(1/p). From Z = L = 0, ADMM repeats (Algorithm 2):
+
+        X = (W'W + rho / 2)^-1 (W'W Y + rho Z / 2 - L / 2)                                                      (4)
+        Z = X + L / rho, with each singular value s shrunk: from d = s, four times d = GST(s; K / d^(1/p), p)   (5)
+        L += rho (X - Z),   rho *= mu
 
     The paper gives no weights. The authors' code has K = c sqrt(3 R^2 M) mean(v), which works only near the paper's own
-    noise levels and p. `rescaled` is this project's rule, which agrees with the code there and works elsewhere:
-    K' = K (min(sigma) / 20)^2 30 / mean(sigma), times (2 sqrt(K'))^(q(p) - q(0.999)) with q(p) = 1/p - p.
+    noise levels and p. `rescaled` agrees with the code there, and departs from it in two ways to work elsewhere.
+
+    - K' = K (min(sigma) / 20)^2 30 / mean(sigma), times (2 sqrt(K'))^(q(p) - q(0.999)) with q(p) = 1/p - p.
+    - Ten iterations from zero leave out a share of the picture, which grows as W falls. That outweighs the noise if it
+      is faint or the levels are far apart. There, and beyond three channels, each channel is divided by its level
+      instead. W is then 1, so (5) on Y itself solves the problem, with a K that drops what noise alone would give.
+
+    Args:
+        image: The noisy image, with any number of channels.
+        sigma: Each channel's noise level, which is v in the first pass.
+        p: The power of the Schatten norm.
+        c: The constant of the weights.
+        rescaled: Whether to depart from the authors' code as above.
+        rho: The first penalty. It and the next two act only where ADMM runs.
+        rho_growth: mu.
+        admm_iterations: K_1.
+        loop: `patch_size` is R, `members` M and `noise_factor` the paper's lambda of 0.6.
+
+    Example:
+        >>> import chromarank
+        >>> noisy = 100 + [10, 10, 30] * np.random.RandomState(0).randn(24, 24, 3)
+        >>> result = chromarank.restore(noisy, "mcwsnm", data_range=255, sigma=[10, 10, 30])
+        >>> (result.std(axis=(0, 1)) < [3, 3, 9]).tolist()
+        [True, True, True]
     """
+    if rescaled and sigma.any() and not _admm_suffices(sigma):
+        return _whitened(image, sigma, p, c, loop)
     rule = _schatten(sigma, p, c, rescaled, rho * rho_growth ** np.arange(admm_iterations))
     return denoise(image, sigma, rule, loop, variance=each_channel)
 
 
+@iterative
 def mcwnnm(
     image: Image, *, sigma: Array, c: float, rho: float, rho_growth: float, admm_iterations: int, **loop: Unpack[Loop]
 ) -> Image:
-    """Multichannel weighted nuclear norm minimisation: the closed rule of strength (2 / rho) c sqrt(M) min(v)^2."""
+    """`mcwsnm`'s problem and ADMM with p = 1, as the authors' code computes them.
+
+    In (5), s becomes (s + sqrt(s^2 - 4 C)) / 2, or 0 if that is not real, with C = (2 / rho) c sqrt(M) min(v)^2.
+    """
     penalties = rho * rho_growth ** np.arange(admm_iterations)
 
     def rule(levels: Array, shape: Shape) -> ChannelWeighted:
-        strength = 2 * c * np.sqrt(shape.members) * levels.min(axis=1) ** 2
+        strength = 2 * c * np.sqrt(shape.members) * levels.min(axis=1) ** 2 * _for_more_bands(shape)
         return ChannelWeighted(_trust(levels), penalties, [Closed(strength / penalty) for penalty in penalties])
 
     return denoise(image, sigma, rule, loop, variance=each_channel)
@@ -82,14 +127,50 @@ def _schatten(
     sigma: Array, p: float, c: float, rescaled: bool, penalties: Array
 ) -> Callable[[Array, Shape], ChannelWeighted]:
     def rule(levels: Array, shape: Shape) -> ChannelWeighted:
-        strength = c * np.sqrt(shape.channels * shape.side**2 * shape.members) * levels.mean(axis=1)
+        rows = min(shape.channels, 3) * shape.side**2
+        strength = c * np.sqrt(rows * shape.members) * levels.mean(axis=1) * _for_more_bands(shape)
         if rescaled:
             strength *= (sigma.min() / _RELEASED_LEAST) ** 2 * _RELEASED_MEAN / (sigma.mean() + EPS)
-            strength *= (2 * np.sqrt(strength) + EPS) ** (1 / p - p - (1 / _RELEASED_P - _RELEASED_P))
-        shrinkage = Reweighted(strength, np.zeros_like(strength), rounds=4, p=p, steps=4)
-        return ChannelWeighted(_trust(levels), penalties, [shrinkage] * penalties.size)
+            strength = _for_any_power(strength, p)
+        return ChannelWeighted(_trust(levels), penalties, [_shrinkage(strength, p)] * penalties.size)
 
     return rule
+
+
+def _admm_suffices(sigma: Array) -> bool:
+    """Whether the levels are within a ratio that grows from 1, when the least is 5, to 2 when it is 10."""
+    least = sigma.min() + 1e-6
+    return sigma.size <= 3 and bool(sigma.max() <= least * min(least / _FAINT_SIGMA, _MILD_RATIO))
+
+
+def _whitened(image: Image, sigma: Array, p: float, c: float, loop: Loop) -> Image:
+    scale = np.maximum(sigma, _LEAST_SHARE * sigma.max()) / _WHITE_LEVEL
+
+    def rule(levels: Array, shape: Shape) -> Direct:
+        noise_edge = (np.sqrt(shape.members) + np.sqrt(shape.channels) * shape.side) * levels[:, 0]
+        strength = c * _EDGE_SHARE * noise_edge**2
+        return Direct({MEMBERS: _shrinkage(_for_any_power(strength, p), p)})
+
+    def back(white: Image) -> Image:
+        """A channel that was taken for noisier than it is gives up only as much as its own noise accounts for."""
+        return np.asarray(image - (image - white * scale) * (sigma / (scale * _WHITE_LEVEL)) ** 2)
+
+    with reported_as(back):
+        return back(denoise(image / scale, _WHITE_LEVEL, rule, loop))
+
+
+def _shrinkage(strength: Array, p: float) -> Reweighted:
+    return Reweighted(strength, np.zeros_like(strength), rounds=4, p=p, steps=4)
+
+
+def _for_any_power(strength: Array, p: float) -> Array:
+    """The K at which GST has about the threshold that `strength` gives it at the released p."""
+    return np.asarray(strength * (2 * np.sqrt(strength) + EPS) ** (1 / p - p - (1 / _RELEASED_P - _RELEASED_P)))
+
+
+def _for_more_bands(shape: Shape) -> float:
+    """The factor on a strength for three channels. The noise's squared singular values grow with a group's rows."""
+    return max(shape.channels / 3, 1)
 
 
 def _trust(levels: Array) -> Array:

@@ -1,20 +1,26 @@
-"""TVLT: the whole image as one tensor of low rank and small total variation, beneath impulses and Gaussian noise."""
+"""TVLT: the whole image as one tensor of low rank and small total variation, beneath impulses and Gaussian noise.
 
-import functools
+Y. Chen, Y. Zhou, "Total Variation Regularized Low-Rank Tensor Approximation for Color Image Denoising", IEEE SMC 2018.
+"""
+
 import math
-import operator
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from chromarank.core.arrays import PEAK, Image, require_size
-from chromarank.core.execution import in_parallel
+from chromarank.core.iterates import iterative, report, reported_as
 from chromarank.methods.operators import anisotropic_tv
-from chromarank.methods.operators.planes import Floats, from_planes, to_planes, working_type
+from chromarank.methods.operators.faint_noise import fading
+from chromarank.methods.operators.impulses import sparing_detail
+from chromarank.methods.operators.planes import Floats, to_picture, to_planes, working_type
 from chromarank.methods.operators.thresholding import SMALLEST_SIDE, soft, soft_tensor
 
 _LARGEST_RHO = 1e6
 
 
+@iterative
 def tvlt(
     image: Image,
     *,
@@ -31,76 +37,93 @@ def tvlt(
     tolerance: float,
     iterations: int,
     tv_steps: int,
+    faint_sigma: float = 0.0,
+    sparse_density: float = 0.0,
 ) -> Image:
-    """Minimise alpha |L|_TNN + mu TV(L) + lambda |S|_1 + gamma |G|^2 with L + S + G = Y, on the scale 0-1, by ADMM.
+    """Split Y, on the scale 0-1, into a picture L, impulses S and Gaussian noise G, and return L:
 
-    Y. Chen, Y. Zhou, "Total Variation Regularized Low-Rank Tensor Approximation for Color Image Denoising", IEEE SMC
-    2018, equations 5-18. As in its equation 9, the singular values of each Fourier slice shrink by alpha / rho.
-    lambda is `lambda_factor` / sqrt(channels * longer side).
+        minimise  alpha |L|_TNN + mu TV(Z) + lambda |S|_1 + gamma |G|^2   with  L + S + G = Y  and  L = Z       (5)
 
-    Three departures carry the paper's weights beyond its setting, and 0 turns each off. mu and gamma hold for a colour
-    image whose longer side is `reference_side`, and keep their ratio to lambda at other sizes. gamma holds at the
-    level `reference_sigma`, and is inversely proportional to sigma. lambda holds up to `reference_density` of salt and
-    pepper, and then falls with the square root of the density, as the impulses' spectral norm grows with it.
+    TNN is the nuclear norm of the slices of the DFT across the channels, of which there may be any number. From zeros,
+    ADMM with the multipliers W and E repeats:
+
+        L = (Y - S - G + Z - (W + E) / rho) / 2, with each slice's singular values shrunk by alpha / rho        (9)
+        Z = argmin (mu / rho) TV(Z) + |Z - L - E / rho|^2 / 2, channel by channel                               (11)
+        S = soft(Y - L - G - W / rho, lambda / rho)                                                             (13)
+        G = rho (Y - L - S - W / rho) / (2 gamma + rho)                                                         (15)
+        W += rho (L + S + G - Y),   E += rho (L - Z),   rho *= beta                                             (16-18)
+
+    The last five arguments are departures, which carry the paper's weights beyond its setting. 0 turns each off.
+
+    Args:
+        image: Y, on the scale 0-255.
+        sigma: The level of the Gaussian noise. Only the departures use it.
+        alpha: The weight of low rank.
+        mu: The weight of the anisotropic total variation.
+        lambda_factor: lambda, the weight of the impulses, in units of 1 / sqrt(channels * longer side).
+        gamma: The weight of the Gaussian noise.
+        rho: The first penalty.
+        growth: beta.
+        tolerance: The root mean square to which both constraints must hold.
+        iterations: The most that are run.
+        tv_steps: The steps of fast gradient projection in (11).
+        reference_side: mu and gamma hold for a colour image of this longer side. Elsewhere they follow lambda.
+        reference_sigma: gamma holds at this level, and is inversely proportional to sigma.
+        faint_sigma: Below this level, gamma is inversely proportional to the variance instead.
+        reference_density: Beyond this density of salt and pepper, lambda falls with its square root, since the
+            impulses' spectral norm grows with that.
+        sparse_density: Below this density of impulses, the samples that they missed keep their detail.
+
+    Example:
+        >>> import chromarank
+        >>> picture = np.full((16, 16, 3), 100, np.uint8)
+        >>> picture[3::4, 3::4, 0] = 255
+        >>> round(chromarank.restore(picture, "tvlt").max() / 5) * 5
+        100
     """
     require_size(image, SMALLEST_SIDE, "TVLT")
-    planes = (to_planes(image) / PEAK).astype(working_type())
-    extent = len(planes) * max(planes.shape[1:])
+    observed = (to_planes(image) / PEAK).astype(working_type())
+    extent = len(observed) * max(observed.shape[1:])
     if reference_side:
         mu, gamma = (weight * math.sqrt(3 * reference_side / extent) for weight in (mu, gamma))
     if reference_sigma:
         if sigma == 0:
             return image.copy()
-        gamma *= reference_sigma / sigma
+        gamma *= reference_sigma / (sigma * fading(sigma, faint_sigma))
     if reference_density:
         lambda_factor *= math.sqrt(reference_density / max(_density(image), reference_density))
-    noise = _NoiseTerms(planes, lambda_factor / math.sqrt(extent), gamma)
-    smooth = [_SmoothCopy(plane, mu, tv_steps) for plane in planes]
-    for _ in range(iterations):
-        low_rank = soft_tensor((noise.pull + [copy.pull for copy in smooth]) / 2, alpha / rho)
-        next_rho = min(growth * rho, _LARGEST_RHO)
-        updates = zip([noise.update, *(copy.update for copy in smooth)], [low_rank, *low_rank], strict=True)
-        steps = [functools.partial(update, estimate, rho, next_rho) for update, estimate in updates]
-        if max(in_parallel(operator.call, steps)) < tolerance:
-            break
-        rho = next_rho
-    return from_planes(low_rank) * PEAK
+
+    def as_image(low_rank: Floats) -> Image:
+        return sparing_detail(image, to_picture(low_rank), sigma, sparse_density)
+
+    iterates = _admm(observed, alpha, mu, lambda_factor / math.sqrt(extent), gamma, rho, growth, tv_steps)
+    with reported_as(as_image):
+        for low_rank, violation in islice(iterates, iterations):
+            report(low_rank)
+            if violation < tolerance:
+                break
+    return as_image(low_rank)
 
 
-class _NoiseTerms:
-    """The constraint L + S + G = Y. Its multiplier W is kept as W / rho."""
-
-    def __init__(self, observed: Floats, sparse_weight: float, gamma: float) -> None:
-        self.observed, self.sparse_weight, self.gamma = observed, sparse_weight, gamma
-        self.gaussian, self.multiplier = np.zeros_like(observed), np.zeros_like(observed)
-        self.pull = observed  # Y - S - G - W / rho, where this constraint would have L
-
-    def update(self, low_rank: Floats, rho: float, next_rho: float) -> float:
-        """Equations 13, 15 and 16. Returns by how much the constraint is violated."""
-        rest = self.observed - low_rank - self.multiplier
-        rest -= soft(rest - self.gaussian, self.sparse_weight / rho)
-        self.gaussian = rest * (rho / (2 * self.gamma + rho))
-        violation = self.gaussian - rest - self.multiplier
-        self.multiplier = (self.multiplier + violation) * (rho / next_rho)
-        self.pull = low_rank - violation - self.multiplier
-        return _root_mean_square(violation)
-
-
-class _SmoothCopy:
-    """The constraint L = Z for one channel. Its multiplier E is kept as E / rho."""
-
-    def __init__(self, plane: Floats, mu: float, steps: int) -> None:
-        self.mu, self.steps = mu, steps
-        self.multiplier, self.dual = np.zeros_like(plane), np.zeros((2, *plane.shape), plane.dtype)
-        self.pull = np.zeros_like(plane)  # Z - E / rho
-
-    def update(self, low_rank: Floats, rho: float, next_rho: float) -> float:
-        """Equations 11 and 17. Returns by how much the constraint is violated."""
-        smooth = anisotropic_tv.denoise(low_rank + self.multiplier, self.mu / rho, self.dual, self.steps)
-        violation = low_rank - smooth
-        self.multiplier = (self.multiplier + violation) * (rho / next_rho)
-        self.pull = smooth - self.multiplier
-        return _root_mean_square(violation)
+def _admm(
+    observed: Floats, alpha: float, mu: float, lambda_: float, gamma: float, rho: float, beta: float, tv_steps: int
+) -> Iterator[tuple[Floats, float]]:
+    """L after each iteration, and by how much the constraints are violated. `w` and `e` are W / rho and E / rho."""
+    gaussian, w, e = np.zeros((3, *observed.shape), observed.dtype)
+    tv_duals = np.zeros((len(observed), 2, *observed.shape[1:]), observed.dtype)
+    target = observed / 2
+    while True:
+        low_rank = soft_tensor(target, alpha / rho)  # (9)
+        smooth = anisotropic_tv.denoise_each(low_rank + e, mu / rho, tv_duals, tv_steps)  # (11)
+        rest = observed - low_rank - w
+        rest -= soft(rest - gaussian, lambda_ / rho)  # (13) takes S away
+        gaussian = rest * (rho / (2 * gamma + rho))  # (15)
+        misfit, gap = gaussian - rest - w, low_rank - smooth  # L + S + G - Y, and L - Z
+        next_rho = min(beta * rho, _LARGEST_RHO)  # (18)
+        w = (w + misfit) * (rho / next_rho)  # (16)
+        e = (e + gap) * (rho / next_rho)  # (17)
+        yield low_rank, max(map(_root_mean_square, [misfit, *gap]))
+        target, rho = ((low_rank - misfit - w) + (smooth - e)) / 2, next_rho
 
 
 def _density(image: Image) -> float:

@@ -27,7 +27,7 @@ def test_planted_singular_values_shrink_by_the_threshold(backend, dtype, shape, 
     np.testing.assert_allclose(shrunk, (left * np.maximum(values - threshold, 0)) @ right.T, atol=1e-5)
 
 
-@pytest.mark.parametrize("channels", [1, 3])
+@pytest.mark.parametrize("channels", [1, 2, 3, 4, 7])
 def test_tensor_shrinkage_is_that_of_the_block_circulant_matrix(channels):
     planes = RandomState(0).randn(channels, 5, 7)
     circulant = np.block([[planes[row - column] for column in range(channels)] for row in range(channels)])

@@ -50,7 +50,7 @@ def test_tvlt_does_not_collapse_beyond_the_papers_densities(colour_image):
 def test_tvlt_without_other_terms_is_the_known_shrinkage(grey_image):
     # What is left, 2 alpha |L|_* + gamma |Y - L|^2, shrinks the singular values by alpha / gamma.
     left, values, right = np.linalg.svd(grey_image)
-    only = {"alpha": 0.2, "gamma": 0.5, "mu": 0, "lambda_factor": 100, "reference_side": 0}
+    only = {"alpha": 0.2, "gamma": 0.5, "mu": 0, "lambda_factor": 100, "reference_side": 0, "sparse_density": 0}
     result = restore(grey_image, "tvlt", growth=1.05, iterations=300, tolerance=1e-7, backend="reference", **only)
     assert psnr((left * np.maximum(values - 255 * 0.4, 0)) @ right, result) > 60
 

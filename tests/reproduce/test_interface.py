@@ -104,7 +104,9 @@ def test_a_variant_warns_only_outside_its_setting():
     assert method.changed({"p": 0.5}).warning(Observation(FLAT, "gaussian", np.array([40.0, 20, 30])))
     for kernel, expected in ((np.full((9, 9), 1 / 81), [False, True]), (np.full((3, 3), 1 / 9), [True, True])):
         blurred = Observation(FLAT, "blur", np.full(3, 25.0), kernel)
-        assert [bool(Method.named(name, Library()).warning(blurred)) for name in ("qwnnm", "qwnnm_printed")] == expected
+        assert [
+            bool(Method.named(name, Library()).warning(blurred)) for name in ("qwnnm_released", "qwnnm_printed")
+        ] == expected
 
 
 def test_run_returns_what_scores_csv_holds(workspace):

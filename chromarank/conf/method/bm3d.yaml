@@ -28,6 +28,6 @@ about:
   limits: {radius: [0, null], kaiser_beta: [0, 10], hard_patch_size: [2, 32], wiener_patch_size: [2, 32], inverse_regularisation: [1.0e-9, null], wiener_regularisation: [1.0e-9, null]}
   departures:
     - This is the project's own implementation of the 2007 algorithm. It never shrinks a group's mean.
-    - Deblurring follows the 2008 paper, with the exact variances of the 2020 one. Its first regularisation stops growing at 2^20 pixels.
+    - Deblurring follows the 2008 paper, with the exact variances of the 2020 one. Its first regularisation stops growing at 2^20 pixels, and up to sigma 20 is at least that of 2^16.
   bytes_per_pixel: 100
   cost: 2

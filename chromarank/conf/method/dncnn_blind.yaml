@@ -9,5 +9,8 @@ about:
   probe_tolerance: 2.0e-5  # with made-up weights the error is large, and rounding is a smaller share of it
   requires: {module: [torch, h5py], extra: cnn}
   files: {weights: dncnn_color_blind}
+  warn_if:
+    when: [{sigma_above: 0, sigma_up_to: 8}]
+    message: it is not told the level, and up to sigma 8 can remove more detail than noise. cbm3d works there.
   bytes_per_pixel: 100
   cost: 3

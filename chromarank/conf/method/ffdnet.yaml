@@ -9,5 +9,8 @@ about:
   probe_tolerance: 2.0e-5  # with made-up weights the error is large, and rounding is a smaller share of it
   requires: {module: [torch, h5py], extra: cnn}
   files: {weights: ffdnet_color}
+  warn_if:
+    when: [{sigma_up_to: 4.99}]
+    message: below sigma 5 the network can remove more detail than noise. cbm3d works there.
   bytes_per_pixel: 100
   cost: 2

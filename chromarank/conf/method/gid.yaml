@@ -18,6 +18,9 @@ about:
     - {when: {sigma_up_to: 34.99}, prefilter_size: 5, prefilter_width: 0.65, affinity_width: 0.30}
     - {when: {sigma_up_to: 44.99}, prefilter_size: 5, prefilter_width: 0.55, affinity_width: 0.20}
     - {prefilter_size: 5, prefilter_width: 0.55, affinity_width: 0.15}
+  warn_if:
+    when: [{sigma_above: 0, sigma_up_to: 8}]
+    message: up to sigma 8 its few eigenvectors can lose more detail than noise. bm3d works there.
   sources:
     code: [prefilter_size, prefilter_width, affinity_width, sample_step, eigenvectors]
   limits: {prefilter_size: [1, null], prefilter_width: [0.01, null], affinity_width: [0.01, null], sample_step: [1, null], eigenvectors: [1, null]}

@@ -10,6 +10,9 @@ about:
   citation: Z. Lin, M. Chen, Y. Ma, "The Augmented Lagrange Multiplier Method for Exact Recovery of Corrupted Low-Rank Matrices", arXiv:1009.5055, 2010
   degradations: [salt_pepper, mixed]
   bands: each
+  warn_if:
+    when: [{impulses_up_to: 0.03}]
+    message: few impulses stand out in this image, so the result can lose more detail than noise. tvlt and wtstp spare the detail.
   sources:
     code: [growth, tolerance, iterations]
     project: [lambda_factor]

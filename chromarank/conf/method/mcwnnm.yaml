@@ -21,6 +21,9 @@ about:
     - {when: {degradation: real}, iterations: 2, rho: 6.0, rho_growth: 1.0}
     - {iterations: 6, rho: 3.0, rho_growth: 1.001}
   limits: {rho: [1.0e-3, null], rho_growth: [1, 10]}
+  warn_if:
+    when: [{sigma_above: 0, sigma_up_to: 3.5}, {ratio_above: 1.6, sigma_up_to: 15}, {ratio_above: 4}]
+    message: under faint or very unequal noise its ADMM does not converge, and the result can be worse than the input. mcwsnm works there.
   sources:
     code: [c, patch_size, members, iterations, noise_factor, step, radius, feedback, rho, rho_growth, admm_iterations]
   departures:

@@ -11,6 +11,9 @@ about:
     degradation: real
     parameters: {p: 0.999}
     message: the released weights work only near sigma = (40, 20, 30) and p = 0.999, and lose up to 12 dB elsewhere. mcwsnm works at any setting.
+  warn_if:
+    when: [{sigma_above: 0, sigma_up_to: 3.5}, {ratio_above: 1.6, sigma_up_to: 15}, {ratio_above: 4}]
+    message: under faint or very unequal noise its ADMM does not converge, and the result can be worse than the input. mcwsnm works there.
   sources:
     code: [c, rescaled, iterations, step, radius, feedback]
     project: []

@@ -38,4 +38,5 @@ about:
   calibrated_on: {set12: [House, Starfish]}
   departures:
     - The authors start from IRCNN with its grey denoisers, whose weights are not at hand. At sigma 25 the method only polishes its start, so this column says more about LRTV than about the printed one.
+    - Under a milder blur than those of the QWNNM paper, the data's weight is lowered.
   cost: 80

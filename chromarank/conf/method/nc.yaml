@@ -7,6 +7,9 @@ about:
   citation: 'M. Lebrun, M. Colom, J.-M. Morel, "The Noise Clinic: a Blind Image Denoising Algorithm", IPOL 5, 2015'
   degradations: [gaussian, real]
   channels: colour
+  warn_if:
+    when: [{degradation: gaussian, sigma_above: 0, sigma_up_to: 15}]
+    message: it estimates the level itself, and up to sigma 15 can take texture for noise and end below its input. cbm3d works there.
   sources:
     code: [noise_factor]
   limits: {noise_factor: [0, null]}

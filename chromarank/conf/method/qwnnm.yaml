@@ -10,6 +10,7 @@ patch_size: 6
 members: 155
 step: 3
 radius: 30
+adaptive: true  # false: the same fidelity and level under any blur and noise
 
 about:
   name: qwnnm
@@ -23,13 +24,12 @@ about:
     - {when: {kernel: average}, fidelity: 110.0, beta: 8.5}
     - {fidelity: 110.0, beta: 7.5}
   limits: {fidelity: [1.0e-6, null], beta: [1.0e-6, null]}
-  warn_unless:
-    kernel: [gaussian, motion, average]
-    message: the settings are those for the paper's three strong blurs. Under a mild blur, such as a 3 x 3 mean, the result can be noisier than the input; a lower `fidelity` helps.
   sources:
     paper: [quaternion, fidelity, beta]
     code: [c, eps, level_factor, dual_step, iterations, patch_size, members, step, radius]
+    project: [adaptive]
   departures:
     - The paper's algorithm shrinks the whole image with c = 1.7 sqrt(2). Groups of patches, the strength and the dual step are those of the authors' code.
     - The code keeps the iterate that scores best against the clean image. Here the result is the last.
+    - Under a milder blur than the paper's the fidelity is lowered, and below sigma 10 so is the prior's level.
   cost: 20

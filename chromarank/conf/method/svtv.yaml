@@ -1,4 +1,5 @@
 alpha: 0.16  # at sigma 25, and in proportion to sigma
+faint_sigma: 10.0  # below this level times the kernel's norm, alpha is in proportion to the variance
 mu: 0.1
 beta: 0.01
 iterations: 100
@@ -14,6 +15,7 @@ about:
   sources:
     code: [mu, beta, iterations]
     calibrated: [alpha]
+    project: [faint_sigma]
   calibrated_on: {set12: [House, Starfish, Plane]}
   departures:
     - The authors give alpha only for denoising, where it also grows with the image's size. Here it is calibrated for deblurring, and depends on sigma alone.

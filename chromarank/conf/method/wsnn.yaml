@@ -11,6 +11,9 @@ about:
   function: chromarank.methods.baselines.wsnn.wsnn
   citation: B. Huang, C. Mu, D. Goldfarb, J. Wright, "Provable Low-Rank Tensor Recovery", Optimization Online 4252, 2014
   degradations: [salt_pepper, mixed]
+  warn_if:
+    when: [{impulses_up_to: 0.03}]
+    message: few impulses stand out in this image, so the result can lose more detail than noise. tvlt and wtstp spare the detail.
   sources:
     code: [mu, growth, tolerance, iterations]
     paper: [weights]

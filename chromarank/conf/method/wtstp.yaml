@@ -10,10 +10,11 @@ noise_factor: auto
 step: 4
 radius: 15
 feedback: 0.1
-beta: 2.0  # these four act only on impulses
+beta: 2.0  # these five act only on impulses
 impulse_rounds: 12
 first_level: 50.0
 last_level: 3.0  # the rounds end at this level, or at sigma if that is higher
+sparse_density: 0.01
 
 about:
   name: wtstp
@@ -43,7 +44,7 @@ about:
   sources:
     paper: [p, patch_size, iterations, radius]
     calibrated: [c, orthonormal, noise_factor, beta, first_level]
-    project: [members, mu, admm_iterations, step, feedback, impulse_rounds, last_level]
+    project: [members, mu, admm_iterations, step, feedback, impulse_rounds, last_level, sparse_density]
   calibrated_on:
     grey12:
       - House
@@ -58,4 +59,5 @@ about:
     - Each group has its own noise level, as in WNNM. Algorithm 2 has one for the whole image.
     - In colour, the three channels share their groups and are shrunk as three tensors. YCbCr is made orthonormal, which keeps the noise white and gains 0.35 dB. The patch size is the grey one, and above sigma 30 so are p and the iterations.
     - The impulses are solved for in the image, in turn with the low-rank part and at a falling noise level, rather than inside each group. Lena and Barbara at sigma 10 with 20% impulses calibrated that.
+    - Below a density of 0.01, only the conspicuous impulses are replaced, and the other samples keep their detail.
   cost: 35

@@ -5,17 +5,18 @@ from typing import Unpack
 import numpy as np
 
 from chromarank.core.arrays import Array, Image, Mask
-from chromarank.core.colour import OPPONENT, transform
+from chromarank.core.colour import transform
+from chromarank.core.iterates import iterative
 from chromarank.methods.baselines.collaborative.filtering import Memory, denoise
 from chromarank.methods.baselines.collaborative.stage import Settings, Stage, stages
+from chromarank.methods.operators.bands import cosine_basis
 from chromarank.methods.operators.plug_and_play import inpaint
-
-# The first channel is the mean of R, G and B, which is the scale that the bounds on distance assume.
-_TO_OPPONENT = OPPONENT / np.sqrt(3)
 
 
 def cbm3d(image: Image, *, sigma: Array, **settings: Unpack[Settings]) -> Image:
     """BM3D on each opponent channel, with the groups of the luminance. On a grey image it is BM3D.
+
+    For another number of bands than three, their DCT takes the place of the opponent space.
 
     K. Dabov, A. Foi, V. Katkovnik, K. Egiazarian, "Color Image Denoising via Sparse 3D Collaborative Filtering with
     Grouping Constraint in Luminance-Chrominance Space", ICIP 2007. `bm3d` gives the two stages and the one departure.
@@ -23,6 +24,7 @@ def cbm3d(image: Image, *, sigma: Array, **settings: Unpack[Settings]) -> Image:
     return _denoise(image, sigma, *stages(settings))
 
 
+@iterative
 def pnp_cbm3d(
     image: Image,
     *,
@@ -54,6 +56,7 @@ def _denoise(image: Image, sigma: Array, hard: Stage, wiener: Stage, memory: Mem
     variances = np.square(sigma, dtype=float)
     if image.ndim == 2 or not variances.any():
         return denoise(image, variances, hard, wiener, memory)
-    variances = _TO_OPPONENT**2 @ np.broadcast_to(variances, 3)
-    restored = denoise(transform(image, _TO_OPPONENT), variances, hard, wiener, memory)
-    return transform(restored, np.linalg.inv(_TO_OPPONENT))
+    bands = image.shape[2]
+    basis = cosine_basis(bands) / np.sqrt(bands)  # the first is the bands' mean, as the bounds on distance assume
+    restored = denoise(transform(image, basis), basis**2 @ np.broadcast_to(variances, bands), hard, wiener, memory)
+    return transform(restored, np.linalg.inv(basis))

@@ -6,10 +6,12 @@ import numpy as np
 
 from chromarank.core.arrays import Array, Image, require_size
 from chromarank.core.execution import in_parallel
+from chromarank.core.iterates import iterative, report
 from chromarank.methods.baselines.shared.mixtures import Gaussians, pair_products
 from chromarank.methods.baselines.shared.patches import Floats, Indices, Overlap, Patches, batches, batches_by_label
 
 
+@iterative
 def epll(image: Image, *, sigma: float, prior: Mapping[str, Array], penalties: Sequence[float]) -> Image:
     """Minimise |x - y|^2 n / (2 sigma^2) - sum of log p(patch of x), for patches of n pixels less their mean.
 
@@ -25,6 +27,7 @@ def epll(image: Image, *, sigma: float, prior: Mapping[str, Array], penalties: S
     estimate = image.copy()
     for penalty in penalties if sigma else ():
         estimate = (image + penalty * _filter_patches(estimate, side, prior, sigma**2 / penalty)) / (1 + penalty)
+        report(estimate)
     return estimate
 
 

@@ -1,20 +1,24 @@
 """A reconstruction of LRTV: L. Ma, L. Xu and T. Zeng, Journal of Scientific Computing, 2017."""
 
+from typing import Unpack
+
 import numpy as np
 
 from chromarank.core.arrays import EPS, Array, Image
+from chromarank.core.iterates import iterative, report
 from chromarank.methods.engine.batches import Shape
-from chromarank.methods.engine.passes import Passes
 from chromarank.methods.engine.rules import Closed
 from chromarank.methods.engine.solvers.base import MEMBERS, Solver
 from chromarank.methods.engine.solvers.direct import Direct
-from chromarank.methods.operators.deconvolution import Deconvolution
+from chromarank.methods.operators.deconvolution import Deconvolution, noise_gain
 from chromarank.methods.operators.gradient import gradient, gradient_adjoint, laplacian_spectrum, shrink_lengths
+from chromarank.methods.operators.grouping import Grouping, passes_over
 
-_FITTED_SIGMA = 25
+_FITTED_SIGMA, _FITTED_RHO, _FITTED_GAIN = 25, 0.3, 0.32
 _TV_STEPS = _MATCH_EVERY = 5
 
 
+@iterative
 def lrtv(
     image: Image,
     *,
@@ -25,25 +29,26 @@ def lrtv(
     rho: float,
     level: float,
     iterations: int,
-    patch_size: int,
-    members: int,
-    step: int,
-    radius: int,
+    **grouping: Unpack[Grouping],
 ) -> Image:
     """Minimise |h * x - y|^2 / 2 + alpha TV(x) + the weighted nuclear norms of x's groups, by ADMM.
 
     Neither the authors' code nor their settings were at hand, so the splitting and every value are this project's. They
-    were fitted at sigma 25. Elsewhere the priors' weights follow the noise variance, as a posterior's would.
+    were fitted at sigma 25, under a strong blur. Above that level the priors' weights follow the noise variance, as a
+    posterior's would. Below it they fall more slowly, or the data step would amplify more noise than they remove. A
+    milder blur lets more noise through that step, and `level` rises with it.
     """
-    weight = max(sigma / _FITTED_SIGMA, 0.01) ** 2
-    alpha, beta, rho = alpha * weight, beta * weight, rho * weight
+    ratio = max(sigma / _FITTED_SIGMA, 1e-4)
+    weight = max(ratio**2, ratio)
+    alpha, beta, rho = alpha * max(ratio**2, ratio**1.1), beta * weight, rho * weight
+    level *= min(ratio, 1) ** 0.5 * mildness(kernel)
 
     def rule(levels: Array, shape: Shape) -> Solver:
         return Direct({MEMBERS: Closed(np.sqrt(8 * shape.members) * levels[:, 0] ** 2)})
 
-    passes = Passes(image, rule, side=patch_size, step=step, radius=radius)
+    passes = passes_over(image, rule, grouping)
     data, laplacian = Deconvolution(image, kernel), laplacian_spectrum(image.shape)
-    estimate = low_rank = data.solve(weight / 2 * laplacian + EPS)
+    estimate = low_rank = data.solve(ratio**2 / 2 * laplacian + EPS)
     edges, dual, edge_dual = gradient(estimate), np.zeros_like(image), np.zeros((2, *image.shape))
     for iteration in range(iterations):
         for _ in range(_TV_STEPS):
@@ -53,7 +58,13 @@ def lrtv(
             edges = shrink_lengths(wanted, alpha / beta)
             edge_dual = wanted - edges
         if iteration % _MATCH_EVERY == 0:
-            passes.match(estimate, members)
+            passes.match(estimate, grouping["members"])
         low_rank = passes.run(estimate + dual, level)
         dual += estimate - low_rank
+        report(estimate)
     return estimate
+
+
+def mildness(kernel: Array) -> float:
+    """How many times as much noise the data step lets through as under the blurs of the QWNNM paper, and at least 1."""
+    return max(noise_gain(kernel, _FITTED_RHO) / _FITTED_GAIN, 1)

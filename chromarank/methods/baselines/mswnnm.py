@@ -7,7 +7,8 @@ from scipy import sparse
 
 from chromarank.core.arrays import Array, Image, require_size
 from chromarank.core.execution import in_parallel
-from chromarank.methods.baselines.lrtv import lrtv
+from chromarank.core.iterates import iterative, report, unreported
+from chromarank.methods.baselines.lrtv import lrtv, mildness
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.groups import Corners, GroupEstimator, Sums
 from chromarank.methods.engine.matching import Elsewhere, match
@@ -20,6 +21,7 @@ from chromarank.methods.operators.deconvolution import Deconvolution
 _SCALE = 0.75
 
 
+@iterative
 def mswnnm(
     image: Image,
     *,
@@ -42,6 +44,7 @@ def mswnnm(
     strength 2 weight sqrt(M) / mu2, and only the members from the image itself are put back.
 
     The authors start from IRCNN's result. This starts from `lrtv`'s, whose parameters are those named start_*.
+    Under a mild blur the data step would put the noise back, so the data's weight falls as in `lrtv`.
     """
     require_size(image, int(np.ceil(patch_size / _SCALE)), f"a patch of {patch_size} x {patch_size} at two scales")
 
@@ -49,8 +52,10 @@ def mswnnm(
         return Direct({MEMBERS: Closed(2 * np.sqrt(shape.members) * levels[:, 0] ** 2)}, centred=False)
 
     scales = _TwoScales(Passes(image, rule, side=patch_size, step=step, radius=radius))
-    data, variance = Deconvolution(image, kernel), max(sigma, 0.01) ** 2
-    estimate = lrtv(image, kernel=kernel, sigma=sigma, **{name.removeprefix("start_"): start[name] for name in start})
+    data, variance = Deconvolution(image, kernel), (max(sigma, 0.01) * mildness(kernel)) ** 2
+    start = {name.removeprefix("start_"): value for name, value in start.items()}
+    with unreported():
+        estimate = lrtv(image, kernel=kernel, sigma=sigma, **start)
     for _ in range(rounds):
         scales.match(estimate, members)
         auxiliary = estimate
@@ -59,6 +64,7 @@ def mswnnm(
             total, count = scales.sums(auxiliary, np.sqrt(weight / to_groups))
             auxiliary = (to_estimate * estimate + to_groups * total) / (to_estimate + to_groups * count)
             estimate = data.near(auxiliary, variance * to_estimate)
+        report(estimate)
     return estimate
 
 

@@ -10,6 +10,7 @@ import scipy.signal
 
 from chromarank.core.arrays import EPS, Image, require_size
 from chromarank.core.execution import in_parallel
+from chromarank.core.iterates import iterative, report
 from chromarank.methods.baselines.shared.clusters import draw_centres, k_means, moments
 from chromarank.methods.baselines.shared.patches import (
     Floats,
@@ -27,6 +28,7 @@ _SMOOTH_VARIANCE = 16  # a smooth patch's detail has less than this beyond the n
 _PASSES = 3  # for each set of bases and neighbours
 
 
+@iterative
 def ncsr(
     image: Image,
     *,
@@ -63,6 +65,7 @@ def ncsr(
         if iteration:
             level = noise_factor * math.sqrt(abs(sigma**2 - np.mean((image - estimate) ** 2)))
         estimate = _shrink(Patches(estimate, patch_size), matches.corners, weights, labels, bases, level, c).mean(image)
+        report(estimate)
     return estimate
 
 

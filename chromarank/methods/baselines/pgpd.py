@@ -8,6 +8,7 @@ import scipy.io
 from chromarank.core.arrays import EPS, PEAK, Array, Image, require_size
 from chromarank.core.errors import InputError
 from chromarank.core.execution import in_parallel
+from chromarank.core.iterates import iterative, report
 from chromarank.methods.baselines.shared.mixtures import Gaussians, pair_products
 from chromarank.methods.baselines.shared.patches import (
     Floats,
@@ -23,6 +24,7 @@ from chromarank.methods.operators.thresholding import soft
 _LEAST_VARIANCE = 1e-4  # keeps the covariances invertible when the estimated level falls to zero
 
 
+@iterative
 def pgpd(
     image: Image,
     *,
@@ -66,6 +68,7 @@ def pgpd(
             labels = _classify(patches, groups, Gaussians(observed))
         thresholds = np.sqrt(2) * c * noise / (np.sqrt(np.maximum(variances, 0)) + EPS)
         estimate = _code(patches, groups, labels, bases.astype(np.float32), thresholds.astype(np.float32)).mean(image)
+        report(estimate)
     return estimate
 
 

@@ -6,6 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from chromarank.core.arrays import Array, Image
+from chromarank.core.iterates import iterative, report
 from chromarank.methods.engine.batches import Batches, Shape, gather, scatter
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.lanes import Floats, load, maximum, store
@@ -21,6 +22,7 @@ from chromarank.methods.engine.spectral.workspace import Workspace
 _MATCH_AT = (0, 5, 11)
 
 
+@iterative
 def saist(image: Image, *, sigma: float, c: float, **loop: Unpack[Loop]) -> Image:
     """Spatially adaptive iterative singular value thresholding: s <- max(s - c v^2 / sqrt(s^2 / M - v^2), 0).
 
@@ -42,6 +44,7 @@ def saist(image: Image, *, sigma: float, c: float, **loop: Unpack[Loop]) -> Imag
         if iteration in _MATCH_AT:
             passes.match(estimate, loop["members"])
         estimate = passes.run(estimate, level)
+        report(estimate)
     return estimate
 
 

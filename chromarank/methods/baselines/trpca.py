@@ -1,16 +1,19 @@
 """Tensor robust principal component analysis."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from chromarank.core.arrays import PEAK, Image, require_size
-from chromarank.methods.operators.planes import from_planes, to_planes
+from chromarank.core.iterates import iterative, report
+from chromarank.methods.operators.planes import to_picture, to_planes
 from chromarank.methods.operators.thresholding import SMALLEST_SIDE, soft, soft_tensor
 
 _LARGEST_MU = 1e10
 
 
+@iterative
 def trpca(image: Image, *, lambda_factor: float, mu: float, growth: float, tolerance: float, iterations: int) -> Image:
     """Minimise |L|_TNN + lambda |S|_1 with L + S = Y, on the scale 0-1, by ADMM with the growing penalty mu.
 
@@ -27,6 +30,7 @@ def trpca(image: Image, *, lambda_factor: float, mu: float, growth: float, toler
         last_low_rank, last_sparse, target = low_rank, sparse, observed - multiplier / mu
         low_rank = soft_tensor(target - sparse, 1 / mu)
         sparse = soft(target - low_rank, sparse_weight / mu)
+        report(partial(to_picture, low_rank))
         violation = low_rank + sparse - observed
         if np.abs(violation).max() < tolerance and all(
             np.abs(change).max() < tolerance for change in (low_rank - last_low_rank, sparse - last_sparse)
@@ -34,4 +38,4 @@ def trpca(image: Image, *, lambda_factor: float, mu: float, growth: float, toler
             break
         multiplier += mu * violation
         mu = min(growth * mu, _LARGEST_MU)
-    return from_planes(low_rank) * PEAK
+    return to_picture(low_rank)

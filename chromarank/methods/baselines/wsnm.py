@@ -5,6 +5,7 @@ from typing import Unpack
 import numpy as np
 
 from chromarank.core.arrays import PEAK, Array, Image
+from chromarank.core.iterates import iterative
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.loop import Loop, denoise
 from chromarank.methods.engine.rules import Reweighted
@@ -12,6 +13,7 @@ from chromarank.methods.engine.solvers.base import MEMBERS, Solver
 from chromarank.methods.engine.solvers.direct import Direct
 
 
+@iterative
 def wsnm(image: Image, *, sigma: float, p: float, c: float, **loop: Unpack[Loop]) -> Image:
     """Weighted Schatten p-norm minimisation: WNNM with four rounds of d <- GST(s; c sqrt(M) v^2 / d^(1/p), p).
 

@@ -8,12 +8,14 @@ import numpy as np
 
 from chromarank.core.arrays import PEAK, Array, Image, require_size
 from chromarank.core.execution import in_parallel
-from chromarank.methods.operators.planes import from_planes, to_planes
+from chromarank.core.iterates import iterative, report
+from chromarank.methods.operators.planes import to_picture, to_planes
 from chromarank.methods.operators.thresholding import SMALLEST_SIDE, soft, soft_singular_values
 
 _LARGEST_MU = 1e10
 
 
+@iterative
 def wsnn(
     image: Image,
     *,
@@ -41,6 +43,7 @@ def wsnn(
         shrink = functools.partial(_shrink_unfolding, targets - sparse, by_axis / mu)
         copies = np.stack(list(in_parallel(shrink, range(3))))
         sparse = soft((targets - copies).mean(axis=0), 1 / (3 * mu))
+        report(functools.partial(to_picture, copies[1]))
         violations = copies + (sparse - observed)
         if np.abs(violations).max() < tolerance and all(
             np.abs(change).max() < tolerance for change in (copies - last_copies, sparse - last_sparse)
@@ -48,7 +51,7 @@ def wsnn(
             break
         multipliers += mu * violations
         mu = min(growth * mu, _LARGEST_MU)
-    return from_planes(copies[1]) * PEAK
+    return to_picture(copies[1])
 
 
 def _shrink_unfolding(tensors: Array, thresholds: Array, axis: int) -> Array:

@@ -5,6 +5,17 @@ import numpy as np
 from chromarank.core.arrays import Array, Image
 from chromarank.core.fourier import to_image, to_spectrum, transfer_function
 
+_GRID = 128  # frequencies on each axis, at least
+
+
+def noise_gain(kernel: Array, weight: float) -> float:
+    """The level that white noise of level 1 has after `Deconvolution.near` with this weight.
+
+    A mild blur lets more of it through than a strong one, as it leaves more frequencies worth amplifying.
+    """
+    response = np.abs(np.fft.fft2(kernel, [max(_GRID, taps) for taps in kernel.shape], axes=(0, 1)))
+    return float(np.sqrt(np.mean((response / (response**2 + weight)) ** 2)))
+
 
 class Deconvolution:
     """Regularised least squares for one image y under a periodic blur H."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chromarank.core.arrays import Image
+from chromarank.core.arrays import PEAK, Image
 from chromarank.core.execution import current
 
 Floats = NDArray[Any]  # real or complex, in single or double precision
@@ -17,6 +17,11 @@ def to_planes(image: Image) -> Floats:
 
 def from_planes(planes: Floats) -> Image:
     return np.array(planes[0] if len(planes) == 1 else np.moveaxis(planes, 0, 2), dtype=np.float64, order="C")
+
+
+def to_picture(planes: Floats) -> Image:
+    """The image on 0-255 of planes on 0-1."""
+    return from_planes(planes) * PEAK
 
 
 def working_type() -> type[np.floating[Any]]:

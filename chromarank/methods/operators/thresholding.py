@@ -1,6 +1,7 @@
 """The proximal maps of the l1 norm, the nuclear norm and the tensor nuclear norm, for whole images."""
 
 import numpy as np
+import scipy.fft
 
 from chromarank.core.execution import current, in_parallel
 from chromarank.methods.operators.lapack import left_singular, sandwich
@@ -43,17 +44,25 @@ def soft_singular_values(matrix: Floats, threshold: float) -> Floats:
 
 
 def soft_tensor(planes: Floats, threshold: float) -> Floats:
-    """Shrink the singular values of each slice of the unnormalised DFT across one or three planes (C x H x W).
+    """Shrink the singular values of each slice of the unnormalised DFT across the planes (C x H x W)."""
+    shrunk = in_parallel(lambda matrix: soft_singular_values(matrix, threshold), _to_slices(planes))
+    return _from_slices(list(shrunk), len(planes))
 
-    Of three slices, the first is real and the last is the second's conjugate.
+
+def _to_slices(planes: Floats) -> list[Floats]:
+    """The slices of which the others are conjugates. The first is real, as is the middle one of an even number.
+
+    For colour the sums are written out, which is quicker than an FFT of length 3.
     """
-    slices = [planes.sum(axis=0)]
     if len(planes) == 3:
         red, green, blue = planes
-        slices.append(red - (green + blue) / 2 + 1j * _SINE * (blue - green))
-    total, *colour = in_parallel(lambda matrix: soft_singular_values(matrix, threshold), slices)
-    mean = total / len(planes)
-    if not colour:
-        return np.asarray(mean[None])
-    cosine, sine = colour[0].real / 3, colour[0].imag * (2 * _SINE / 3)
-    return np.stack([mean + 2 * cosine, mean - cosine - sine, mean - cosine + sine])
+        return [planes.sum(axis=0), red - (green + blue) / 2 + 1j * _SINE * (blue - green)]
+    slices = enumerate(scipy.fft.rfft(planes, axis=0))
+    return [matrix if 2 * k % len(planes) else matrix.real.copy() for k, matrix in slices]
+
+
+def _from_slices(slices: list[Floats], count: int) -> Floats:
+    if count == 3:
+        mean, cosine, sine = slices[0] / 3, slices[1].real / 3, slices[1].imag * (2 * _SINE / 3)
+        return np.stack([mean + 2 * cosine, mean - cosine - sine, mean - cosine + sine])
+    return np.asarray(scipy.fft.irfft(np.stack(slices), count, axis=0))

@@ -16,6 +16,7 @@ from chromarank.methods.operators.planes import to_planes, working_type
 
 _LEAST_SIGMA = 1e-3  # keeps the inverse finite where the kernel's spectrum is zero
 _MOST_PIXELS = 2**20  # the first damping grows with the pixels, and would blur a large photograph away
+_FEWEST_PIXELS, _UP_TO_SIGMA = 2**16, 20  # it also grows with sigma, and would vanish on a small image with faint noise
 
 
 def deblur(
@@ -41,7 +42,8 @@ def deblur(
         noise = coefficient_covariances(variance * abs(inverse) ** 2 + LEAST_VARIANCE, image.shape, stage)
         return run_stage(sharpened, pilot, (sharpened if pilot is None else pilot)[0], noise[None], stage)
 
-    damping = inverse_regularisation * min(image.size, _MOST_PIXELS) * variance / PEAK**2
+    pixels = min(max(image.size, _FEWEST_PIXELS if sigma <= _UP_TO_SIGMA else 0), _MOST_PIXELS)
+    damping = inverse_regularisation * pixels * variance / PEAK**2
     pilot = filtered(blur.conj() / (abs(blur) ** 2 + damping), None, hard)
     power, damping = abs(to_spectrum(pilot[0].astype(np.float64))) ** 2, wiener_regularisation * image.size * variance
     restored: Image = filtered(blur.conj() * power / (abs(blur) ** 2 * power + damping), pilot, wiener)[0].astype(float)

@@ -10,6 +10,7 @@ import torch
 
 from chromarank.core.arrays import PEAK, Array, Image
 from chromarank.core.errors import InputError
+from chromarank.core.iterates import iterative, report
 from chromarank.methods.baselines.networks.network import Layer, forward
 from chromarank.methods.operators.deconvolution import Deconvolution
 
@@ -19,6 +20,7 @@ _WIDTHS = (3, 64, 64, 64, 64, 64, 64, 3)
 _LEAST_SIGMA = 0.255  # keeps the inverse filter finite on noiseless input
 
 
+@iterative
 def ircnn(
     image: Image,
     *,
@@ -40,7 +42,9 @@ def ircnn(
         return noisy - forward(bank[min(max(math.ceil(level / 2), 1), _DENOISERS) - 1], noisy / PEAK) * PEAK
 
     if kernel is None:
-        return denoise(image, sigma)
+        estimate = denoise(image, sigma)
+        report(estimate)
+        return estimate
     return deblur(image, kernel, sigma, denoise, np.geomspace(first_level, last_level, iterations), prior_weight)
 
 
@@ -57,6 +61,7 @@ def deblur(
     for level in levels:
         rho = prior_weight * (max(sigma, _LEAST_SIGMA) / level) ** 2
         estimate = denoise(data.near(estimate, rho), level)
+        report(estimate)
     return estimate
 
 
