@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
+import skimage.data
 from numpy.random import RandomState
 from scipy.ndimage import gaussian_filter
 
 import chromarank
+from chromarank.datasets.camera import camera
+from chromarank.datasets.entries import Picture
 from chromarank.datasets.manifest import listed
 from chromarank.datasets.noise_level import estimate_sigma
 from chromarank.datasets.samples import samples
@@ -32,6 +35,22 @@ def test_correlated_noise_gets_more_than_its_deviation_where_chen_finds_less(cha
     image = np.rint(128 + 5 * noise / noise.std())[..., channels]
     assert estimate_sigma(image, "chen").max() < 2.5
     np.testing.assert_allclose(estimate_sigma(image), 15, atol=7)
+
+
+def test_jpeg_does_not_hide_a_cameras_noise():
+    scene = Picture("face", skimage.data.astronaut()[:256, 100:356].astype(float), None)
+    plain, compressed = (camera(scene, RandomState(0), electrons=600, grain=0.9, quality=q).sigma for q in (0, 75))
+    assert plain.min() > 4
+    np.testing.assert_allclose(compressed, plain, rtol=0.3)
+
+
+def test_clean_fur_is_not_taken_for_noise():
+    assert estimate_sigma(FUR).max() < 2.5
+
+
+def test_three_equal_channels_have_the_level_of_one(add_noise):
+    grey = add_noise(FUR[..., 1], 10)
+    np.testing.assert_allclose(estimate_sigma(np.dstack([grey] * 3)), estimate_sigma(grey).repeat(3))
 
 
 @pytest.mark.parametrize("estimator", ["auto", "chen"])

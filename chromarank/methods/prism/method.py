@@ -6,6 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from chromarank.core.arrays import Array, Image, require_size
+from chromarank.core.colour import OPPONENT
 from chromarank.core.noise_profile import NoiseProfile, is_grey, noise_profile
 from chromarank.methods.operators.planes import working_type
 from chromarank.methods.prism.blocks import blockwise
@@ -64,12 +65,13 @@ def prism(
     def restore(block: Image) -> Image:
         mean = block.mean(axis=(0, 1))
         centred = block - mean
-        axes = _principal_axes(centred, mixing)
-        components = (centred @ np.linalg.solve(mixing.T, axes)).astype(working_type())
+        axes = _axes(centred, whitening)
+        components = (centred @ (whitening.T @ axes)).astype(working_type())
         return np.asarray(denoise(components, 0) @ (mixing @ axes).T + mean)
 
     planes = bands[..., :1] if is_grey(bands) else bands
     mixing = _noise_mixing(np.maximum(sigma, least)[: planes.shape[2]], noise.chroma)
+    whitening = np.linalg.inv(mixing)
     result = blockwise(restore, planes)
     if planes is not bands:
         return result.repeat(bands.shape[2], axis=2).reshape(image.shape)
@@ -83,10 +85,18 @@ def _noise_mixing(levels: Array, chroma: float) -> Array:
     return np.asarray(np.diag(levels) @ (to_luma + chroma * (np.eye(len(levels)) - to_luma)))
 
 
-def _principal_axes(centred: Image, mixing: Array) -> Array:
-    """The whitened samples' axes, strongest first. Beyond three, those that hold no more than noise are left out."""
-    samples, whitening = centred.reshape(-1, len(mixing)), np.linalg.inv(mixing)
-    variances, axes = np.linalg.eigh(whitening @ (samples.T @ samples / len(samples)) @ whitening.T)
-    noise_alone = (1 + math.sqrt(len(mixing) / len(samples))) ** 2  # the largest variance, by Marchenko and Pastur
-    axes = axes[:, ::-1][:, : max(3, np.count_nonzero(variances > noise_alone))]
-    return np.asarray(axes * np.sign(axes[np.abs(axes).argmax(axis=0), range(axes.shape[1])]))  # LAPACK's signs vary
+def _axes(centred: Image, whitening: Array) -> Array:
+    """Orthonormal axes for the whitened samples, as columns. The first holds most of the picture.
+
+    For colour they are the opponent ones, which serve the first estimate better than the picture's own. For other
+    bands they are the principal ones, and beyond three, those that hold no more than noise are left out.
+    """
+    count = len(whitening)
+    if count == 3:
+        axes = np.linalg.qr(whitening @ OPPONENT.T)[0]
+    else:
+        samples = centred.reshape(-1, count)
+        variances, axes = np.linalg.eigh(whitening @ (samples.T @ samples / len(samples)) @ whitening.T)
+        noise_alone = (1 + math.sqrt(count / len(samples))) ** 2  # the largest variance, by Marchenko and Pastur
+        axes = axes[:, ::-1][:, : max(3, np.count_nonzero(variances > noise_alone))]
+    return np.asarray(axes * np.copysign(1, axes[0]))  # LAPACK's signs vary, and the dither would tell

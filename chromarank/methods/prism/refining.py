@@ -1,4 +1,4 @@
-"""The steps at one scale. The image's channels are its principal components, and its noise has a deviation of 1."""
+"""The steps at one scale. The image's first channel is its strongest, and its noise is white, with a deviation of 1."""
 
 import math
 
@@ -17,7 +17,7 @@ from chromarank.methods.prism import fast, reference
 from chromarank.methods.prism.stage import Stage
 
 PILOT_SIDE = 8
-_MATCHED = 3  # components; any others hold too little to tell patches apart
+_MATCHED = 3  # channels; any others hold too little to tell patches apart
 
 
 def first_estimate(noisy: Image, threshold: float) -> Image:
