@@ -63,6 +63,9 @@ class Stage:
 
 
 def stages(given: Settings) -> list[Stage]:
+    for name, value in given.items():
+        if isinstance(value, list) and len(value) < given["passes"]:
+            raise InputError(f"{name} needs a value for each of the {given['passes']} passes, and has {len(value)}")
     return [
         Stage(
             number,
