@@ -1,6 +1,6 @@
 """PRISM's speed against its NumPy prototype, and its time and memory on a photograph of 12 megapixels.
 
-    python benchmarks/prism.py [PROTOTYPE.py] [--side N] [--threads N] [--no-photograph]
+python benchmarks/prism.py [PROTOTYPE.py] [--side N] [--threads N] [--no-photograph]
 """
 
 import argparse
@@ -66,7 +66,9 @@ def twelve_megapixels(threads):
         file = Path(folder) / "photograph.npy"
         np.save(file, np.tile(shot, (6, 8, 1))[:3000, :4000])
         seconds, processor, peak = map(float, in_new_process("-c", _CHILD, str(file), str(threads)).split())
-    print(f"\n12 megapixels, {threads} threads: {seconds:.1f} s, {processor:.1f} CPU seconds, {peak / 1e9:.2f} GB at most")
+    print(
+        f"\n12 megapixels, {threads} threads: {seconds:.1f} s, {processor:.1f} CPU seconds, {peak / 1e9:.2f} GB at most"
+    )
 
 
 _CHILD = """

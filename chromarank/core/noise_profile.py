@@ -28,6 +28,7 @@ _MOST_LUMA = 1.5  # white noise in luma over that in chroma. It is 1 for indepen
 # Calibrated on cc10 and on bsdtrain, both clean and through the simulated camera.
 _FACTOR = 1.2  # from either low-frequency measure to the level for a denoiser of white noise
 _MOST_DETAIL = 2.4  # that the quieter blocks may hold, over a measure, before it is suspected of being texture
+_LUMA_LIMIT = 10.0  # the most that luma alone can vouch for, where the highest frequencies have a level of 1
 _COARSE_FROM, _COARSE_AT = 1.5, 2.0  # the camera's level over the white one
 _LEAST_CHROMA = 0.4
 
@@ -42,8 +43,10 @@ def noise_profile(image: Image) -> NoiseProfile:
     require_size(image, SMALLEST_IMAGE, "the noise estimate")
     bands = np.atleast_3d(image)
     planes = bands[..., :1] if is_grey(bands) else bands
-    white = _white_levels(_block_spectra(planes))
+    spectra = _block_spectra(planes)
+    white, finest = _white_levels(spectra), _high_level(_luma(spectra))
     in_luma, in_colour = _camera_levels(_block_spectra(_halved(planes)))
+    in_luma = min(in_luma, _LUMA_LIMIT / max(finest, 1e-6))  # even texture, such as grass, differs only in being sharp
     camera, overall = max(in_luma, in_colour), math.sqrt(np.mean(white**2))
     coarseness = float(np.interp(camera / max(overall, 1e-6), (_COARSE_FROM, _COARSE_AT), (0, 1)))
     chroma = max(in_colour / camera, _LEAST_CHROMA) if camera else 1.0
@@ -81,7 +84,7 @@ def _camera_levels(spectra: Array) -> tuple[float, float]:
     Within a block a picture varies along one or two directions of colour, and noise along all three, so the second
     measure works on edges and texture too. The first serves grey, and cameras that have removed their chroma noise.
     """
-    luma = spectra.sum(axis=0) / math.sqrt(len(spectra))
+    luma = _luma(spectra)
     quietest, detail = np.quantile(_rms(_band(luma, 2, 7)), 0.02), np.quantile(_rms(_band(luma, 1, 3)), 0.25)
     weakest = 0.0
     if len(spectra) == 3:
@@ -114,6 +117,10 @@ def _halved(image: Image) -> Image:
     total += image[1::2, 1::2]
     total /= 2
     return total
+
+
+def _luma(spectra: Array) -> Array:
+    return np.asarray(spectra.sum(axis=0) / math.sqrt(len(spectra)))
 
 
 def _band(spectra: Array, lowest: int, highest: int) -> Array:

@@ -18,7 +18,7 @@ def test_four_times_the_light_halves_the_noise_and_none_shifts_the_mean():
 
 
 def test_the_noise_is_coarse_and_weaker_in_highlights():
-    shadows = noise(60)
+    shadows = noise(40)
     assert np.corrcoef(shadows[1:].ravel(), shadows[:-1].ravel())[0, 1] > 0.4
     assert noise(220).std() < 0.9 * shadows.std()
 

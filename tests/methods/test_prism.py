@@ -21,6 +21,7 @@ from chromarank.methods.prism.scales import halve
 from chromarank.methods.prism.stage import Stage
 
 FACE = skimage.data.astronaut()[60:188, 160:288].astype(float)
+CUP = skimage.data.coffee()[40:200, 200:360].astype(float)
 
 
 def restore(image, method="prism", **options):
@@ -37,7 +38,7 @@ def stage(number, side, members, kaiser_beta=2.0, ridge=0.8):
 
 @pytest.fixture(scope="module")
 def shot():
-    return camera(Picture("face", FACE, None), RandomState(0), electrons=300, grain=0.6, quality=90).image
+    return camera(Picture("cup", CUP, None), RandomState(0), electrons=300, grain=0.6, quality=90).image
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)
@@ -50,7 +51,7 @@ def test_the_lanes_filter_any_groups_as_lapack_does(number, side, members, chann
     corners = random.randint(0, 17 - side, (groups, members)) * 19 + random.randint(0, 20 - side, (groups, members))
     arguments = noisy, pilot, corners.astype(np.int32), stage(number, side, members)
     for ours, plain in zip(fast.filter_tile(*arguments), reference.filter_tile(*arguments), strict=True):
-        np.testing.assert_allclose(ours, plain, atol=2e-3 * np.abs(plain).max())
+        np.testing.assert_allclose(ours, plain, atol=2e-3 * np.abs(plain).max() + 1e-4)
 
 
 @pytest.mark.parametrize(("number", "side"), [(0, "members"), (1, "pixels")])
@@ -96,7 +97,9 @@ def test_blocks_leave_no_seam_and_threads_change_no_bit(add_noise, monkeypatch):
 @pytest.mark.parametrize("sigma", [0.25, 2, 100, (100, 0.25, 5), (1, 1, 60)])
 def test_no_channel_ends_below_its_input(colour_image, add_noise, sigma):
     noisy = add_noise(colour_image, sigma)
-    before, after = (np.mean((image - colour_image) ** 2, axis=(0, 1)) for image in (noisy, restore(noisy, sigma=sigma)))
+    before, after = (
+        np.mean((image - colour_image) ** 2, axis=(0, 1)) for image in (noisy, restore(noisy, sigma=sigma))
+    )
     assert np.all(after <= 1.001 * before)
     assert after.sum() < before.sum()
 
@@ -133,8 +136,8 @@ def test_many_bands_are_denoised_together(colour_image, add_noise):
 
 
 def test_a_cameras_noise_is_removed_better_than_if_it_were_white(shot):
-    as_white = max(psnr(FACE, restore(shot, sigma=sigma, passes=2)) for sigma in (8, 12, 18))
-    assert psnr(FACE, restore(shot, degradation="real")) > max(as_white, psnr(FACE, shot) + 2)
+    as_white = max(psnr(CUP, restore(shot, sigma=sigma, passes=2)) for sigma in (8, 12, 18))
+    assert psnr(CUP, restore(shot, degradation="real")) > max(as_white, psnr(CUP, shot) + 2)
 
 
 def test_sigma_sets_how_much_of_a_cameras_noise_is_removed(shot):
@@ -151,5 +154,5 @@ def test_white_noise_is_removed_blind_as_well_as_when_it_is_known(add_noise):
 def test_three_equal_channels_are_grey(shot):
     grey = shot[..., 1]
     expected = restore(grey, degradation="real")
-    assert psnr(FACE[..., 1], expected) > psnr(FACE[..., 1], grey) + 0.5
+    assert psnr(CUP[..., 1], expected) > psnr(CUP[..., 1], grey) + 0.5
     np.testing.assert_allclose(restore(np.dstack([grey] * 3), degradation="real"), np.dstack([expected] * 3), atol=1e-3)

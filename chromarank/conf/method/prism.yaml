@@ -19,6 +19,7 @@ about:
   function: chromarank.methods.prism.method.prism
   citation: This project's own. It combines NL-Ridge (S. Herbreteau, C. Kervrann, 2022), NL-Bayes (M. Lebrun, A. Buades, J.-M. Morel, 2013) and conservative scale recomposition (G. Facciolo, N. Pierazzo, J.-M. Morel, 2017).
   degradations: [gaussian, real]
+  bands: joint
   sigma_per_channel: true
   presets:
     - {when: {degradation: real}, threshold: 2.6, passes: 2, patch_size: [4, 6, 4, 7]}

@@ -71,7 +71,7 @@ def prism(
 
     planes = bands[..., :1] if is_grey(bands) else bands
     mixing = _noise_mixing(np.maximum(sigma, least)[: planes.shape[2]], noise.chroma)
-    whitening = np.linalg.inv(mixing)
+    whitening = np.linalg.inv(mixing).astype(float)
     result = blockwise(restore, planes)
     if planes is not bands:
         return result.repeat(bands.shape[2], axis=2).reshape(image.shape)
