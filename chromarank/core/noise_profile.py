@@ -17,19 +17,23 @@ from chromarank.core.colour import OPPONENT
 SMALLEST_IMAGE = 24
 
 _SIDE = 8
+_TINY = 1e-12  # keeps the ratios finite in a constant picture
 _STEP = 3  # odd, so that blocks do not line up with a JPEG's
 _MOST_BLOCKS = 16_000
 _ORDER = np.add.outer(np.arange(_SIDE), np.arange(_SIDE))  # of a DCT coefficient: the sum of its two indices
 
 _FLATTEST, _FEWEST = 0.1, 60  # the share of the blocks in which white noise is measured, and their least number
+_MIDDLE, _HIGH = (4, 7), (10, 14)  # bands, by order
 _MEDIAN_SQUARE = 0.4549  # of a standard normal variable
-_MOST_LUMA = 1.5  # white noise in luma over that in chroma. It is 1 for independent channels, and more is texture.
+_MOST_LUMA = 1.5  # white noise in luma over that in chroma. It is 1 for independent channels.
 
 # Calibrated on cc10 and on bsdtrain, both clean and through the simulated camera.
 _FACTOR = 1.2  # from either low-frequency measure to the level for a denoiser of white noise
 _MOST_DETAIL = 2.4  # that the quieter blocks may hold, over a measure, before it is suspected of being texture
 _LUMA_LIMIT = 10.0  # the most that luma alone can vouch for, where the highest frequencies have a level of 1
-_COARSE_FROM, _COARSE_AT = 1.5, 2.0  # the camera's level over the white one
+# Two ratios, each with the value up to which noise counts as white and that from which it counts as a camera's.
+_SLOPES = 1.3, 1.8  # the middle band over the high one
+_EXCESSES = 1.5, 2.0  # the camera's level over the white one
 _LEAST_CHROMA = 0.4
 
 
@@ -44,14 +48,19 @@ def noise_profile(image: Image) -> NoiseProfile:
     bands = np.atleast_3d(image)
     planes = bands[..., :1] if is_grey(bands) else bands
     spectra = _block_spectra(planes)
-    white, finest = _white_levels(spectra), _high_level(_luma(spectra))
+    finest = _level(_luma(spectra), _HIGH)
     in_luma, in_colour = _camera_levels(_block_spectra(_halved(planes)))
-    in_luma = min(in_luma, _LUMA_LIMIT / max(finest, 1e-6))  # even texture, such as grass, differs only in being sharp
-    camera, overall = max(in_luma, in_colour), math.sqrt(np.mean(white**2))
-    coarseness = float(np.interp(camera / max(overall, 1e-6), (_COARSE_FROM, _COARSE_AT), (0, 1)))
+    camera = max(min(in_luma, _LUMA_LIMIT / finest), in_colour)  # an even texture differs only in being sharp
+
+    if len(spectra) == 3 and finest > _MOST_LUMA * _chroma_level(spectra):
+        # Chroma has been smoothed, as in any JPEG, so the noise is white only if luma's spectrum is flat.
+        white, coarseness = np.array([finest]), np.interp(_level(_luma(spectra), _MIDDLE) / finest, _SLOPES, (0, 1))
+    else:
+        white = np.array([_level(plane, _HIGH) for plane in spectra])
+        coarseness = np.interp(camera / _rms(white), _EXCESSES, (0, 1))
+    levels = np.full(bands.shape[2], white + coarseness * (camera - white))
     chroma = max(in_colour / camera, _LEAST_CHROMA) if camera else 1.0
-    levels = np.broadcast_to(white + coarseness * (camera - white), bands.shape[2])
-    return NoiseProfile(levels.copy(), coarseness, 1 + coarseness * (chroma - 1))
+    return NoiseProfile(levels, float(coarseness), float(1 + coarseness * (chroma - 1)))
 
 
 def is_grey(bands: Image) -> bool:
@@ -59,23 +68,20 @@ def is_grey(bands: Image) -> bool:
     return bool(np.all(bands[..., 1:] == bands[..., :1]))
 
 
-def _white_levels(spectra: Array) -> Array:
-    levels = np.array([_high_level(plane) for plane in spectra])
-    if len(spectra) != 3:
-        return levels
-    luma, *chroma = (_high_level(plane) for plane in np.tensordot(OPPONENT, spectra, axes=1))
-    levels *= min(1, _MOST_LUMA * math.hypot(*chroma) / math.sqrt(2) / max(luma, 1e-6))
-    return levels
+def _chroma_level(spectra: Array) -> float:
+    return float(_rms(np.array([_level(plane, _HIGH) for plane in np.tensordot(OPPONENT[1:], spectra, axes=1)])))
 
 
-def _high_level(spectra: Array) -> float:
-    """The deviation of the highest frequencies in the flattest blocks, from their median so that edges do not count.
+def _level(spectra: Array, band: tuple[int, int]) -> float:
+    """The deviation of a band's coefficients in the flattest blocks, from their median so that edges do not count.
 
-    Flatness is judged without those frequencies, or the choice would favour weak draws of noise.
+    Flatness is judged without that band, or the choice would favour weak draws of noise.
     """
-    activity = np.sum(_band(spectra, 1, 9) ** 2, axis=1)
+    activity = np.sum(_band(spectra, 1, band[0] - 1) ** 2, axis=1) + np.sum(
+        _band(spectra, band[1] + 1, 14) ** 2, axis=1
+    )
     flattest = np.argsort(activity, kind="stable")[: max(_FEWEST, round(_FLATTEST * len(spectra)))]
-    return math.sqrt(np.median(_band(spectra[flattest], 10, 14) ** 2) / _MEDIAN_SQUARE)
+    return math.sqrt(np.median(_band(spectra[flattest], *band) ** 2) / _MEDIAN_SQUARE) + _TINY
 
 
 def _camera_levels(spectra: Array) -> tuple[float, float]:
@@ -92,7 +98,7 @@ def _camera_levels(spectra: Array) -> tuple[float, float]:
         weakest = np.median(np.linalg.svd(low, compute_uv=False)[:, -1]) / math.sqrt(low.shape[2])
 
     def trusted(measure: float, power: int) -> float:
-        return float(_FACTOR * measure * min(1, _MOST_DETAIL * measure / max(detail, 1e-6)) ** power)
+        return float(_FACTOR * measure * min(1, _MOST_DETAIL * measure / (detail + _TINY)) ** power)
 
     return trusted(quietest, 4), trusted(weakest, 1)  # texture passes for noise far more easily in luma
 

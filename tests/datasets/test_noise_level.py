@@ -44,6 +44,11 @@ def test_jpeg_does_not_hide_a_cameras_noise():
     np.testing.assert_allclose(compressed, plain, rtol=0.3)
 
 
+def test_white_noise_in_luma_alone_gets_the_level_of_luma(add_noise):
+    grain = add_noise(np.zeros(FUR.shape[:2]), 10)[..., None]
+    np.testing.assert_allclose(estimate_sigma(FUR + grain), 10 * np.sqrt(3), rtol=0.1)
+
+
 def test_clean_fur_is_not_taken_for_noise():
     assert estimate_sigma(FUR).max() < 2.5
 

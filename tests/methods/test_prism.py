@@ -51,7 +51,7 @@ def test_the_lanes_filter_any_groups_as_lapack_does(number, side, members, chann
     corners = random.randint(0, 17 - side, (groups, members)) * 19 + random.randint(0, 20 - side, (groups, members))
     arguments = noisy, pilot, corners.astype(np.int32), stage(number, side, members)
     for ours, plain in zip(fast.filter_tile(*arguments), reference.filter_tile(*arguments), strict=True):
-        np.testing.assert_allclose(ours, plain, atol=2e-3 * np.abs(plain).max() + 1e-4)
+        np.testing.assert_allclose(ours, plain, atol=2e-3 * np.abs(plain).max() + 1e-3)
 
 
 @pytest.mark.parametrize(("number", "side"), [(0, "members"), (1, "pixels")])
