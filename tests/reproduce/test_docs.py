@@ -8,6 +8,9 @@ import json
 import re
 import runpy
 import shlex
+import shutil
+import subprocess
+import sys
 import sys
 from pathlib import Path
 
@@ -112,6 +115,29 @@ def test_cluster(follow):
 def test_python(follow):
     follow("python.md")
     assert psnr("cbm3d_samples").item() > 30
+
+
+def test_your_paper(follow, checkout, monkeypatch):
+    Path("results").mkdir()
+    shutil.copytree(checkout / "results/benchmark", "results/benchmark")
+    monkeypatch.syspath_prepend(Path.cwd())
+    monkeypatch.delitem(sys.modules, "mine", raising=False)
+    follow("your-paper.md")
+    assert r"no\_blur" in Path("outputs/benchmark/tables/colour_summary.tex").read_text("utf-8")
+    assert "Strong" in Path("ablation/tables/scores_summary.tex").read_text("utf-8")
+
+
+@pytest.mark.skipif(shutil.which("zsh") is None, reason="needs zsh")
+def test_every_command_means_the_same_in_zsh(checkout, tmp_path):
+    """It refuses bare brackets, and at its prompt passes a comment on as arguments."""
+    pages = [checkout / "chromarank/conf/config.yaml", *checkout.glob("*.md"), *checkout.glob("docs/**/*.md")]
+    program = r"(?:chromarank|python|pip|make) "
+    found = (re.findall(rf"(?m)^ *({program}(?=.*[=/\[#]).*)$|`({program}[^`]+)`", page.read_text("utf-8")) for page in pages)
+    lines = [line for each in found for pair in each if "$" not in (line := "".join(pair)) and "&&" not in line]
+    script = "".join(f"print -rN -- {line}; print\n" for line in lines)
+    done = subprocess.run(["zsh", "-f"], input=script, cwd=tmp_path, capture_output=True, text=True)
+    assert (len(lines) > 50, done.stderr) == (True, "")
+    assert [each.split("\0")[:-1] for each in done.stdout.splitlines()] == [shlex.split(line) for line in lines]
 
 
 def test_architecture(follow):
