@@ -18,7 +18,7 @@ parameters: {}  # changes to a paper's methods: +parameters.wtnn.c=50
 own: null  # file.py:function, module:function or a folder of results; a list of them, or a mapping from names
 recorded: null  # an earlier run's output folder, whose scores are used while they are still valid
 
-metrics: [psnr, ssim, fsim, ergas, scielab]
+metrics: ${oc.select:paper.collects,[psnr, ssim, fsim, ergas, scielab]}
 objective: psnr  # a job returns its mean
 border: null  # the pixels at each edge that are not scored
 

@@ -3,6 +3,7 @@ label: Benchmark
 title: The common tests of image denoising
 method: prism
 published: benchmark.csv
+collects: [psnr, ssim]
 
 tables:
   colour:

@@ -202,6 +202,7 @@ class Paper(Declaration):
     method: str = ""
     published: str = ""
     variants: dict[str, str] = Field(default_factory=dict)
+    collects: list[str] | None = None  # the default of `metrics`, which config.yaml reads
     tables: dict[str, list[TableSpec]] = Field(default_factory=dict)  # the parts of each, by its number
     figures: dict[str, list[FigureSpec]] = Field(default_factory=dict)
     claims: list[Claim] = Field(default_factory=list)
