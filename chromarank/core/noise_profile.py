@@ -1,4 +1,4 @@
-"""The noise of a photograph, read from the DCT of its blocks. docs/noise-estimate.md gives the reasoning.
+"""The noise of a photograph, read from the DCT of its blocks. docs/prism.md gives the reasoning.
 
 White noise is measured at high frequencies, where a picture has least. Demosaicking and compression leave a camera's
 noise almost nothing there, so it is measured at low ones, where it is still as white as it was on the sensor.
@@ -54,13 +54,14 @@ def noise_profile(image: Image) -> NoiseProfile:
 
     if len(spectra) == 3 and finest > _MOST_LUMA * _chroma_level(spectra):
         # Chroma has been smoothed, as in any JPEG, so the noise is white only if luma's spectrum is flat.
-        white, coarseness = np.array([finest]), np.interp(_level(_luma(spectra), _MIDDLE) / finest, _SLOPES, (0, 1))
+        white = np.array([finest])
+        coarseness = float(np.interp(_level(_luma(spectra), _MIDDLE) / finest, _SLOPES, (0, 1)))
     else:
         white = np.array([_level(plane, _HIGH) for plane in spectra])
-        coarseness = np.interp(camera / _rms(white), _EXCESSES, (0, 1))
+        coarseness = float(np.interp(camera / _rms(white), _EXCESSES, (0, 1)))
     levels = np.full(bands.shape[2], white + coarseness * (camera - white))
     chroma = max(in_colour / camera, _LEAST_CHROMA) if camera else 1.0
-    return NoiseProfile(levels, float(coarseness), float(1 + coarseness * (chroma - 1)))
+    return NoiseProfile(levels, coarseness, 1 + coarseness * (chroma - 1))
 
 
 def is_grey(bands: Image) -> bool:
@@ -77,9 +78,8 @@ def _level(spectra: Array, band: tuple[int, int]) -> float:
 
     Flatness is judged without that band, or the choice would favour weak draws of noise.
     """
-    activity = np.sum(_band(spectra, 1, band[0] - 1) ** 2, axis=1) + np.sum(
-        _band(spectra, band[1] + 1, 14) ** 2, axis=1
-    )
+    below, above = _band(spectra, 1, band[0] - 1), _band(spectra, band[1] + 1, 14)
+    activity = np.sum(below**2, axis=1) + np.sum(above**2, axis=1)
     flattest = np.argsort(activity, kind="stable")[: max(_FEWEST, round(_FLATTEST * len(spectra)))]
     return math.sqrt(np.median(_band(spectra[flattest], *band) ** 2) / _MEDIAN_SQUARE) + _TINY
 

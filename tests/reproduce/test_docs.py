@@ -11,7 +11,6 @@ import shlex
 import shutil
 import subprocess
 import sys
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -132,7 +131,9 @@ def test_every_command_means_the_same_in_zsh(checkout, tmp_path):
     """It refuses bare brackets, and at its prompt passes a comment on as arguments."""
     pages = [checkout / "chromarank/conf/config.yaml", *checkout.glob("*.md"), *checkout.glob("docs/**/*.md")]
     program = r"(?:chromarank|python|pip|make) "
-    found = (re.findall(rf"(?m)^ *({program}(?=.*[=/\[#]).*)$|`({program}[^`]+)`", page.read_text("utf-8")) for page in pages)
+    found = (
+        re.findall(rf"(?m)^ *({program}(?=.*[=/\[#]).*)$|`({program}[^`]+)`", page.read_text("utf-8")) for page in pages
+    )
     lines = [line for each in found for pair in each if "$" not in (line := "".join(pair)) and "&&" not in line]
     script = "".join(f"print -rN -- {line}; print\n" for line in lines)
     done = subprocess.run(["zsh", "-f"], input=script, cwd=tmp_path, capture_output=True, text=True)
