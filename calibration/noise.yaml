@@ -8,6 +8,7 @@ noise_prism: &real
   grid: {sigma_factor: [0.7, 1.0, 1.4]}
 noise_mcwsnm: {<<: *real, method: mcwsnm, grid: {sigma_factor: [0.7, 1.0, 1.4, 2.0]}}
 noise_cbm3d: {<<: *real, method: cbm3d, grid: {sigma_factor: [1.0, 2.0, 3.0, 4.0]}}
+noise_ffdnet: {<<: *real, method: ffdnet, grid: {sigma_factor: [0.7, 1.0, 1.4, 2.0, 3.0]}}
 
 noise_simulated_prism: &simulated
   method: prism

@@ -63,11 +63,11 @@ tables:
     metrics: [psnr, ssim]
     parts: [{dataset: cc}, {dataset: polyu}]
     methods:
-      - cbm3d
-      - mcwnnm
-      - mcwsnm
+      - {name: cbm3d, sigma_factor: 4, note: "Given four times the estimate, its best factor on cc10."}
+      - {name: mcwnnm, sigma_factor: 2, note: "Given twice the estimate, as MCWSNM is."}
+      - {name: mcwsnm, sigma_factor: 2, note: &twice "Given twice the estimate, its best factor on cc10."}
       - prism
-      - ffdnet
+      - {name: ffdnet, sigma_factor: 2, note: *twice}
       - {name: cbm3d_best, label: CBM3D (best level), <<: *untrained}
       - {name: twsc, label: TWSC, <<: *untrained}
       - {name: nlh, label: NLH, <<: *untrained}
