@@ -149,11 +149,10 @@ class Method:
         return next(filter(None, sizes), None)
 
     def obstacle(self) -> str | None:
-        """What the user must install or supply before the method can run, if anything."""
+        """What the user must install before the method can run, if anything."""
         if reason := resources.missing_package(self.about.requires):
             return f"{self.name} {reason}"
-        reasons = [resources.missing_weights(self.about), *(each.obstacle() for each in self._denoisers().values())]
-        return next(filter(None, reasons), None)
+        return next(filter(None, (each.obstacle() for each in self._denoisers().values())), None)
 
     def check(self, observation: Observation) -> None:
         """Refuse, before any work, what has no meaning or would not fit in memory."""

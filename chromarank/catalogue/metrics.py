@@ -31,6 +31,7 @@ class Family(Description):
     better: Literal["higher", "lower"]
     decimals: int
     tolerance: Tolerance = Field(default_factory=Tolerance)
+    spread: float = 0
     default: str
     variants: dict[str, Variant]
 
@@ -45,6 +46,7 @@ class Metric:
     decimals: int
     tolerance: Tolerance = field(compare=False)
     variant: Variant = field(compare=False)
+    spread: float = 0  # how far another draw of noise may move the difference between two methods on one image
 
     def __call__(self, clean: Image, image: Image) -> float:
         if self.variant.colour_only and clean.ndim == 2:
@@ -77,6 +79,6 @@ def find_metric(name: str, library: Library) -> Metric:
     for each in found:
         definition = each.default if name == each.name else name
         if variant := each.variants.get(definition) if isinstance(definition, str) else None:
-            higher = each.better == "higher"
-            return Metric(each.name, definition, each.label, each.unit, higher, each.decimals, each.tolerance, variant)
+            shown = each.label, each.unit, each.better == "higher", each.decimals
+            return Metric(each.name, definition, *shown, each.tolerance, variant, each.spread)
     raise unknown("metric", name, [word for each in found for word in (each.name, *each.variants)])

@@ -15,7 +15,7 @@ from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
 from chromarank.core.archive import load_arrays, save_arrays
 from chromarank.core.digest import digest
-from chromarank.core.errors import NotApplicableError, install_command
+from chromarank.core.errors import install_command
 from chromarank.core.storage import cache_folder
 
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
@@ -25,17 +25,6 @@ def missing_package(requires: Requirement | None) -> str | None:
     for module in requires.module if requires else ():
         if requires and not importlib.util.find_spec(module):
             return f"needs the package {module}" + f": {install_command(requires.extra)}" * bool(requires.extra)
-    return None
-
-
-def missing_weights(about: About) -> str | None:
-    """Weights without a checksum are never downloaded, and the reason says how to supply them."""
-    try:
-        for name, checksum in weights_checksums(about).items():
-            if not checksum:
-                _manifest().weights_file(name)
-    except NotApplicableError as error:
-        return str(error)
     return None
 
 

@@ -14,7 +14,7 @@ from chromarank.core.digest import as_text
 from chromarank.core.errors import InputError
 from chromarank.core.storage import cache_folder
 from chromarank.core.timing import duration
-from chromarank.datasets.manifest import weights_available, weights_checksum, weights_file, weights_names
+from chromarank.datasets.manifest import weights_available, weights_file, weights_names, weights_untried
 from chromarank.reporting.tables.sheet import Block, Sheet, Text
 from chromarank.reporting.tables.terminal import show
 from chromarank.reproduce.config.request import Request
@@ -102,9 +102,12 @@ def fetch(request: Request) -> None:
         )
     entries += [entry for name in set(datasets) for entry in Dataset.named(name, library).entries.values()]
     tasks: list[Callable[[], object]] = [entry.load for entry in dict.fromkeys(entries) if entry.paths]
-    tasks += [partial(weights_file, name) for name in dict.fromkeys(weights) if weights_checksum(name)]
-    for name in sorted({name for name in weights if not weights_checksum(name)}):
-        messages.print(f"The weights {name} cannot be fetched; action=list says how to supply them.")
+    tasks += [partial(weights_file, name) for name in dict.fromkeys(weights) if not weights_untried(name)]
+    for name in filter(weights_untried, dict.fromkeys(weights)):  # an untried address does not fail the command
+        try:
+            weights_file(name)
+        except InputError as error:
+            messages.print(f"The weights {name} are left out: {error}", style="yellow")
     faults = []
     for task in tasks:
         try:

@@ -1,6 +1,7 @@
 """Finding a published file on this machine, and fetching it when it is not there."""
 
 import functools
+import hashlib
 import logging
 import os
 from dataclasses import dataclass
@@ -23,7 +24,7 @@ _unreachable: set[str] = set()  # hosts that get one try a file, or a machine wi
 class Source:
     file: str  # relative to the data folder
     url: str
-    sha256: str  # empty if unknown
+    sha256: str  # or failing that `git:` and the blob's id; empty for a file that only a user supplies
     notice: str  # the credit and the terms, shown before the first download
 
     def path(self) -> Path:
@@ -32,7 +33,7 @@ class Source:
         return supplied if supplied is not None and supplied.is_file() else cache_folder() / "data" / self.file
 
     def checksum(self) -> str:
-        return str(pooch.file_hash(self.path()))
+        return _checksum(self.path(), self.sha256)
 
     def intact(self) -> bool:
         return self.checksum() == self.sha256
@@ -43,8 +44,6 @@ class Source:
         if path.is_file() and (path == self._supplied() or not self.sha256 or self.intact()):
             return path
         remedy = f"download {self.url} and save it as {self.file} in the folder that CHROMARANK_DATA names"
-        if not self.sha256:
-            raise NotApplicableError(f"{self.file} has no known checksum, so it is not fetched for you; {remedy}")
         if os.environ.get("CHROMARANK_OFFLINE", "").lower() not in ("", "0", "false", "no"):
             state = "damaged" if path.is_file() else "missing"
             raise NotApplicableError(f"{self.file} is {state} and CHROMARANK_OFFLINE is set; {remedy}")
@@ -60,21 +59,30 @@ class Source:
         return Path(folder).expanduser() / self.file if folder else None
 
 
+def _checksum(path: Path, like: str) -> str:
+    if not like.startswith("git:"):
+        return str(pooch.file_hash(path))
+    with path.open("rb") as file:
+        header = f"blob {path.stat().st_size}\0".encode()
+        return "git:" + hashlib.file_digest(file, lambda: hashlib.sha1(header)).hexdigest()
+
+
 def _retrieve(url: str, sha256: str, path: Path) -> None:
     import requests
 
     host = urlsplit(url).netloc
     pooch.get_logger().setLevel(logging.WARNING)
-    owner = pooch.Pooch(path.parent, "", {path.name: sha256}, {path.name: url}, 0 if host in _unreachable else _RETRIES)
+    owner = pooch.Pooch(path.parent, "", {path.name: None}, {path.name: url}, 0 if host in _unreachable else _RETRIES)
+    path.unlink(missing_ok=True)  # a damaged copy in the cache
     try:
-        owner.fetch(path.name, downloader=_download)
+        owner.fetch(path.name, downloader=functools.partial(_download, sha256))
     except requests.ConnectionError:
         _unreachable.add(host)
         raise
     _unreachable.discard(host)
 
 
-def _download(url: str, file: str, owner: pooch.Pooch) -> None:
+def _download(sha256: str, url: str, file: str, owner: pooch.Pooch) -> None:
     import requests
 
     try:
@@ -87,6 +95,8 @@ def _download(url: str, file: str, owner: pooch.Pooch) -> None:
         ):
             raise OSError(status, _cause(error)) from error  # which pooch does not try again
         raise
+    if _checksum(Path(file), sha256) != sha256:
+        raise ValueError("its checksum is wrong")  # which pooch tries again
 
 
 def _cause(error: Exception) -> str:

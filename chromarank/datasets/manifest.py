@@ -43,7 +43,7 @@ def listed(*, collection: str, grey: bool = False, centre: int | None = None) ->
 
 
 def weights_names() -> list[str]:
-    return [row["name"] for row in _rows() if row["role"] == "weights"]
+    return list(dict.fromkeys(row["name"] for row in _rows() if row["role"] == "weights"))
 
 
 def weights_available(name: str) -> bool:
@@ -54,7 +54,12 @@ def weights_available(name: str) -> bool:
 def weights_checksum(name: str) -> str:
     """The published checksum, or where there is none, that of the file supplied."""
     source = _weights(name)
-    return source.sha256 or (source.checksum() if source.path().is_file() else "")
+    return source.sha256 or source.checksum()
+
+
+def weights_untried(name: str) -> bool:
+    """Whether the project has never had the file, and so knows no SHA-256 of it."""
+    return _weights(name).sha256.startswith("git:")
 
 
 def weights_file(name: str) -> Path:
@@ -67,10 +72,11 @@ def weights_file(name: str) -> Path:
 
 
 def _weights(name: str) -> Source:
-    for row in _rows():
-        if row["role"] == "weights" and row["name"] == name:
-            return _source(row)
-    raise InputError(f"unknown weights {name!r}; choose from {', '.join(weights_names())}")
+    """Of several files with the same weights, the first that is on this machine, or else the last."""
+    sources = [_source(row) for row in _rows() if row["role"] == "weights" and row["name"] == name]
+    if not sources:
+        raise InputError(f"unknown weights {name!r}; choose from {', '.join(weights_names())}")
+    return next((source for source in sources if source.path().is_file()), sources[-1])
 
 
 def _load(name: str, rows: list[Row], grey: bool, centre: int | None) -> Picture:

@@ -1,6 +1,7 @@
 import hashlib
 import http.server
 import io
+import subprocess
 import threading
 import types
 from importlib import resources
@@ -151,13 +152,14 @@ def test_weights_are_fetched_and_wrong_ones_refused(server, tmp_path):
         manifest.weights_file("net")
 
 
-def test_a_file_without_a_published_checksum_is_never_fetched(server, tmp_path):
-    manifest._rows()[1]["sha256"] = ""
-    with pytest.raises(NotApplicableError, match=r"save it as weights/net\.mat"):
+def test_a_file_known_by_its_git_id_is_checked_by_it(server, tmp_path):
+    supply(tmp_path / "net.mat", png(PIXELS))
+    blob = subprocess.check_output(["git", "hash-object", tmp_path / "net.mat"], text=True).strip()
+    manifest._rows()[1]["sha256"] = f"git:{blob[::-1]}"
+    with pytest.raises(NotApplicableError, match="checksum is wrong"):
         manifest.weights_file("net")
-    supply(tmp_path / "data/weights/net.mat", b"mine")
-    assert manifest.weights_file("net").read_bytes() == b"mine"
-    assert (server.requests, manifest.weights_checksum("net")) == (0, hashlib.sha256(b"mine").hexdigest())
+    manifest._rows()[1]["sha256"] = f"git:{blob}"
+    assert manifest.weights_file("net").read_bytes() == png(PIXELS)
 
 
 def test_every_published_set_has_a_config_and_its_known_size():

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import scipy.io
 import scipy.ndimage
 from numpy.random import RandomState
 
@@ -70,6 +71,47 @@ def test_tiles_leave_no_seam_and_threads_change_nothing(monkeypatch):
     np.testing.assert_array_equal(results[1], results[2])
 
 
+def cells(values):
+    array = np.empty(len(values), object)
+    for index, value in enumerate(values):
+        array[index] = value
+    return array
+
+
+@pytest.mark.parametrize("version", ["5", "7.3"])
+def test_ircnn_reads_the_authors_layout_in_either_version_of_matlab(tmp_path, colour_image, version):
+    torch.manual_seed(0)
+    models, path, image = [ircnn_model()["model"] for _ in range(25)], tmp_path / "bank.mat", colour_image[:20, :24]
+
+    def layer(module):  # as MATLAB has it: rows x columns x inputs x outputs
+        if isinstance(module, torch.nn.ReLU):
+            return {"type": "relu"}
+        weight, bias = module.weight.detach().permute(2, 3, 1, 0).numpy(), module.bias.detach().numpy()[:, None]
+        return {"type": "conv", "weights": cells([weight, bias])}
+
+    def write(file, name, value):  # version 7.3 reverses the axes, and a cell holds references
+        if isinstance(value, dict):
+            for key, each in value.items():
+                write(file, f"{name}/{key}", each)
+        elif isinstance(value, str):
+            file[name] = np.array([[ord(letter)] for letter in value], np.uint16)
+        elif value.dtype == object:
+            parts = [[write(file, f"refs/{name.replace('/', '-')}-{at}", each).ref] for at, each in enumerate(value)]
+            file.create_dataset(name, data=parts, dtype=h5py.ref_dtype)
+        else:
+            file[name] = value.T
+        return file[name]
+
+    bank = cells([cells([layer(module) for module in model]) for model in models])
+    if version == "5":
+        scipy.io.savemat(path, {"CNNdenoiser": bank})
+    else:
+        with h5py.File(path, "w", userblock_size=512) as file:
+            write(file, "CNNdenoiser", bank)
+    expected = models[11](torch.tensor(image / 255).float().permute(2, 0, 1)).permute(1, 2, 0).detach().numpy()
+    np.testing.assert_allclose(network.forward(ircnn.read_bank(path)[11], image / 255), expected, atol=1e-5)
+
+
 def test_ircnn_runs_the_network_of_the_level(bank_file, colour_image):
     torch.manual_seed(0)
     models, image = [ircnn_model() for _ in range(25)], colour_image[:20, :24]
@@ -84,9 +126,9 @@ def test_ircnn_runs_the_network_of_the_level(bank_file, colour_image):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (None, "save it as weights/ircnn_color.pth"),
+        (None, "save it as weights/modelcolor.mat"),
         ({"0": range(3)}, "more than PyTorch tensors"),
-        ({"0": {"model.0.weight": torch.zeros(64, 1, 3, 3), "model.0.bias": torch.zeros(64)}}, "shape of model.0"),
+        (dict.fromkeys(map(str, range(25)), dict.fromkeys(ircnn_model().state_dict(), torch.zeros(1))), "the shape"),
         ({}, "not IRCNN's bank"),
     ],
 )

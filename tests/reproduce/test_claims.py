@@ -8,6 +8,7 @@ import pytest
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.metrics import find_metric
 from chromarank.reporting.claims import rules
+from chromarank.reporting.claims.judgement import FAILS, HOLDS, UNDECIDED, UNTESTED
 from chromarank.reporting.claims.settings import Setting
 from chromarank.reporting.claims.verdicts import judge_claims
 from chromarank.reproduce.planning.trials import Column
@@ -34,60 +35,69 @@ def curve(means):
 
 
 @pytest.mark.parametrize(
-    ("ours", "share", "holds"),
+    ("ours", "share", "verdict"),
     [
-        ([31, 31, 31], 1, True),
-        ([31, 31, 29], 1, False),
-        ([31, 31, 29], 0.51, True),
-        ([31, 31, 30.004], 1, False),  # the same to the printed digits
-        ([31, 31, NAN], 1, None),
-        ([31, 31, NAN], 0.51, True),  # the gap cannot change the answer
-        ([31, 29, NAN], 1, False),
-        ([31, 29, NAN], 0.51, None),
+        ([31, 31, 31], 1, HOLDS),
+        ([31, 31, 29], 1, FAILS),
+        ([31, 31, 29], 0.51, HOLDS),
+        ([31, 31, 29.99], 1, UNDECIDED),  # another draw of noise could turn it
+        ([31, 31, 30.04], 1, UNDECIDED),
+        ([31, 31, 29.94], 1, FAILS),
+        ([31, 31, NAN], 1, UNTESTED),
+        ([31, 31, NAN], 0.51, HOLDS),  # the gap cannot change the answer
+        ([31, 29, NAN], 1, FAILS),
+        ([31, 29, NAN], 0.51, UNTESTED),
     ],
 )
-def test_wins(ours, share, holds):
-    assert rules.wins(setting(ours, [30, 30, 30]), share=share).holds is holds
+def test_wins(ours, share, verdict):
+    assert rules.wins(setting(ours, [30, 30, 30]), share=share).verdict == verdict
 
 
-def test_a_rival_that_did_not_run_leaves_the_claim_open_and_is_named():
+def test_a_claim_is_judged_on_the_rivals_that_ran_and_names_the_others():
     (two,) = setting([31, 31], [30, 30])
     three = [replace(two, rivals=[RIVAL, Column("absent", "Absent", object(), "absent")])]
-    assert (rules.wins(three).holds, rules.leads(three).holds) == (None, None)
-    assert rules.wins(three).details == ["In 2 incomplete cases it beats the rivals that ran. Lacking: Absent."]
-    assert rules.leads(three).details == ["it: a lead of +1.00 ± 0.00 dB over rival (incomplete: Absent)."]
+    wins, leads = rules.wins(three), rules.leads(three)
+    assert (wins.verdict, leads.verdict, "leaving out Absent" in leads.summary) == (HOLDS, HOLDS, True)
+    assert wins.summary.startswith("Best in 2 of 2 cases, where the claim needs 2, leaving out Absent")
 
 
 def test_lower_is_better_in_ergas():
-    assert rules.wins(setting([5], [6], "ergas")).holds
-    assert rules.leads(setting([5, 7], [6, 8], "ergas")).holds
+    assert rules.wins(setting([5], [6], "ergas")).verdict == HOLDS
+    assert rules.leads(setting([5, 7], [6, 8], "ergas")).verdict == HOLDS
 
 
 def test_a_lead_within_the_noise_is_a_tie():
     noisy = rules.wins(setting([[30.9, 29.7, 30.3]], [[30, 30, 30]]))
-    assert (noisy.holds, "tied in 1" in noisy.summary) == (False, True)
-    assert rules.wins(setting([[31.1, 29.1, 30.1]], [[31, 29, 30]])).holds  # the draws are paired
+    assert (noisy.verdict, "1 tied" in noisy.summary) == (UNDECIDED, True)
+    assert rules.wins(setting([[31.1, 29.1, 30.1]], [[31, 29, 30]])).verdict == HOLDS  # the draws are paired
     uneven = rules.leads(setting([31, 29.5, 30.4], [30, 30, 30]))
-    assert (uneven.holds, uneven.details) == (False, ["it: a lead of +0.30 ± 1.88 dB over rival, a tie."])
+    assert (uneven.verdict, uneven.details) == (UNDECIDED, ["it: a lead of +0.30 ± 1.88 dB over rival, a tie."])
 
 
 def test_a_mean_lead_needs_its_margin_and_all_images():
-    steady = setting([30.1, 25.11, 20.12], [30, 25, 20])
-    assert [rules.leads(steady, by=by).holds for by in (0, 0.1, 0.15)] == [True, True, False]
-    partial = rules.leads(setting([31, 31, NAN], [30, 30, 30]))
-    assert (partial.holds, partial.details) == (None, [])
+    steady = setting([30.1, 25.11, 20.12], [30, 25, 20])  # 0.11 ± 0.025
+    assert [rules.leads(steady, by=by).verdict for by in (0, 0.1, 0.12, 0.15)] == [HOLDS, HOLDS, UNDECIDED, FAILS]
+    assert rules.leads(setting([31, 31, NAN], [30, 30, 30])).verdict == UNTESTED
 
 
-@pytest.mark.parametrize(("ours", "seconds", "holds"), [(29.95, 5, True), (29.95, 3, False), (29.8, 5, False)])
-def test_faster_at_equal_quality(ours, seconds, holds):
-    assert rules.faster(setting([ours], [30], seconds=(1, seconds)), times=4, within=0.1).holds is holds
+def test_each_rival_can_count_alone():
+    (two,) = setting([31], [30])
+    strong = {("strong", "psnr", "0", None): [32]}
+    three = [replace(two, rivals=[RIVAL, Column("strong", "Strong", object(), "strong")], ours=two.ours | strong)]
+    assert [rules.leads(three, share=0.5, per=per).verdict for per in ("setting", "rival")] == [FAILS, HOLDS]
+
+
+@pytest.mark.parametrize(("ours", "seconds", "verdict"), [(29.95, 5, HOLDS), (29.95, 3, FAILS), (29.8, 5, FAILS)])
+def test_faster_at_equal_quality(ours, seconds, verdict):
+    assert rules.faster(setting([ours], [30], seconds=(1, seconds)), times=4, within=0.1).verdict == verdict
 
 
 def test_claims_about_a_parameter():
     means = curve({0.1: 30, 0.5: 30.5, 1: 30.49})
-    assert [rules.best_at(means, parameter="p", value=p, within=0.02).holds for p in (0.1, 0.5, 1)] == [0, 1, 1]
-    assert [rules.insensitive(means, parameter="p", within=within).holds for within in (0.4, 0.6)] == [False, True]
-    assert rules.best_at(curve({0.1: 30, 1: NAN}), parameter="p", value=0.1).holds is None
+    best = [rules.best_at(means, parameter="p", value=p, within=0.02).verdict for p in (0.1, 0.5, 1)]
+    assert best == [FAILS, HOLDS, HOLDS]
+    assert [rules.insensitive(means, parameter="p", within=within).verdict for within in (0.4, 0.6)] == [FAILS, HOLDS]
+    assert rules.best_at(curve({0.1: 30, 1: NAN}), parameter="p", value=0.1).verdict == UNTESTED
 
 
 @pytest.mark.parametrize(
@@ -95,7 +105,7 @@ def test_claims_about_a_parameter():
     [
         ([], "holds", "Best in 3 of 3 cases"),
         (["own=toy_methods:identity"], "holds", "Best in 3 of 3 cases"),
-        (["images=a"], "not tested", "incomplete in 2"),
+        (["images=a"], "not tested", "2 not run"),
         (["tables=2"], "not tested", "Table 1 is not in this run"),
         (["profile.crop=30"], "not tested", "crops"),
         (["+parameters.shift.by=9"], "not tested", "changed"),
@@ -111,11 +121,13 @@ def test_only_the_papers_own_experiment_decides(toy, toy_files, declare, overrid
         assert evidence in run.text(page)
 
 
-def test_a_quoted_rival_competes_with_its_printed_value(toy, declare):
-    declare(
-        claims=[{"says": "Shifting wins.", "rule": "wins", "tables": [2], "method": "shift", "against": ["earlier"]}]
-    )
-    assert "does not hold | Best in 0 of 3 cases, behind in 1" in toy("+paper=toy", "tables=2").text("tables/claims.md")
+@pytest.mark.parametrize(
+    ("doubt", "cells"), [("", "does not hold | Best in 0 of 3"), ("Other images.", "decided here | Other images. |")]
+)
+def test_a_quoted_rival_competes_with_its_printed_value(toy, declare, doubt, cells):
+    claim = {"says": "Shifting wins.", "rule": "wins", "tables": [2], "method": "shift", "against": ["earlier"]}
+    declare(claims=[claim | {"doubt": doubt}])
+    assert cells in toy("+paper=toy", "tables=2").text("tables/claims.md")
 
 
 @pytest.mark.parametrize(
@@ -149,4 +161,4 @@ def test_each_paper_has_its_figures_and_its_claims_read_the_printed_tables(unsco
     assert [figure.number for figure in results.plan.figures] == [*map(str, figures)]
     found = judge_claims(results)
     assert {finding.verdict for finding in found} == {"not tested"}
-    assert any(in_print in line for finding in found for line in finding.evidence)
+    assert any(in_print in line for finding in found for line in finding.details)

@@ -17,7 +17,7 @@ about:
   sources:
     code: [iterations, first_level, last_level, prior_weight]
   departures:
-    - The loader has been tested on generated weights in the published layout, and never on the authors' file.
+    - The download is untried, and the loader has met only generated weights in the layout that the authors' programs read.
   limits: {first_level: [0.1, null], last_level: [0.1, null]}
   bytes_per_pixel: 200
   cost: 50

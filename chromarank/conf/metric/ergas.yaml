@@ -4,6 +4,7 @@ unit: ""
 better: lower
 decimals: 2
 tolerance: {relative: 0.04}
+spread: 0.05
 default: ergas
 variants:
   ergas: {label: Wald's definition, function: chromarank.metrics.ergas.ergas, arguments: {mean_power: 2}}

@@ -4,6 +4,7 @@ unit: ""
 better: higher
 decimals: 4
 tolerance: {absolute: 0.01}
+spread: 0.002
 default: fsim
 variants:
   fsim: {label: on luma, function: chromarank.metrics.fsim.fsim}

@@ -4,6 +4,7 @@ unit: ΔE
 better: lower
 decimals: 3
 tolerance: {relative: 0.04}
+spread: 0.05
 default: scielab_mean
 variants:
   scielab_mean: {label: mean error, function: chromarank.metrics.scielab.mean_error, colour_only: true}

@@ -4,6 +4,7 @@ unit: ""
 better: higher
 decimals: 4
 tolerance: {absolute: 0.01}
+spread: 0.002
 default: ssim_channel_mean
 variants:
   ssim_channel_mean: {label: mean of the channels, function: chromarank.metrics.ssim.ssim_channel_mean}

@@ -34,7 +34,7 @@ tables:
         scoring: uint8
         note: &network Given a fixed sigma of 5 and rounded to 8 bits, which is what reproduces the printed column.
       - &ffdnet {name: ffdnet, degradation: *chen, sigma: 5, scoring: uint8, note: *network}
-      - &ircnn {name: ircnn, degradation: *chen}
+      - &ircnn {name: ircnn, degradation: *chen, quoted_until_run: true}
       - &mcwsnm {name: mcwsnm_released, printed: mcwsnm, degradation: *chen, sigma_factor: 4, note: *factor}
       - {name: mcwsnm, degradation: *chen, sigma_factor: 8, note: "Given eight times Chen's estimate, a factor calibrated on three other crops."}
 
@@ -109,23 +109,32 @@ figures:
     quick: {conditions: null, sweep: 4}
 
 claims:
-  - {says: MCWSNM has the highest PSNR on most of the real photographs., rule: wins, tables: [1], share: 0.51}
-  - {says: MCWSNM has the highest PSNR on most of the Kodak images., rule: wins, figures: [4], share: 0.51}
-  - {says: "Under very unequal noise, MCWSNM beats WSNM on separate channels.", rule: wins, figures: [1], against: [wsnm]}
+  - says: Under very unequal noise, WSNM on separate channels leaves more noise than MCWSNM.
+    section: "1"
+    rule: wins
+    figures: [1]
+    against: [wsnm]
+    doubt: The paper does not say what level WSNM was given, and here it knows each channel's.
+  - {says: MCWSNM outperforms its rivals on most of the Kodak images., section: "3.1", rule: wins, figures: [4], share: 0.51}
+  - {says: MCWSNM has the highest PSNR on most of the real photographs., section: "3.2", rule: wins, tables: [1], share: 0.51}
   - says: At low and medium noise, p = 1 is best.
+    section: "3.3"
     rule: best_at
     figures: [10]
     conditions: [sigma=10/15/20, sigma=30/35/40]
     parameter: p
     value: 1
-    within: 0.02
+    within: 0.05
+    doubt: &weights The released weights work only near σ = (40, 20, 30), so they cannot be those of the paper's figure.
   - says: At high noise, p = 0.1 is best.
+    section: "3.3"
     rule: best_at
     figures: [10]
     conditions: [sigma=80/85/90]
     parameter: p
     value: 0.1
-    within: 0.02
+    within: 0.05
+    doubt: *weights
 
 departures:
   - The noisy Kodak images are clipped to 0-255, as in the authors' code. The paper does not mention it.

@@ -19,7 +19,7 @@ tables:
     caption: Gaussian blur (25 × 25, deviation 1.6) with noise.
     degradation: blur
     conditions: [{kernel: gaussian, sigma: 25}]
-    methods: [degraded, lrtv, bm3d, svtv, mswnnm, ircnn, {name: qwnnm_released, printed: qwnnm}, qwnnm]
+    methods: [degraded, lrtv, bm3d, svtv, mswnnm, {name: ircnn, quoted_until_run: true}, {name: qwnnm_released, printed: qwnnm}, qwnnm]
     metrics: [psnr, ssim]
     parts:
       - dataset: set27
@@ -138,16 +138,23 @@ figures:
     quick: {images: 1, conditions: null}
 
 claims:
-  - {says: QWNNM has the highest PSNR on every test image., rule: wins, tables: [2, 3, 4]}
-  - {says: QWNNM has the highest SSIM on every test image., rule: wins, tables: [2, 3, 4], metrics: [ssim]}
-  - {says: QWNNM has the highest PSNR on average., rule: leads, tables: [2, 3, 4]}
-  - says: The gain comes from the quaternion SVD, so it should beat the real SVD that the released code computes.
+  - says: The constant ε hardly affects the result.
+    section: "4.1"
+    rule: insensitive
+    figures: [5]
+    parameter: eps
+    within: 0.05
+  - says: QWNNM restores better than its rivals under each type of blur.
+    section: "4.2"
     rule: leads
     tables: [2, 3, 4]
-    method: qwnnm
-    against: [qwnnm_released]
-  - {says: QWNNM has the smallest colour error., rule: leads, figures: [15], metrics: [scielab]}
-  - {says: The constant ε hardly affects the result., rule: insensitive, figures: [5], parameter: eps, within: 0.05}
+    metrics: [psnr, ssim]
+  - says: Over all the test images, QWNNM has the best numerical results.
+    section: "4.2"
+    rule: wins
+    tables: [2, 3, 4]
+    share: 0.51  # and not every image, as the paper's own tables show it behind on some
+  - {says: QWNNM has the smallest colour error., section: "4.2", rule: leads, figures: [15], metrics: [scielab]}
 
 departures:
   - The paper shows only a magnified part of the images of Set27. Here each is shown whole, with an inset.

@@ -69,15 +69,18 @@ figures:
 
 claims:
   - says: TVLT is best in all four metrics on almost all of the eight images.
+    section: III-A
     rule: wins
     tables: [1]
     metrics: [psnr, ssim, fsim, ergas]
     share: 0.85
-  - says: TVLT is best in all four metrics on almost all of sixty Berkeley images.
+  - says: TVLT is best on almost all of sixty Berkeley images.
+    section: III-A
     rule: wins
     figures: [3]
     metrics: [psnr, ssim, fsim, ergas]
     share: 0.85
+    doubt: The paper does not name its sixty images, so these are our choice, as is the 85% that stands for "almost all".
 
 departures:
   - The paper does not name the images of Figures 1 and 2. Those of Table I are shown.

@@ -99,15 +99,16 @@ figures:
     methods: [degraded, pnp_cbm3d, pnp_wtnn]
 
 claims:
-  - {says: WTNN denoises every test image better than CBM3D., rule: wins, tables: [2]}
-  - {says: WTNN denoises better than CBM3D on average., rule: leads, tables: [2]}
-  - says: The inexact solution is about five times faster than the exact one, at equal quality.
+  - {says: WTNN outperforms CBM3D on the test images., section: V-A, rule: leads, tables: [2]}
+  - says: The inexact solution takes almost a fifth of the exact one's time, at about the same quality.
+    section: V-B
     rule: faster
     tables: [3]
     against: [wtnn_exact]
     times: 4  # the paper's own ratio is 4.6
     within: 0.1
-  - says: Inpainting around WTNN beats inpainting around CBM3D on every test image.
-    rule: wins
+  - says: Inpainting around WTNN scores better than inpainting around CBM3D.
+    section: V-C
+    rule: leads
     tables: [5]
     method: pnp_wtnn

@@ -89,10 +89,21 @@ figures:
     methods: [degraded, bm3d, wtnn, wsnm, wtstp]
 
 claims:
-  - says: On grey images, WTSTP is 0.15 dB ahead of its rivals on average at most noise levels.
+  - says: On grey images, WTSTP outperforms the other methods by 0.15 dB on average in most cases.
+    section: IV-A
     rule: leads
     tables: [1]
     by: 0.15
+    per: rival
     share: 0.51
-  - {says: "On colour images, WTSTP is clearly ahead of its rivals.", rule: leads, tables: [2], by: 0.1}
-  - {says: "On mixed noise, WTSTP beats the methods of Cai and of Xiao.", rule: wins, tables: [3]}
+    doubt: No code was released, and the six settings that the paper leaves out are ours.
+  - says: On colour images, WTSTP outperforms the other two methods.
+    section: IV-B
+    rule: leads
+    tables: [2]
+    doubt: The rival here is the WTNN of 2019, where the paper ran that of 2016.
+  - says: On mixed noise, WTSTP improves on the methods of Cai and of Xiao in most cases.
+    section: IV-C
+    rule: wins
+    tables: [3]
+    share: 0.51

@@ -1,15 +1,15 @@
-"""The rules by which a claim is judged. Each answers true, false, or None while the scores leave it open."""
+"""The rules by which a claim is judged. Each counts the cases for and against it, and says so in one sentence."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from chromarank.catalogue.metrics import SECONDS, Metric
 from chromarank.core.digest import as_text
 from chromarank.core.errors import unknown
+from chromarank.reporting.claims.judgement import Case, Judgement, judged
 from chromarank.reporting.claims.settings import Setting
 from chromarank.reporting.tables.sheet import number
 from chromarank.reproduce.planning.trials import Column
@@ -20,107 +20,90 @@ Share = Annotated[float, Field(gt=0, le=1)]
 _MOST_NAMED = 5
 
 
-@dataclass(frozen=True)
-class Judgement:
-    holds: bool | None
-    summary: str
-    details: Sequence[str] = ()
-
-
 def wins(settings: list[Setting], *, share: Share = 1) -> Judgement:
-    """The method beats every rival in `share` of the cases. A case is one image, condition and metric."""
-    states: list[bool | None] = []
-    lost: dict[str, dict[str, list[str]]] = {"behind": {}, "tied": {}}  # images, by their setting
-    so_far = 0  # cases that are won against the rivals that ran
-    lacking: set[str] = set()
+    """The method beats every rival that ran in `share` of the cases. A case is one image, condition and metric."""
+    cases, absent = [], set()
+    others: dict[tuple[Case, str], list[str]] = {}  # the images that are not won, by their setting
     for setting in settings:
         for image in setting.images:
-            signs = [_sign(setting, rival, image) for rival in setting.rivals]
-            states.append(False if -1 in signs or 0 in signs else None if None in signs else True)
-            if states[-1] is False:
-                lost["behind" if -1 in signs else "tied"].setdefault(setting.title, []).append(image)
-            elif states[-1] is None and 1 in signs:
-                so_far += 1
-                lacking |= {rival.label for rival, sign in zip(setting.rivals, signs, strict=True) if sign is None}
-    counts = {word: sum(map(len, cases.values())) for word, cases in lost.items()} | {"incomplete": states.count(None)}
-    others = "".join(f", {word} in {count}" for word, count in counts.items() if count)
-    summary = f"Best in {states.count(True)} of {len(states)} cases{others}"
+            leads = {rival: _lead_on(setting, rival, image) for rival in setting.rivals}
+            cases.append(case := _worst([_case(lead) for lead in leads.values() if lead]))
+            absent |= {rival.label for rival, lead in leads.items() if not lead and case != Case.OPEN}
+            if case in (Case.AGAINST, Case.TIED):
+                others.setdefault((case, setting.title), []).append(image)
     details = [
-        f"{word.capitalize()} on {'; '.join(f'{_some(images)} ({title})' for title, images in cases.items())}."
-        for word, cases in lost.items()
-        if cases
+        f"{title}: {'tied' if case == Case.TIED else 'behind'} on {_some(images)}."
+        for (case, title), images in others.items()
     ]
-    if so_far:
-        incomplete = f"{so_far} incomplete case{'s' * (so_far > 1)}"
-        details.append(f"In {incomplete} it beats the rivals that ran. Lacking: {', '.join(sorted(lacking))}.")
-    return Judgement(_enough(states, share), f"{summary}; the claim needs {_needed(states, share)}.", details)
+    return judged("Best", cases, "case", share, details, absent)
 
 
-def leads(settings: list[Setting], *, by: float = 0, share: Share = 1) -> Judgement:
-    """Under `share` of the conditions, its mean is `by` or more ahead of every rival's, and that is no tie."""
-    states: list[bool | None] = []
-    details = []
+def leads(
+    settings: list[Setting], *, by: float = 0, share: Share = 1, per: Literal["setting", "rival"] = "setting"
+) -> Judgement:
+    """In `share` of the settings its mean is `by` or more ahead of every rival's. `per` rival, each counts alone."""
+    cases, details, absent = [], [], set()
     for setting in settings:
-        found = {rival: lead for rival in setting.rivals if (lead := _lead(setting, rival))}
-        short = {rival: lead for rival, lead in found.items() if lead.mean <= 0 or lead.mean < by or _is_tie(lead)}
-        states.append(False if short else True if len(found) == len(setting.rivals) else None)
+        found = {rival: lead for rival in setting.rivals if (lead := _mean_lead(setting, rival))}
+        each = [_case(lead, by) for lead in found.values()]
+        cases += each if each and per == "rival" else [_worst(each)]
         if found:
-            rival, lead = min((short or found).items(), key=lambda item: item[1].mean)
-            lacking = ", ".join(each.label for each in setting.rivals if each not in found)
-            aside = ", a tie" * _is_tie(lead) + f" (incomplete: {lacking})" * bool(lacking)
+            absent |= {rival.label for rival in setting.rivals if rival not in found}
+            rival, lead = min(found.items(), key=lambda item: (_case(item[1], by), item[1].mean))
+            aside = ", a tie" * lead.is_tie
             details.append(f"{setting.title}: a lead of {_amount(lead, setting.metric)} over {rival.label}{aside}.")
-    margin = f" by {by:g} {settings[0].metric.unit}".rstrip() * bool(by)
-    return Judgement(_enough(states, share), _tally(f"Ahead{margin}", states, share), details)
+    goal = "Ahead on average" + f" by {by:g} {settings[0].metric.unit}".rstrip() * bool(by)
+    return judged(goal, cases, "setting" if per == "setting" else "comparison", share, details, absent)
 
 
 def faster(settings: list[Setting], *, times: float, within: float) -> Judgement:
     """It is `times` as fast as each rival or more, and its mean score is no more than `within` behind."""
-    states: list[bool | None] = []
-    details = []
+    cases, details = [], []
     for setting in settings:
         for rival in setting.rivals:
             ours, theirs = (setting.means(column, metric=SECONDS) for column in (setting.method, rival))
-            if not (ours and theirs and (lead := _lead(setting, rival))):
-                states.append(None)
+            if not (ours and theirs and (lead := _mean_lead(setting, rival))):
+                cases.append(Case.OPEN)
                 continue
             ratio = average(theirs) / average(ours)
-            states.append(ratio >= times and lead.mean >= -within)
+            cases.append(Case.FOR if ratio >= times and lead.mean >= -within else Case.AGAINST)
             amount = _amount(lead, setting.metric)
             details.append(f"{setting.title}: {ratio:.1f} times as fast as {rival.label}, with a lead of {amount}.")
     goal = f"At least {times:g} times as fast and within {within:g} {settings[0].metric.unit}".rstrip()
-    return Judgement(_enough(states, 1), _tally(goal, states, 1), details)
+    return judged(goal, cases, "setting", 1, details)
 
 
 def best_at(settings: list[Setting], *, parameter: str, value: float, within: float = 0) -> Judgement:
     """No other value of the parameter gives a mean that is more than `within` better."""
-    states: list[bool | None] = []
-    details = []
+    cases, details = [], []
     for setting in settings:
         if value not in setting.swept:
             raise unknown(f"value of {parameter} in a claim", value, setting.swept)
         if not (curve := _curve(setting)):
-            states.append(None)
+            cases.append(Case.OPEN)
             continue
         best = (max if setting.metric.higher_is_better else min)(curve, key=curve.__getitem__)
-        states.append(abs(curve[best] - curve[value]) <= within)
+        cases.append(Case.FOR if abs(curve[best] - curve[value]) <= within else Case.AGAINST)
         scores = [f"{_score(curve[at], setting.metric)} at {parameter} = {as_text(at)}" for at in (best, value)]
         details.append(f"{setting.title}: the best is {', against '.join(dict.fromkeys(scores))}.")
     goal = f"Best or within {within:g} {settings[0].metric.unit}".rstrip() + " of it" if within else "Best"
-    return Judgement(_enough(states, 1), _tally(goal, states, 1), details)
+    return judged(goal, cases, "setting", 1, details)
 
 
 def insensitive(settings: list[Setting], *, parameter: str, within: float) -> Judgement:
     """Over all values of the parameter, the mean varies by no more than `within`."""
     curves = [(setting, [*_curve(setting).values()]) for setting in settings]
-    states = [max(means) - min(means) <= within if means else None for _, means in curves]
+    cases = [
+        Case.OPEN if not means else Case.FOR if max(means) - min(means) <= within else Case.AGAINST
+        for _, means in curves
+    ]
     details = [
         f"{setting.title}: over {len(means)} values of {parameter}, "
         f"from {_score(min(means), setting.metric)} to {_score(max(means), setting.metric)}."
         for setting, means in curves
         if means
     ]
-    goal = f"Within {within:g} {settings[0].metric.unit}".rstrip()
-    return Judgement(_enough(states, 1), _tally(goal, states, 1), details)
+    return judged(f"Within {within:g} {settings[0].metric.unit}".rstrip(), cases, "setting", 1, details)
 
 
 RULES: dict[str, Callable[..., Judgement]] = {
@@ -132,34 +115,36 @@ RULES: dict[str, Callable[..., Judgement]] = {
 }
 
 
-def _sign(setting: Setting, rival: Column, image: str) -> int | None:
-    """1 if the method is ahead on this image, -1 if it is behind, and 0 within the noise or the printed digits."""
-    ours, theirs = setting.draws(setting.method, image), setting.draws(rival, image)
-    if not ours or not theirs:
-        return None
-    lead = _ahead(ours, theirs * (len(ours) // len(theirs)), setting.metric)  # a quoted value serves every draw
-    if _is_tie(lead) or len({number(average(each), setting.metric.decimals) for each in (ours, theirs)}) == 1:
-        return 0
-    return 1 if lead.mean > 0 else -1
+def _case(lead: Lead, needed: float = 0) -> Case:
+    """A lead counts once it is no tie and large enough, and against only if its whole interval falls short."""
+    if lead.mean >= needed and not lead.is_tie:
+        return Case.FOR
+    return Case.AGAINST if lead.mean + lead.margin < needed else Case.TIED
 
 
-def _lead(setting: Setting, rival: Column) -> Lead | None:
+def _worst(cases: Sequence[Case]) -> Case:
+    return min(cases, default=Case.OPEN)
+
+
+def _lead_on(setting: Setting, rival: Column, image: str) -> Lead | None:
+    """Paired over the draws."""
+    return _ahead(setting.draws(setting.method, image), setting.draws(rival, image), setting.metric)
+
+
+def _mean_lead(setting: Setting, rival: Column) -> Lead | None:
     """Paired over the images, or over the draws if there is one image."""
-    ours, theirs = setting.means(setting.method), setting.means(rival)
+    if len(setting.images) == 1:
+        return _lead_on(setting, rival, setting.images[0])
+    return _ahead(setting.means(setting.method), setting.means(rival), setting.metric)
+
+
+def _ahead(ours: list[float], theirs: list[float], metric: Metric) -> Lead | None:
+    """One pair has no interval of its own, so it gets the metric's usual spread, or else its last printed digit."""
     if not ours or not theirs:
         return None
-    if len(ours) == 1:
-        ours, theirs = (setting.draws(column, setting.images[0]) for column in (setting.method, rival))
-    return _ahead(ours, theirs * (len(ours) // len(theirs)), setting.metric)
-
-
-def _ahead(ours: list[float], theirs: list[float], metric: Metric) -> Lead:
-    return Lead.of(ours, theirs) if metric.higher_is_better else Lead.of(theirs, ours)
-
-
-def _is_tie(lead: Lead) -> bool:
-    """One pair has no interval, and is taken at its word."""
-    return lead.is_tie and not math.isnan(lead.margin)
+    theirs = theirs * (len(ours) // len(theirs))  # a quoted value serves every draw
+    lead = Lead.of(ours, theirs) if metric.higher_is_better else Lead.of(theirs, ours)
+    return Lead(lead.mean, metric.spread or 0.5 / 10**metric.decimals, lead.pairs) if math.isnan(lead.margin) else lead
 
 
 def _curve(setting: Setting) -> dict[object, float]:
@@ -168,29 +153,8 @@ def _curve(setting: Setting) -> dict[object, float]:
     return {value: average(each) for value, each in means.items()} if all(means.values()) else {}
 
 
-def _needed(states: Sequence[bool | None], share: float) -> int:
-    return math.ceil(share * len(states) - 1e-9)
-
-
-def _enough(states: Sequence[bool | None], share: float) -> bool | None:
-    """Cases that are still open matter only if they could change the answer."""
-    needed = _needed(states, share)
-    if states.count(True) >= needed:
-        return True
-    return False if len(states) - states.count(False) < needed else None
-
-
-def _tally(goal: str, states: Sequence[bool | None], share: float) -> str:
-    if set(states) == {None}:
-        return "Some scores are missing, and no average is taken over a gap."
-    lacking = f", with {states.count(None)} incomplete" * (None in states)
-    settings = f"{states.count(True)} of {len(states)} setting{'s' * (len(states) > 1)}"
-    return f"{goal} in {settings}{lacking}; the claim needs {_needed(states, share)}."
-
-
 def _amount(lead: Lead, metric: Metric) -> str:
-    interval = "" if math.isnan(lead.margin) else f" ± {number(lead.margin, metric.decimals)}"
-    return f"{number(lead.mean, metric.decimals, signed=True)}{interval} {metric.unit}".rstrip()
+    return f"{number(lead.mean, metric.decimals, signed=True)} ± {_score(lead.margin, metric)}"
 
 
 def _score(value: float, metric: Metric) -> str:

@@ -9,6 +9,7 @@ from pydantic import create_model
 
 from chromarank.catalogue.declarations import Declaration, Parameters, parse
 from chromarank.core.errors import InputError, unknown
+from chromarank.reporting.claims.judgement import FAILS, UNDECIDED, UNTESTED
 from chromarank.reporting.claims.rules import RULES
 from chromarank.reporting.claims.settings import Setting, settings_of
 from chromarank.reporting.tables.sheet import Block, Sheet, Text
@@ -16,15 +17,14 @@ from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.paper import Claim
 from chromarank.reproduce.results import Results
 
-VERDICTS = {True: "holds", False: "does not hold", None: "not tested"}
-
 
 @dataclass(frozen=True)
 class ClaimVerdict:
     says: str
-    where: str  # the tables and figures that it is judged on
+    where: str  # the paper's section, and the tables and figures that it is judged on
     verdict: str
-    evidence: list[str]
+    evidence: str
+    details: list[str]
 
 
 def judge_claims(results: Results) -> list[ClaimVerdict]:
@@ -35,9 +35,9 @@ def judge_claims(results: Results) -> list[ClaimVerdict]:
 
 
 def claims_sheet(found: list[ClaimVerdict], notices: list[str]) -> Sheet:
-    header = [[Text(heading) for heading in ("Claim", "Judged on", "Verdict", "Evidence")]]
-    rows = [[[Text(text)] for text in (f.says, f.where, f.verdict, " ".join(f.evidence))] for f in found]
-    return Sheet("claims", "Claims", "The paper's claims, on our scores.", [Block("", header, rows, stub=4)], notices)
+    header = [[Text(heading) for heading in ("Claim", "Where", "Verdict", "Evidence", "Details")]]
+    rows = [[[Text(text)] for text in (f.says, f.where, f.verdict, f.evidence, " ".join(f.details))] for f in found]
+    return Sheet("claims", "Claims", "The paper's claims, on our scores.", [Block("", header, rows, stub=5)], notices)
 
 
 def _options(claim: Claim) -> Parameters:
@@ -64,7 +64,7 @@ def _verdict(claim: Claim, results: Results) -> ClaimVerdict:
     plan, options = results.plan, _options(claim)
     planned = {(each.kind, each.number): each for each in plan.experiments}
     settings: list[Setting] = []
-    titles, obstacles, crops = [], [], []
+    titles, obstacles, crops = [f"Section {claim.section}"] * bool(claim.section), [], []
     for kind, numbers, declared in (
         ("table", claim.tables, plan.paper.tables),
         ("figure", claim.figures, plan.paper.figures),
@@ -85,19 +85,21 @@ def _verdict(claim: Claim, results: Results) -> ClaimVerdict:
     obstacles = list(dict.fromkeys(filter(None, obstacles)))
     if not obstacles and not any(setting.rivals or setting.swept for setting in settings):
         raise InputError(f"the claim {claim.says!r} has no rival, or no sweep of its `parameter`, to be judged by")
-    holds, evidence = _judged(claim.rule, options, settings) if settings else (None, [])
-    evidence += [f"On centre crops of {side} × {side} pixels." for side in dict.fromkeys(crops) if not obstacles]
-    return ClaimVerdict(claim.says, ", ".join(titles), VERDICTS[None if obstacles else holds], [*obstacles, *evidence])
+    verdict, lines = _judged(claim, options, settings) if settings else (UNTESTED, [])
+    lines += [f"On centre crops of {side} × {side} pixels." for side in dict.fromkeys(crops) if not obstacles]
+    evidence, *details = *obstacles, *lines
+    return ClaimVerdict(claim.says, ", ".join(titles), UNTESTED if obstacles else verdict, evidence, details)
 
 
-def _judged(rule: str, options: Parameters, settings: list[Setting]) -> tuple[bool | None, list[str]]:
+def _judged(claim: Claim, options: Parameters, settings: list[Setting]) -> tuple[str, list[str]]:
     """The same rule is put to the published values, which do not always bear out their own paper."""
-    ours, printed = RULES[rule](settings, **options), RULES[rule]([each.in_print() for each in settings], **options)
-    evidence = [ours.summary, *ours.details]
-    if printed.holds is not None:
-        counts = printed.summary.partition(";")[0]
-        evidence.append(f"On the published values it {VERDICTS[printed.holds]}: {counts[0].lower()}{counts[1:]}.")
-    return ours.holds, evidence
+    ours, printed = (RULES[claim.rule](it, **options) for it in (settings, [each.in_print() for each in settings]))
+    lines = [ours.summary, *ours.details]
+    if printed.verdict != UNTESTED:
+        lines.append(f"On the published values: {printed.summary[0].lower()}{printed.summary[1:]}")
+    if ours.verdict == FAILS and claim.doubt:
+        return UNDECIDED, [claim.doubt, *lines]
+    return ours.verdict, lines
 
 
 def _obstacle(results: Results, grid: Grid, setting: Setting) -> str:

@@ -13,6 +13,8 @@ from chromarank.reproduce.planning.plan import Experiment, Plan
 from chromarank.reproduce.published.values import AVERAGE, Key
 from chromarank.reproduce.running.measures import NO_REFERENCE
 
+_QUOTED = "Quoted from the paper, as the method has not run here."
+
 
 def as_printed(plan: Plan, table: Experiment, cells: list[Cell]) -> Sheet:
     cells = [cell for cell in cells if cell.column.method or not cell.stands_alone]  # the summary has quoted means
@@ -107,4 +109,6 @@ def _title(grid: Grid, cells: list[Cell], shown: list[str], titled: bool) -> str
 def _text(cell: Cell, best: set[Key], sheet: Sheet) -> Text:
     if cell.column.method is None and cell.printed and cell.comparable:
         return Text(cell.printed.text, verdict=cell.verdict)
+    if cell.column.quoted_until_run and cell.printed and cell.comparable and math.isnan(cell.value) and not cell.failed:
+        return Text(f"({cell.printed.text})", marks=sheet.marks([_QUOTED]))
     return replace(ours(cell, sheet, bold=cell.key in best), verdict=cell.verdict)

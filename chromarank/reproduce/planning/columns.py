@@ -62,6 +62,7 @@ def _column(method: Method, spec: ColumnSpec, changes: Parameters, primary: bool
         sigma_factor=spec.sigma_factor,
         scoring="raw" if method.name == DEGRADED else spec.scoring,
         trained=spec.trained or method.is_trained,
+        quoted_until_run=spec.quoted_until_run,
     )
 
 

@@ -30,6 +30,7 @@ class ColumnSpec(Declaration):
     printed: str = ""
     primary: bool | None = None
     quoted: bool = False
+    quoted_until_run: bool = False
     trained: bool = False
     parameters: Parameters = Field(default_factory=dict)
     images: list[str] | None = None
@@ -183,6 +184,8 @@ class Claim(Declaration):
     others = "options"
 
     says: str
+    section: str = ""
+    doubt: str = ""  # why a failure here would not count against the paper
     rule: str
     method: str = ""
     tables: list[str] = Field(default_factory=list)

@@ -90,6 +90,7 @@ class Column:
     sigma_factor: float = 1
     scoring: str | None = None  # an exception to its table's rule
     trained: bool = False  # it has learnt from other images
+    quoted_until_run: bool = False  # its gaps show the printed values
 
     @property
     def is_own(self) -> bool:

@@ -5,15 +5,18 @@ import math
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+import h5py
 import numpy as np
+import scipy.io
 import torch
 
 from chromarank.core.arrays import PEAK, Array, Image
 from chromarank.core.errors import InputError
 from chromarank.core.iterates import iterative, report
-from chromarank.methods.baselines.networks.network import Layer, forward
+from chromarank.methods.baselines.networks.network import Layer, convolutions, forward
 from chromarank.methods.operators.deconvolution import Deconvolution
 
+_BANK = "CNNdenoiser"
 _DENOISERS = 25  # trained at sigma 2, 4, ..., 50
 _DILATIONS = (1, 2, 3, 4, 3, 2, 1)
 _WIDTHS = (3, 64, 64, 64, 64, 64, 64, 3)
@@ -66,22 +69,38 @@ def deblur(
 
 
 def read_bank(path: Path) -> list[list[Layer]]:
-    """Read KAIR's ircnn_color.pth. Nothing but tensors is unpickled, and every key and shape is checked."""
+    """Read the authors' modelcolor.mat, of any MATLAB version, or KAIR's ircnn_color.pth. Every shape is checked."""
+    read = _from_pytorch if path.suffix == ".pth" else _from_hdf5 if h5py.is_hdf5(path) else _from_matlab
     try:
-        states = torch.load(path, map_location="cpu", weights_only=True)
-    except Exception as error:  # a damaged or foreign pickle can fail in any way
-        raise InputError(f"{path} is damaged, or holds more than PyTorch tensors") from error
-    try:
-        return [_layers(states[str(index)]) for index in range(_DENOISERS)]
+        bank = read(path)
+        return [_dilated(bank[index]) for index in range(_DENOISERS)]
     except (LookupError, TypeError, AttributeError) as error:
         raise InputError(f"{path} is not IRCNN's bank of colour denoisers: {error} is missing or wrong") from error
 
 
-def _layers(state: dict[str, torch.Tensor]) -> list[Layer]:
-    layers = []
-    for index, (dilation, (inputs, outputs)) in enumerate(zip(_DILATIONS, itertools.pairwise(_WIDTHS), strict=True)):
-        weight, bias = state[f"model.{2 * index}.weight"], state[f"model.{2 * index}.bias"]
-        if weight.shape != (outputs, inputs, 3, 3) or bias.shape != (outputs,):
-            raise LookupError(f"the shape of model.{2 * index}")
-        layers.append(Layer(weight.float(), bias.float(), dilation))
-    return layers
+def _from_hdf5(path: Path) -> list[list[Layer]]:
+    with h5py.File(path, "r") as file:
+        return [convolutions(file[reference]) for reference in file[_BANK][()].ravel()]
+
+
+def _from_matlab(path: Path) -> list[list[Layer]]:
+    networks = scipy.io.loadmat(path, squeeze_me=True, struct_as_record=False)[_BANK]
+    weights = [[layer.weights for layer in network if layer.type == "conv"] for network in networks]
+    return [[Layer(torch.tensor(w.transpose(3, 2, 0, 1)), torch.tensor(b)) for w, b in each] for each in weights]
+
+
+def _from_pytorch(path: Path) -> list[list[Layer]]:
+    try:
+        states = torch.load(path, map_location="cpu", weights_only=True)
+    except Exception as error:  # a damaged or foreign pickle can fail in any way
+        raise InputError(f"{path} is damaged, or holds more than PyTorch tensors") from error
+    names = [f"model.{2 * index}" for index in range(len(_DILATIONS))]
+    networks = [states[str(index)] for index in range(_DENOISERS)]
+    return [[Layer(state[f"{name}.weight"], state[f"{name}.bias"]) for name in names] for state in networks]
+
+
+def _dilated(layers: list[Layer]) -> list[Layer]:
+    shapes = [((outputs, inputs, 3, 3), (outputs,)) for inputs, outputs in itertools.pairwise(_WIDTHS)]
+    if [(layer.weight.shape, layer.bias.shape) for layer in layers] != shapes:
+        raise LookupError("the shape of a layer")
+    return [Layer(it.weight.float(), it.bias.float(), each) for it, each in zip(layers, _DILATIONS, strict=True)]

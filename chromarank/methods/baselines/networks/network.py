@@ -25,9 +25,14 @@ class Layer:
 def read_matconvnet(path: Path) -> list[Layer]:
     """The convolutions of a MATLAB 7.3 file, which stores each kernel with its columns before its rows."""
     with h5py.File(path, "r") as file:
-        groups = [file[reference] for reference in file["net/layers"][()].ravel()]
-        convolutions = [group for group in groups if "".join(map(chr, group["type"][()].ravel())) == "conv"]
-        arrays = [[file[reference][()] for reference in group["weights"][()].ravel()] for group in convolutions]
+        return convolutions(file["net/layers"])
+
+
+def convolutions(cells: h5py.Dataset) -> list[Layer]:
+    """Those among a cell array of MatConvNet's layers."""
+    groups = [cells.file[reference] for reference in cells[()].ravel()]
+    groups = [group for group in groups if "".join(map(chr, group["type"][()].ravel())) == "conv"]
+    arrays = [[cells.file[reference][()] for reference in group["weights"][()].ravel()] for group in groups]
     return [Layer(torch.tensor(weight.swapaxes(2, 3)), torch.tensor(bias.ravel())) for weight, bias in arrays]
 
 
