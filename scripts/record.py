@@ -4,7 +4,7 @@ check    fail if a recorded score is stale
 record   record what the cache has finished, and run no method; this is the default for a paper
 update   run the stale trials again, and then record; with --missing, also those that have never run
 spot     restore a few real images of each method afresh, since a probe can miss a fault that needs a large image
-docs     only rewrite the README's scoreboard, as `update` does too
+docs     only rewrite the README's tables, as `update` does too
 """
 
 import argparse
@@ -35,8 +35,11 @@ from chromarank.reproduce.running.progress import finish_all
 from chromarank.reproduce.running.runner import Runner
 
 PAPERS = ("wtnn", "mcwsnm", "wtstp", "tvlt", "qwnnm")
-SCOREBOARD = re.compile(r"(?<=<!-- scoreboard -->\n).*?(?=<!-- /scoreboard -->)", re.DOTALL)
 SPOT_DECIBELS = 0.01
+RANKED_AT = "sigma=25"
+
+_MARKED = re.compile(r"(<!-- (\w+) -->\n).*?(?=<!-- /\2 -->)", re.DOTALL)
+_BENCHMARK_FILES = "comparison.csv", "scores.csv"
 
 
 @contextmanager
@@ -133,11 +136,33 @@ def _line(folder: Path) -> str:
     return f"| {' | '.join([paper, f'{ran} of {len(due)}', str(len(judged)), *shares, difference, time])} |"
 
 
-def update_readme(readme: Path, results: Path) -> None:
-    text = readme.read_text(encoding="utf-8")
-    if not SCOREBOARD.search(text):
-        raise InputError(f"{readme} needs the lines <!-- scoreboard --> and <!-- /scoreboard -->")
-    readme.write_text(SCOREBOARD.sub(lambda _: scoreboard(results), text), encoding="utf-8", newline="\n")
+def ranking(results: Path) -> str:
+    """The benchmark's colour means at one level, in the order of the set on which the methods are timed."""
+    with runner_of("benchmark", ["action=plan", "tables=colour", "figures=[]"], results) as runner:
+        grids = runner.plan.tables[0].grids
+    cells, scores = (pd.read_csv(results / "benchmark" / name, dtype={"image": str}) for name in _BENCHMARK_FILES)
+    cells = cells.query("table == 'colour' and condition == @RANKED_AT and metric == 'psnr' and image == @AVERAGE")
+    cells, scores = cells.set_index(["method", "dataset"]), scores[scores["dataset"] == grids[-1].dataset.name]
+    times = scores.query("condition == @RANKED_AT and metric == 'seconds'").groupby("method")
+    rows = []
+    for column in grids[0].columns:
+        means = cells["value" if column.method else "published"].reindex([(column.name, g.dataset.name) for g in grids])
+        if pd.notna(last := means.iloc[-1]):
+            seconds = f"{times['value'].mean()[column.name]:.1f}" if column.method else "quoted"
+            values = ["–" if pd.isna(mean) else f"{mean:.2f}" for mean in means]
+            rows.append(
+                (-last, f"| {' | '.join([column.label, 'yes' if column.trained else 'no', *values, seconds])} |")
+            )
+    header = f"| Method | Trained | {' | '.join(grid.dataset.label for grid in grids)} | Seconds |"
+    return "\n".join([header, "| :-- | :-- |" + " --: |" * (len(grids) + 1), *(row for _, row in sorted(rows))]) + "\n"
+
+
+GENERATED = {"scoreboard": scoreboard, "ranking": ranking}
+
+
+def regenerated(readme: str, results: Path) -> str:
+    """A table stands between the lines <!-- its name --> and <!-- /its name -->."""
+    return _MARKED.sub(lambda found: found[1] + GENERATED[found[2]](results), readme)
 
 
 def main() -> int:
@@ -162,7 +187,8 @@ def main() -> int:
     if command in ("check", "spot"):
         print(*faults[:20], f"{len(faults)} recorded scores no longer hold.", sep="\n")
     else:
-        update_readme(Path("README.md"), Path("results"))
+        readme = Path("README.md")
+        readme.write_text(regenerated(readme.read_text("utf-8"), Path("results")), "utf-8", newline="\n")
     return int(bool(faults))
 
 

@@ -64,7 +64,7 @@ def test_recording_the_scoreboard_and_viewing_without_the_images(command, real_d
     assert "| 75% | 0% | 25% |" in script["scoreboard"](workspace / "results")
 
 
-def test_the_readmes_scoreboard_agrees_with_the_results(checkout, script):
-    found = script["SCOREBOARD"].search((checkout / "README.md").read_text("utf-8"))
-    assert found, "the README has no scoreboard"
-    assert found[0] == script["scoreboard"](checkout / "results"), "run: python scripts/record.py"
+def test_the_readmes_tables_agree_with_the_results(checkout, script):
+    readme = (checkout / "README.md").read_text("utf-8")
+    assert all(f"<!-- /{name} -->" in readme for name in script["GENERATED"])
+    assert readme == script["regenerated"](readme, checkout / "results"), "run: python scripts/record.py docs"

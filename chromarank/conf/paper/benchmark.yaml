@@ -89,8 +89,8 @@ tables:
 figures:
   "1":
     kind: against_time
-    caption: Quality against time on the colour sets.
+    caption: Quality against time.
+    dataset: mcmaster
     conditions: [{sigma: 25}]
     scoring: uint8
-    parts: [{dataset: cbsd68}, {dataset: kodak500}, {dataset: mcmaster}]
     methods: [cbm3d, mcwsnm, wtnn, wtstp, prism, ffdnet, dncnn_blind]
