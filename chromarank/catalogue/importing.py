@@ -72,13 +72,20 @@ def is_library(path: Path) -> bool:
     )
 
 
+def search_path() -> list[str]:
+    """Python's, without the folder that the last import of a user's module added."""
+    path = sys.path[::-1]
+    for folder in _added_to_path:
+        with suppress(ValueError):
+            path.remove(folder)
+    return path[::-1]
+
+
 def _start_afresh(folder: str) -> None:
     for name in _imported:
         sys.modules.pop(name, None)
     _imported.clear()
-    for earlier in _added_to_path:
-        with suppress(ValueError):
-            del sys.path[-1 - sys.path[::-1].index(earlier)]
+    sys.path[:] = search_path()
     _added_to_path[:] = [folder]
     sys.path.append(folder)  # after the libraries, so that it hides none
     importlib.invalidate_caches()

@@ -14,7 +14,7 @@ from typing import Any
 
 import cloudpickle  # an operator is a pair of closures
 
-from chromarank.catalogue.importing import arguments_of, function_of, import_place, is_library
+from chromarank.catalogue.importing import arguments_of, function_of, import_place, is_library, search_path
 from chromarank.core.digest import digest
 from chromarank.core.errors import InputError, NotApplicableError, UserCodeError, explained
 from chromarank.core.execution import current, execution
@@ -67,7 +67,7 @@ class Worker:
         pipe = subprocess.PIPE
         self._process = subprocess.Popen([sys.executable, "-P", "-c", _START], stdin=pipe, stdout=pipe)
         try:
-            self._exchange(sys.path)
+            self._exchange(search_path())
             self.files, later = {}, self.files
             self._exchange(("import", self.place))
             self.files, imported = later, self.files
@@ -169,7 +169,7 @@ class _Server:
                 self._loaded[self._named(path)] = file_fingerprint(path)
 
     def _is_users(self, path: Path) -> bool:
-        if "__pycache__" in path.parts or str(path).startswith(_SYSTEM):
+        if "__pycache__" in path.parts or any(map(path.is_relative_to, _SYSTEM)):
             return False
         installed = self._place.partition(".")[0]  # a plug-in lies among the libraries
         return not is_library(path) or path.is_relative_to(_PACKAGE) or installed in (*path.parts, path.stem)

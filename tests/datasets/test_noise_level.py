@@ -37,11 +37,12 @@ def test_correlated_noise_gets_more_than_its_deviation_where_chen_finds_less(cha
     np.testing.assert_allclose(estimate_sigma(image), 15, atol=7)
 
 
-def test_jpeg_does_not_hide_a_cameras_noise():
-    scene = Picture("face", skimage.data.astronaut()[:256, 100:356].astype(float), None)
+@pytest.mark.parametrize("name", ["astronaut", "coffee", "chelsea"])
+def test_jpeg_does_not_hide_a_cameras_noise(name):
+    scene = Picture(name, getattr(skimage.data, name)()[:256, 100:356].astype(float), None)
     plain, compressed = (camera(scene, RandomState(0), electrons=600, grain=0.9, quality=q).sigma for q in (0, 75))
     assert plain.min() > 4
-    np.testing.assert_allclose(compressed, plain, rtol=0.3)
+    assert compressed.min() > 0.8 * plain.max()
 
 
 def test_white_noise_in_luma_alone_gets_the_level_of_luma(add_noise):

@@ -12,6 +12,7 @@ import pytest
 from PIL import Image
 
 from chromarank.catalogue.degradations import Degradation
+from chromarank.catalogue.functions import Function, isolating
 from chromarank.catalogue.library import Library
 from chromarank.datasets.entries import Picture
 from chromarank.reproduce.running.inputs import input_checksum
@@ -48,6 +49,17 @@ def test_a_pixel_a_parameter_or_the_code_runs_just_its_trials(toy, toy_files, ca
     source = toy_files / "toy_methods.py"
     source.write_text(source.read_text().replace("image + by", "image + by - 1000"))
     assert max(toy("+paper=toy", "tables=1", "methods=shift").values("shift").values()) < 15
+
+
+def test_a_module_of_the_same_name_in_an_earlier_folder_is_not_taken(workspace, monkeypatch):
+    for name in ("earlier", "later"):
+        (workspace / name).mkdir()
+        (workspace / name / "mine.py").write_text(f"def folder():\n    return {name!r}\n")
+    monkeypatch.chdir(workspace / "earlier")
+    assert Function("mine:folder").callable()() == "earlier"
+    monkeypatch.chdir(workspace / "later")
+    with isolating():
+        assert Function("mine:folder").callable()() == "later"
 
 
 def test_another_metric_or_an_edited_one_reruns_no_method(toy, calls, monkeypatch):

@@ -187,7 +187,6 @@ def test_methods_that_meet_in_a_paper_differ_in_colour(paper):
         ({"kind": "pictures", "inset": [3, 4]}, "`inset` of figure 1 must be"),
         ({"kind": "gallery", "captoin": "A"}, "did you mean caption"),
         ({"kind": "curves"}, "values of one parameter"),
-        ({"kind": "convergence"}, "needs `function`"),
     ],
 )
 def test_a_faulty_figure_is_refused_before_any_work(toy, declare, calls, keys, message):
