@@ -1,5 +1,6 @@
 """Fixtures for the whole suite. No test reads the user's data, writes to the user's cache or reaches the network."""
 
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,12 @@ def _isolated(tmp_path_factory):
         patch.setenv("CHROMARANK_OFFLINE", "1")
         patch.delenv("CHROMARANK_DATA", raising=False)
         yield
+
+
+@pytest.fixture(autouse=True)
+def _own_search_path(monkeypatch):
+    """Or a later test would import an earlier one's mine.py."""
+    monkeypatch.setattr(sys, "path", list(sys.path))
 
 
 @pytest.fixture(scope="session")

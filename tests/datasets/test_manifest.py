@@ -153,7 +153,7 @@ def test_weights_are_fetched_and_wrong_ones_refused(server, tmp_path):
 
 
 def test_a_file_known_by_its_git_id_is_checked_by_it(server, tmp_path):
-    supply(tmp_path / "net.mat", png(PIXELS))
+    (tmp_path / "net.mat").write_bytes(png(PIXELS))
     blob = subprocess.check_output(["git", "hash-object", tmp_path / "net.mat"], text=True).strip()
     manifest._rows()[1]["sha256"] = f"git:{blob[::-1]}"
     with pytest.raises(NotApplicableError, match="checksum is wrong"):

@@ -149,11 +149,11 @@ def test_a_faulty_claim_is_refused_before_any_work(toy, declare, calls, keys, me
 @pytest.mark.parametrize(
     ("paper", "figures", "in_print"),
     [
-        ("wtnn", range(3, 9), "best in 20 of 24"),
-        ("mcwsnm", [1, *range(3, 11)], "best in 5 of 10"),
-        ("wtstp", range(1, 5), "best in 14 of 18"),
-        ("tvlt", range(1, 5), "best in 60 of 64"),
-        ("qwnnm", [1, *range(3, 16)], "behind in 21"),
+        ("wtnn", range(3, 9), "ahead on average in 2 of 2"),
+        ("mcwsnm", [1, *range(3, 11)], "best in 4 of 10 cases (1 tied)"),
+        ("wtstp", range(1, 5), "best in 13 of 18 cases (1 tied)"),
+        ("tvlt", range(1, 5), "best in 59 of 64 cases (2 tied)"),
+        ("qwnnm", [1, *range(3, 16)], "best in 92 of 117 cases (8 tied)"),
     ],
 )
 def test_each_paper_has_its_figures_and_its_claims_read_the_printed_tables(unscored, paper, figures, in_print):

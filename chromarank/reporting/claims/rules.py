@@ -162,4 +162,6 @@ def _score(value: float, metric: Metric) -> str:
 
 
 def _some(names: list[str]) -> str:
-    return ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} images"
+    if len(names) > _MOST_NAMED:
+        return f"{len(names)} images"
+    return f"{'image' if len(names) == 1 else 'images'} {', '.join(names)}"
