@@ -81,6 +81,18 @@ def test_a_method_that_behaves_otherwise_is_stale_alone_and_is_run_again(command
     assert states(command(*STORED, "recorded=format2")) == all_of("cbm3d", "")
 
 
+def test_a_tie_that_rounding_tips_is_no_change(command, stored, monkeypatch):
+    knowledge, ties = Method._knowledge, {}
+
+    def tipped(self, seen):
+        tie = ties.setdefault((seen.image.shape, *seen.sigma), seen.image)
+        return knowledge(self, replace(seen, sigma=seen.sigma * (1.03 if np.array_equal(seen.image, tie) else 1)))
+
+    monkeypatch.setattr(Method, "_knowledge", tipped)
+    assert states(command(*REPORT)) == {}
+    assert ties
+
+
 def test_a_metric_that_behaves_otherwise_is_stale_alone(command, stored, monkeypatch):
     monkeypatch.setattr("chromarank.metrics.ssim.ssim_channel_mean", lambda clean, image: 0.5)
     assert states(command(*REPORT)) == {(method, "ssim"): "stale" for method in ("degraded", "cbm3d", "wnnm")}

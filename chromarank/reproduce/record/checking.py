@@ -22,7 +22,7 @@ from chromarank.reproduce.record.entries import (
     compare_inputs,
     worst,
 )
-from chromarank.reproduce.record.probes import MEASURE_TOLERANCE, Probes, probe_picture
+from chromarank.reproduce.record.probes import MEASURE_TOLERANCE, NUDGES, Probes, probe_picture
 from chromarank.reproduce.running.cache import Cache
 from chromarank.reproduce.running.measures import Measure
 from chromarank.reproduce.running.outcomes import Outcome, Score
@@ -53,8 +53,7 @@ class Checker:
         now = now or Setup(None, None, None, settings_of(trial, self._likeness(trial, sigma)))
         state = worst(compare_inputs(then.setup, now), CURRENT if self._cache.unchanged(then.setup.files) else STALE)
         if state != STALE:
-            behaviour = then.setup.behaviour and self.behaviour(trial, sigma)
-            state = worst(state, compare_behaviour(then.setup.behaviour, behaviour, trial.method.about.probe_tolerance))
+            state = worst(state, self._method_state(trial, sigma, then.setup.behaviour))
         scores = {}
         for measure in measures:
             if found := then.scores.get(measure.key):
@@ -84,12 +83,17 @@ class Checker:
                     )
         return trials
 
-    def behaviour(self, trial: Trial, sigma: list[float] | None) -> Behaviour:
+    def behaviour(self, trial: Trial, sigma: list[float] | None, nudge: int = 0) -> Behaviour:
         """Of the trial's method now, on an input with these levels in its channels."""
         observation = self._likeness(trial, sigma)
         return self._probes.of_method(
-            trial, observation.sigma, trial.method.settings(trial.column.observed(observation))
+            trial, observation.sigma, trial.method.settings(trial.column.observed(observation)), nudge
         )
+
+    def _method_state(self, trial: Trial, sigma: list[float] | None, then: Behaviour) -> str:
+        tolerance = trial.method.about.probe_tolerance
+        states = (compare_behaviour(then, then and self.behaviour(trial, sigma, nudge), tolerance) for nudge in NUDGES)
+        return next((state for state in states if state != STALE), STALE)
 
     def _likeness(self, trial: Trial, sigma: list[float] | None) -> Observation:
         """An observation that takes the same presets as the trial's own, which need not be at hand."""

@@ -31,6 +31,8 @@ from chromarank.reproduce.running.inputs import input_checksum
 from chromarank.reproduce.running.measures import Measure
 
 MEASURE_TOLERANCE = 1e-6
+# Another processor's rounding can tip a near tie, as between two patches. So can these; a real change outlasts them.
+NUDGES = (0, 1, -1, 3, -3, 9, -9, 27, -27)
 
 _SMALL, _LARGE = (40, 36), (392, 400)  # some metrics reduce an image whose sides are 384 or more
 _PROJECTIONS = 8
@@ -43,8 +45,9 @@ class Probes:
         self._supplies: dict[str, Parameters] = {}
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
 
-    def of_method(self, trial: Trial, sigma: Array, settings: list[Parameters]) -> Behaviour:
-        """One probe for each distinct setting of the trial's calls. `sigma` is the level of its input."""
+    def of_method(self, trial: Trial, sigma: Array, settings: list[Parameters], nudge: int = 0) -> Behaviour:
+        """One probe for each distinct setting of the trial's calls. `sigma` is the level of its input, which is
+        scaled by `nudge` steps of float32's rounding."""
         method, degradation, column = trial.method, trial.case.degradation, trial.column
         if not method.function.is_ours:
             return digest(method.fingerprint())
@@ -57,9 +60,9 @@ class Probes:
             picture = probe_picture(sigma.size, _SMALL, 4.0 if levels is None else float(levels.mean()))
             observation = degradation(picture, 0)
             observation = column.observed(observation if levels is None else replace(observation, sigma=levels))
-            return [self._restored(replace(method, changes=each), picture, observation) for each in distinct]
+            return [self._restored(replace(method, changes=each), picture, observation, nudge) for each in distinct]
 
-        return self._once(digest(method.name, degradation.name, given, distinct), behaviour)
+        return self._once(digest(method.name, degradation.name, given, distinct, nudge), behaviour)
 
     def of_measure(self, measure: Measure, channels: int) -> Behaviour:
         """On a small and a large picture, with a result that runs out of range."""
@@ -98,15 +101,16 @@ class Probes:
             self._cache.save_probe(key, values := probe())
         return values
 
-    def _restored(self, method: Method, picture: Picture, observation: Observation) -> list[float]:
+    def _restored(self, method: Method, picture: Picture, observation: Observation, nudge: int) -> list[float]:
         stand_in = method.about.probe_supplies
-        inputs = input_checksum(observation), observation.sigma.tolist(), method.parameters, current().backend
+        inputs = input_checksum(observation), observation.sigma.tolist(), method.parameters, current().backend, nudge
         key = cache_key(method.function, inputs, method.fingerprint(), stand_in and Function(stand_in).fingerprint())
 
         def probe() -> list[float]:
             if reason := resources.missing_package(method.about.requires):
                 raise NotApplicableError(reason)
-            restored = method.prepared(self._stand_ins(stand_in) if stand_in else None)(observation)
+            nudged = replace(observation, image=observation.image * (1 + nudge * 2.0**-23))
+            restored = method.prepared(self._stand_ins(stand_in) if stand_in else None)(nudged)
             assert picture.clean is not None
             error = (restored - picture.clean if picture.clean.shape == restored.shape else restored).ravel()
             signs = np.random.RandomState(0).choice([-1, 1], (_PROJECTIONS, error.size))
