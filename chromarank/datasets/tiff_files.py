@@ -72,7 +72,8 @@ def _is_cut_short(file: tifffile.TiffFile) -> bool:
 
 def _read(series: tifffile.TiffPageSeries, siblings: int) -> Samples:
     """H x W, or with the bands last."""
-    shape, axes = series.get_shape(squeeze=True), series.get_axes(squeeze=True)
+    kept = [(side, axis) for side, axis in zip(series.shape, series.axes, strict=True) if side > 1 or axis in "YX"]
+    shape, axes = tuple(side for side, _ in kept), [axis for _, axis in kept]
     bands_first = len(shape) == 3 and axes[0] != "Y" and not (axes[0] == "Q" and _is_array_of_bands(shape))
     arranged = (*shape[1:], shape[0]) if bands_first else shape
     check_shape(arranged if siblings == 1 else (*arranged[:2], siblings * math.prod(arranged[2:])))
