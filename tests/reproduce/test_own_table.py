@@ -90,6 +90,14 @@ def test_quoted_means_are_ranked_with_ours_and_compile_in_two_columns(command, m
         assert (log.returncode, "Overfull" in log.stdout) == (0, False)
 
 
+def test_a_method_with_gaps_is_ranked_by_what_it_has(command, checkout):
+    few = "tables=colour", "datasets=mcmaster", "figures=[]", "metrics=psnr", "action=report", "out=out"
+    run = command("+paper=benchmark", *few, f"recorded={checkout / 'results/benchmark'}")
+    names = [row[0] for row in table_rows(run.text("tables/colour_summary.md"))]
+    places = [[name.startswith(it) for name in names].index(True) for it in ("PRISM", "WTNN", "WTSTP", "CBM3D")]
+    assert places == sorted(places)
+
+
 def _empty(folder):
     """A record with no trials, which keeps the paper from taking stand-ins."""
     (folder / "trials.json").write_text('{"format_version":2,"input":{},"settings":{},"behaviour":{},"trials":{}}')

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from chromarank.catalogue.methods import DEGRADED
@@ -91,7 +92,7 @@ def _metrics(results: Results, means: pd.DataFrame) -> list[Metric]:
 
 
 def _with_places(means: pd.DataFrame) -> pd.DataFrame:
-    """Add each value's place in its column, as it is shown, and its lead over the column's median."""
+    """Add each value's place in its column, as it is shown, and its merit, which is higher for the better."""
     signed = [
         round(v, m.decimals) * (1 if m.higher_is_better else -1)
         for v, m in zip(means["value"], means["definition"], strict=True)
@@ -101,9 +102,7 @@ def _with_places(means: pd.DataFrame) -> pd.DataFrame:
     )
     rivals = competing.groupby([means[key] for key in _PLACE])
     place = rivals.rank(method="dense", ascending=False)
-    return means.assign(
-        place=place.where(place < rivals.transform("count")), lead=competing - rivals.transform("median")
-    )
+    return means.assign(place=place.where(place < rivals.transform("count")), merit=competing)
 
 
 def _columns(table: Experiment, means: pd.DataFrame) -> list[Column]:
@@ -113,8 +112,10 @@ def _columns(table: Experiment, means: pd.DataFrame) -> list[Column]:
     columns = [it for it in declared.values() if it.name in valued or (it.method and it.images is None)]
     if not table.spec.ranked or means.empty:
         return columns
-    leads = means[means["metric"] == means["metric"].iloc[0]].groupby("method")["lead"].mean().fillna(-math.inf)
-    return sorted(columns, key=lambda column: -leads.get(column.name, -math.inf))
+    # Each pair is compared on the columns that both have, so that a gap neither helps nor harms.
+    merits = means[means["metric"] == means["metric"].iloc[0]].pivot_table("merit", "method", _PLACE)
+    wins = {name: (row - merits).mean(axis=1).apply(np.sign).mean() for name, row in merits.iterrows()}
+    return sorted(columns, key=lambda column: -wins.get(column.name, -math.inf))
 
 
 def _names(column: Column, table: Experiment, cells: list[Mean | None], sheet: Sheet) -> list[Text]:
