@@ -61,6 +61,10 @@ class Metric:
         """How far from a printed value another may lie and still match it."""
         return self.tolerance.absolute + self.tolerance.relative * abs(printed)
 
+    def merit(self, value: float) -> float:
+        """The value as a table shows it, signed so that higher is better."""
+        return round(value, self.decimals) * (1 if self.higher_is_better else -1)
+
     @property
     def heading(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label

@@ -42,9 +42,8 @@ def _best(cells: list[Cell]) -> set[Key]:
     rivals: dict[Key, dict[Key, float]] = {}
     for cell in cells:
         if cell.column.primary and cell.column.name != DEGRADED and not math.isnan(cell.value):
-            value = cell.value if math.isinf(cell.value) else round(cell.value, cell.metric.decimals)
             setting = rivals.setdefault((cell.dataset, cell.image, cell.condition, cell.metric.name), {})
-            setting[cell.key] = value if cell.metric.higher_is_better else -value
+            setting[cell.key] = cell.metric.merit(cell.value)
     return {key for each in rivals.values() if len(each) > 1 for key in each if each[key] == max(each.values())}
 
 

@@ -92,12 +92,9 @@ def _metrics(results: Results, means: pd.DataFrame) -> list[Metric]:
 
 
 def _with_places(means: pd.DataFrame) -> pd.DataFrame:
-    """Add each value's place in its column, as it is shown, and its merit, which is higher for the better."""
-    signed = [
-        round(v, m.decimals) * (1 if m.higher_is_better else -1)
-        for v, m in zip(means["value"], means["definition"], strict=True)
-    ]
-    competing = pd.Series(signed, means.index, float).where(
+    """Add each value's merit, and its place by merit in its column."""
+    merits = [metric.merit(value) for value, metric in zip(means["value"], means["definition"], strict=True)]
+    competing = pd.Series(merits, means.index, float).where(
         (means["method"] != DEGRADED) & ~means["stale"].astype(bool)
     )
     rivals = competing.groupby([means[key] for key in _PLACE])
