@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chromarank.methods.engine.blocks import take
-from chromarank.methods.engine.compiling import kernel
+from chromarank.methods.engine.compiling import routine
 from chromarank.methods.engine.lanes import WIDTH, Floats, consecutive, if_less, load, store
 from chromarank.methods.engine.selection import Indices
 from chromarank.methods.engine.transposing import CHUNK, add_chunk, load_chunk
@@ -80,7 +80,7 @@ def chunking(shape: Shape, width: int) -> tuple[Indices, Indices]:
     return (np.arange(shape.side)[:, None] * width * shape.channels + starts).ravel(), slots.ravel()
 
 
-@kernel
+@routine
 def gather(batches: Batches, batch: int, groups: Floats) -> None:
     """Copy a batch into `groups`, less its mean member if it is to be centred."""
     corners, mean, members = batches.corners[batch], batches.mean, batches.corners.shape[1]
@@ -99,7 +99,7 @@ def gather(batches: Batches, batch: int, groups: Floats) -> None:
             store(groups, start + at, load(groups, start + at) - load(mean, at))
 
 
-@kernel
+@routine
 def scatter(batches: Batches, batch: int, estimates: Floats, failed: Floats) -> None:
     """Add a batch's estimates to the tile. A lane that has failed is left out, and its weight becomes negative."""
     corners, mean, weights = batches.corners[batch], batches.mean, batches.weights[batch]

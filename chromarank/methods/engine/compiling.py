@@ -14,18 +14,20 @@ import numba
 from numba.core import caching, codegen
 
 from chromarank.core.fingerprint import source_fingerprint
+from chromarank.methods.engine.linking import KernelPipeline, PartPipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 CPU_FEATURES: str = codegen.get_host_cpu_features() if numba.config.CPU_FEATURES is None else numba.config.CPU_FEATURES
 _TARGET = f"{numba.__version__} {numba.config.CPU_NAME} {CPU_FEATURES} {numba.config.BOUNDSCHECK}"
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_PART = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": PartPipeline}
 _announced = False
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, pipeline_class=KernelPipeline, **_OPTIONS)(function)
     if function.__module__.startswith("chromarank."):
         with contextlib.suppress(RuntimeError):  # nowhere to write, so each process compiles for itself
             compiled._cache = _Cache(function)
@@ -34,12 +36,15 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call. It counts no references, so it may not allocate or return an array."""
-    return cast(Function, numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function))
+    compiled = numba.njit(_nrt=False, **_PART)(function)
+    typed_call = compiled.get_call_template  # Numba would compile it again for each constant that it is given
+    compiled.get_call_template = lambda kinds, named: typed_call([*map(numba.types.unliteral, kinds)], named)
+    return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:
     """Compile a small function into each of its callers."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, **_PART)(function))
 
 
 def primitive(definition: Callable[..., Any]) -> Callable[..., Any]:

@@ -8,7 +8,7 @@ the least resolved one, the *base*: the result is base Y + U (f(S) / S - base) U
 """
 
 from chromarank.methods.engine.blocks import any_less, split
-from chromarank.methods.engine.compiling import inline, kernel, routine
+from chromarank.methods.engine.compiling import inline, routine
 from chromarank.methods.engine.lanes import WIDTH, Floats, Lanes, if_less, load, maximum, minimum, splat, sqrt, store
 from chromarank.methods.engine.spectral.eigenpairs import leading_eigenpairs
 from chromarank.methods.engine.spectral.gains import gains, squared_floor
@@ -19,7 +19,7 @@ from chromarank.methods.engine.spectral.workspace import ENTRY, FOUR, PANEL, Wor
 RESOLUTION = 3e-7  # of the trace
 
 
-@kernel
+@routine
 def shrink(work: Workspace, matrix: Matrix, rule: Floats, weight: float, target: Floats, add: bool) -> None:
     """Set `target`, which is laid out as the matrix is, to `weight` times the shrunk matrix, or `add` that to it."""
     order, count = matrix[1].size, 0
