@@ -128,6 +128,7 @@ class About(Description):
     probe_supplies: str = ""
     probe_parameters: Parameters = Field(default_factory=dict)
     probe_tolerance: float = 0.001
+    thread_safe: bool = True
     cost: float = 30.0
     bytes_per_pixel: float = 0
 

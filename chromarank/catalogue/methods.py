@@ -78,6 +78,12 @@ class Method:
     def is_trained(self) -> bool:
         return bool(self.about.files or self.about.trained) or any(it.is_trained for it in self._denoisers().values())
 
+    @property
+    def is_thread_safe(self) -> bool:
+        """A user's code is not assumed to be."""
+        itself = self.function.is_ours and self.about.thread_safe
+        return itself and all(each.is_thread_safe for each in self._denoisers().values())
+
     def arguments(self) -> dict[str, str]:
         """None if the function cannot be imported for want of a package, which `obstacle` will say."""
         return {} if resources.missing_package(self.about.requires) else self.function.arguments()

@@ -22,18 +22,18 @@ from chromarank.reproduce.planning.paper import Paper
 from chromarank.reproduce.planning.plan import make_plan
 from chromarank.reproduce.running.cache import Cache
 from chromarank.reproduce.running.runner import Runner
+from chromarank.reproduce.running.schedule import time_left
 
 
 def show_plan(request: Request) -> None:
     runner = Runner(plan := make_plan(request))
     runner.survey()
-    rows, seconds, states = [], 0.0, []
+    rows, states = [], []
     for trial in plan.trials:
         outcome, case, time = runner.outcomes[trial], trial.case, ""
         pending = "to run" if runner.can_finish(trial) else "left out"
         states.append({"pending": pending, "finished": outcome.origin}.get(outcome.state, outcome.state))
         if states[-1] == "to run":
-            seconds += runner.time_needed(trial)
             time = duration(runner.time_needed(trial))
         method = " ".join([trial.column.name, *(f"{name}={as_text(value)}" for name, value in trial.swept.items())])
         state = f"{states[-1]}{', stale' * outcome.is_stale}\n{outcome.reason}"
@@ -42,6 +42,7 @@ def show_plan(request: Request) -> None:
     if absent := {(t.case.dataset, t.case.image) for t in plan.trials if not t.case.entry.available()}:
         output.print(f"{len(absent)} images are not on this machine. A run downloads them if it can.")
     counts = ", ".join(f"{states.count(state)} {state}" for state in dict.fromkeys(["cached", "to run", *states]))
+    seconds = time_left(runner, filter(runner.can_finish, plan.trials))
     estimate = f"About {duration(seconds)} on {request.threads} threads." if seconds else "Nothing is left to run."
     output.print(f"{len(rows)} trials: {counts}. {estimate}")
 

@@ -2,8 +2,8 @@
 
 import sys
 import time
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -15,14 +15,26 @@ _overheads: ContextVar[list[float]] = ContextVar("overheads")
 def timed(work: Callable[[], Result]) -> tuple[Result, float]:
     """The result and its wall time, less the time that Numba took to compile or load kernels."""
     overheads: list[float] = []
-    events, token = sys.modules.get("numba.core.event"), _overheads.set(overheads)
-    start = time.perf_counter()
+    token, start = _overheads.set(overheads), time.perf_counter()
     try:
-        with events.install_timer("numba:compiler_lock", overheads.append) if events else nullcontext():
+        with _without_compiling(overheads):
             result = work()
     finally:
         _overheads.reset(token)
     return result, round(max(time.perf_counter() - start - sum(overheads), 1e-6), 6)
+
+
+@contextmanager
+def _without_compiling(overheads: list[float]) -> Iterator[None]:
+    if not (events := sys.modules.get("numba.core.event")):
+        yield
+        return
+    timer = events.TimingListener()
+    notify = timer.notify
+    timer.notify = lambda event: _overheads.get(None) is overheads and notify(event)  # not for another trial's threads
+    with events.install_listener("numba:compiler_lock", timer):
+        yield
+    overheads += [timer.duration] if timer.done else []
 
 
 def discount(seconds: float) -> None:

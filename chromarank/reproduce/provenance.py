@@ -37,6 +37,7 @@ def provenance(runner: Runner, notices: list[str]) -> dict[str, Any]:
         "overrides": list(request.overrides),
         "config": {key: value for key, value in request.config.items() if key not in unused},
         "threads": request.threads,
+        "load": runner.load._asdict(),
         "backend": request.backend,
         "stand_ins": plan.stand_ins,
         "notices": notices,

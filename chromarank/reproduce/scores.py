@@ -13,7 +13,7 @@ from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.published.values import KEY
 from chromarank.reproduce.running.outcomes import Outcome
 
-COLUMNS = [*KEY, "value", "seed", "status", "reason", "definition", "record"]  # of scores.csv
+COLUMNS = [*KEY, "value", "seed", "status", "reason", "definition", "record", "threads"]  # of scores.csv
 # Beside those: the grid's name, the trial's id, whether it is in a table, its crop, and in a word why it has no result.
 INTERNAL = ["grid", "trial", "tabled", "crop", "gap"]
 
@@ -44,7 +44,7 @@ def as_written(scores: pd.DataFrame) -> pd.DataFrame:
 
 def scores_frame(rows: list[dict[str, Any]], columns: list[str] = COLUMNS) -> pd.DataFrame:
     swept = dict.fromkeys(key for row in rows for key in row if key not in columns)
-    return pd.DataFrame(rows, columns=[*columns, *swept]).astype({"value": float, "seed": int})
+    return pd.DataFrame(rows, columns=[*columns, *swept]).astype({"value": float, "seed": int, "threads": "Int64"})
 
 
 def mean_objective(scores: pd.DataFrame, objective: str) -> float:
@@ -82,4 +82,5 @@ def _rows(trial: Trial, outcome: Outcome) -> Iterator[dict[str, Any]]:
             "status": "failed" if failed else "skipped" if isinstance(value, str) else "ok",
             "reason": value if isinstance(value, str) else "",
             "record": score.record if score else "",
+            "threads": outcome.threads if score and metric == SECONDS else None,
         }

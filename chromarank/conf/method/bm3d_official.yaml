@@ -13,4 +13,5 @@ about:
     project: [channel_wise]
   departures:
     - The package is the 2020 successor of the BM3D in the papers' tables. Its licence allows non-commercial use only.
+  thread_safe: false  # the package does not say that it is
   cost: 30

@@ -73,7 +73,7 @@ class Checker:
             setup, seconds = outcome.setup, float(outcome.seconds.value)  # type: ignore[arg-type]
             if outcome.origin != "recorded":
                 setup = replace(setup, behaviour=self.behaviour(trial, setup.sigma))
-            entry = trials.setdefault(trial.name, RecordedTrial(setup, seconds, {}))
+            entry = trials.setdefault(trial.name, RecordedTrial(setup, seconds, {}, outcome.threads))
             entry.setup = setup if outcome.origin == "recorded" else entry.setup  # the weaker claim of two
             for measure in measures[trial]:
                 if score := outcome.scores.get(measure.name):

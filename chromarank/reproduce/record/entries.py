@@ -38,6 +38,7 @@ class RecordedTrial:
     setup: Setup
     seconds: float
     scores: dict[str, RecordedScore]  # by the measure's key
+    threads: int | None = None
 
 
 def worst(*states: str) -> str:

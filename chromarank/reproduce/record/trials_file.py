@@ -37,6 +37,7 @@ def read_trials(folder: Path | None) -> dict[str, RecordedTrial]:
                 ),
                 trial["seconds"],
                 {key: RecordedScore(behaviours[metric], value) for key, (metric, value) in trial["scores"].items()},
+                trial.get("threads"),
             )
             for name, trial in stored["trials"].items()
         }
@@ -64,6 +65,7 @@ def write_trials(folder: Path, trials: Mapping[str, RecordedTrial]) -> None:
             "behaviour": shared("behaviour", setup.behaviour),
             **({"files": setup.files} if setup.files else {}),
             "seconds": trial.seconds,
+            **({"threads": trial.threads} if trial.threads else {}),
             "scores": {key: [shared("behaviour", it.behaviour), it.value] for key, it in sorted(trial.scores.items())},
         }
     parts = [f'"{table}":{{\n{_lines(entries)}\n}}' for table, entries in tables.items()]

@@ -34,6 +34,7 @@ class StorageError(InputError):
 class CachedScores:
     seconds: float
     files: Files  # the user's files that its code loaded while it ran
+    threads: int = field(default=1, kw_only=True)
     values: dict[str, Value] = field(default_factory=dict)  # by the measure's fingerprint
 
 
@@ -77,15 +78,17 @@ class Cache:
     def image(self, key: str) -> tuple[Image, CachedScores] | None:
         """The restored image, and what its scores start from."""
         arrays = load_arrays(self._used("trials", key, ".npz")) or {}
-        if arrays.keys() != {"key", "image", "seconds", "files"} or arrays["key"] != key:
+        if arrays.keys() != {"key", "image", "seconds", "threads", "files"} or arrays["key"] != key:
             return None
-        scores = CachedScores(float(arrays["seconds"]), json.loads(str(arrays["files"])))
+        files = json.loads(str(arrays["files"]))
+        scores = CachedScores(float(arrays["seconds"]), files, threads=int(arrays["threads"]))
         return (arrays["image"].astype(np.float64), scores) if self.unchanged(scores.files) else None
 
     def save_image(self, key: str, image: Image, scores: CachedScores) -> Image:
         """Keep it in single precision. The result is the image as kept, so fresh and cached trials score alike."""
         kept = image.astype(np.float32)
-        arrays = {"key": key, "image": kept, "seconds": scores.seconds, "files": json.dumps(scores.files)}
+        timing = {"seconds": scores.seconds, "threads": scores.threads}
+        arrays = {"key": key, "image": kept, **timing, "files": json.dumps(scores.files)}
         self._fingerprint.cache_clear()
         with self._explaining():
             save_arrays(self._path("trials", key, ".npz"), arrays)

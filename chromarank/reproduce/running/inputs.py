@@ -1,6 +1,7 @@
-"""Load and degrade pictures on demand, remembering only the latest, since a data set need not fit in memory."""
+"""Load and degrade pictures on demand. A data set need not fit in memory, so each thread keeps only its latest."""
 
 import hashlib
+import threading
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,22 +55,25 @@ class Inputs:
         self.altered: set[tuple[str, str]] = set()  # data sets and names of pictures that are not the published ones
         self._faults: dict[Entry, Exception] = {}  # so that a dead link is waited for once
         self._picture: tuple[Entry, Picture] | None = None
-        self._input: tuple[str, Input] | None = None
+        self._latest, self._loading = threading.local(), threading.Lock()
 
     def __call__(self, case: Case) -> Input:
-        if self._input is None or self._input[0] != case.name:
-            self._input = None
-            whole = self._whole(case)
-            picture = cropped(whole, case.crop)
-            observation = case.degradation(picture, case.seed)
-            pixels = self.checksums[case.picture_name]
-            if case.crop:
-                pixels = pixel_checksum(picture.clean, picture.noisy)
-            if case.name not in self.degraded_checksums:
-                self.degraded_checksums[case.name] = input_checksum(observation)
-            shape = np.shape(whole.noisy if whole.clean is None else whole.clean)  # type: ignore[arg-type]
-            self._input = case.name, Input(picture, observation, pixels, self.degraded_checksums[case.name], shape)
-        return self._input[1]
+        latest: dict[str, Input] = vars(self._latest)
+        if case.name not in latest:
+            latest.clear()
+            with self._loading:
+                latest[case.name] = self._degraded(case)
+        return latest[case.name]
+
+    def _degraded(self, case: Case) -> Input:
+        whole = self._whole(case)
+        picture = cropped(whole, case.crop)
+        observation = case.degradation(picture, case.seed)
+        pixels = pixel_checksum(picture.clean, picture.noisy) if case.crop else self.checksums[case.picture_name]
+        if case.name not in self.degraded_checksums:
+            self.degraded_checksums[case.name] = input_checksum(observation)
+        shape = np.shape(whole.noisy if whole.clean is None else whole.clean)  # type: ignore[arg-type]
+        return Input(picture, observation, pixels, self.degraded_checksums[case.name], shape)
 
     def _whole(self, case: Case) -> Picture:
         if self._picture is None or self._picture[0] is not case.entry:

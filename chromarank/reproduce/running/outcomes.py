@@ -25,7 +25,9 @@ class Outcome:
     origin: str = ""  # computed, cached or recorded
     key: str = ""  # in the cache; empty without the image
     samples: int = 0  # of the image, for estimates of time
+    cost: float | None = None  # of its method with its settings, likewise
     seconds: Score | None = None
+    threads: int | None = None  # on which those seconds were taken
     scores: dict[str, Score] = field(default_factory=dict)  # by the measure's name
     faults: dict[str, str] = field(default_factory=dict)  # measures that failed, and why
     setup: Setup | None = None  # what went into it here, or if its scores are recorded, what went into those

@@ -2,7 +2,7 @@
 
 import math
 import time
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 
 from rich.progress import BarColumn, Progress, TextColumn
 
@@ -10,26 +10,26 @@ from chromarank.core.console import messages
 from chromarank.core.timing import duration
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.running.runner import Runner
+from chromarank.reproduce.running.schedule import due_among, finishing, time_left
 
 _SECONDS_BETWEEN_LINES = 10
 
 
 def finish_all(runner: Runner, trials: list[Trial]) -> None:
-    """Smaller images go first, so that a run that is stopped early has as many cells as it could."""
-    due = sorted(filter(runner.can_finish, trials), key=lambda trial: runner.outcomes[trial].samples)
+    due = dict.fromkeys(due_among(runner, trials))
     columns = BarColumn(), TextColumn("{task.fields[left]}"), TextColumn("{task.description}", markup=False)
     bar = Progress(*columns, console=messages, transient=True, disable=not messages.is_terminal)
-    task, spent, next_update = bar.add_task("", left=""), 0.0, -math.inf
-    with nullcontext() if bar.disable else bar:
-        for done, trial in enumerate(due):
+    task, count, start, next_update = bar.add_task("", left=""), len(due), time.monotonic(), -math.inf
+    with nullcontext() if bar.disable else bar, closing(finishing(runner, list(due))) as finished:
+        while due:
             if time.monotonic() > next_update:  # with thousands of quick trials, not for each of them
-                left = sum(map(runner.time_needed, due[done:]))
-                doing = f"{done + 1}/{len(due)} {trial.method.name} on {trial.case.image}, {trial.case.condition}"
+                trial, spent, left = next(iter(due)), time.monotonic() - start, time_left(runner, due)
+                place = f"{count - len(due) + 1}/{count}"
+                doing = f"{place} {trial.method.name} on {trial.case.image}, {trial.case.condition}"
                 remains = f"about {duration(left)} left"
                 bar.update(task, description=doing, completed=spent, total=spent + left, left=remains)
                 if bar.disable:
                     messages.print(f"{doing} ({remains})")
                 next_update = time.monotonic() + (_SECONDS_BETWEEN_LINES if bar.disable else 0.3)
-            runner.finish(trial)
-            spent += runner.time_needed(trial)
+            del due[next(finished)]
     runner.leave_pending()

@@ -2,12 +2,13 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from chromarank.catalogue.methods import Method
 from chromarank.core.arrays import Image
 from chromarank.core.errors import NotApplicableError, explained
-from chromarank.core.execution import in_parallel
+from chromarank.core.execution import current, in_parallel
 from chromarank.core.iterates import listening
 from chromarank.core.observation import Observation
 from chromarank.core.timing import duration, timed
@@ -15,10 +16,12 @@ from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.record.checking import Checker, settings_of
 from chromarank.reproduce.record.entries import STALE, UNCHECKED, RecordedTrial, Setup
+from chromarank.reproduce.record.probes import probe_picture
 from chromarank.reproduce.record.trials_file import read_trials
 from chromarank.reproduce.running.cache import Cache, CachedScores, StorageError, cache_key
-from chromarank.reproduce.running.estimates import TimeEstimates
+from chromarank.reproduce.running.estimates import TYPICAL_SAMPLES, TimeEstimates, cost_of
 from chromarank.reproduce.running.inputs import Inputs, NoImageError
+from chromarank.reproduce.running.load import Load, load_of
 from chromarank.reproduce.running.measures import Measure, Value, following, measures_of
 from chromarank.reproduce.running.outcomes import Outcome, Score
 
@@ -32,7 +35,8 @@ class Runner:
         self.cache = Cache()
         self.recorded = read_trials(self.request.recorded)
         self.warnings: dict[str, str] = {}  # by method
-        self._checker, self._estimates = Checker(self.cache), TimeEstimates(self.request.threads)
+        self.load = Load(1, self.request.threads)
+        self._checker, self._estimates = Checker(self.cache), TimeEstimates()
         self._prepared: dict[Method, Callable[[Observation], Image]] = {}
         self._fingerprints: dict[Method, object] = {}
 
@@ -53,6 +57,8 @@ class Runner:
                     outcome.end(error, "")
             except Exception as error:
                 outcome.end(error, f"preparing {trial.case.image}")
+        samples = {trial: it.samples for trial, it in self.outcomes.items() if it.samples}
+        self.load = load_of(samples, self.request.threads)
 
     def may_restore(self, trial: Trial) -> bool:
         """A report runs no method, and beside recorded scores a user's own methods run alone."""
@@ -65,7 +71,22 @@ class Runner:
         return outcome.state == "pending" and (self.may_restore(trial) or self.cache.has_image(outcome.key))
 
     def time_needed(self, trial: Trial) -> float:
-        return self._estimates.of(trial, self.outcomes[trial].samples)
+        """On the threads that the load gives it."""
+        outcome, method, threads = self.outcomes[trial], trial.method, self.load.threads
+        samples = outcome.samples or (trial.case.crop**2 * 3 if trial.case.crop else TYPICAL_SAMPLES)
+        restoring = self._estimates.restoring(method.name, samples * (outcome.cost or method.about.cost), threads)
+        return restoring + self._estimates.scoring(samples, len(trial.metrics), threads)
+
+    def warm_up(self, trial: Trial) -> bool:
+        """Fetch, train and compile what its method needs, so that this slows no other trial. False if that fails."""
+        try:
+            restore = self._prepare(trial.method)
+        except Exception:  # the trial will meet the fault again, and report it
+            return False
+        with suppress(Exception):  # a small picture may not suit it
+            channels = self.inputs(trial.case).observation.sigma.size
+            restore(trial.column.observed(trial.case.degradation(probe_picture(channels, (32, 32), 4.0), 0)))
+        return True
 
     def finish(self, trial: Trial) -> None:
         """Bring a pending trial to its end. A failure ends that trial alone, and is not cached."""
@@ -95,6 +116,7 @@ class Runner:
         outcome.samples = observation.picture.size
         if reason := method.mismatch(observation):
             raise NotApplicableError(reason)
+        outcome.cost = cost_of(method, observation)
         if (warning := method.warning(observation)) and method.name not in self.warnings:
             self.warnings[method.name] = warning
             logging.getLogger(__name__).warning("%s", warning)
@@ -117,18 +139,21 @@ class Runner:
             self._take_recorded(trial, outcome)
         if cached and known and not (outcome.scores.keys() - known.keys()):
             self._adopt(trial, outcome, cached, "cached")
+            self._learn(trial, outcome, cached)
         outcome.scores |= known
-        if outcome.seconds:
-            self._estimates.learn(trial, outcome.samples, float(outcome.seconds.value))  # type: ignore[arg-type]
+
+    def _learn(self, trial: Trial, outcome: Outcome, timing: CachedScores) -> None:
+        self._estimates.learn(trial.method.name, outcome.samples * (outcome.cost or 0), timing.seconds, timing.threads)
 
     def _take_recorded(self, trial: Trial, outcome: Outcome) -> None:
         if then := self.recorded.get(trial.name):
             outcome.seconds, outcome.scores = self._checker.scores(trial, outcome.setup, then, self.measures[trial])
-            outcome.origin, outcome.setup = "recorded", then.setup
+            outcome.origin, outcome.setup, outcome.threads = "recorded", then.setup, then.threads
 
     def _adopt(self, trial: Trial, outcome: Outcome, cached: CachedScores, origin: str) -> None:
         """From here on, the outcome is that of this machine's restoration."""
         outcome.origin, outcome.seconds, outcome.scores = origin, Score(cached.seconds), {}
+        outcome.threads = cached.threads if trial.method.function.is_ours else None  # others take what they like
         outcome.setup = replace(self._setup(trial), files=cached.files)
 
     def _is_complete(self, trial: Trial, outcome: Outcome) -> bool:
@@ -153,6 +178,11 @@ class Runner:
         for measure in self.measures[trial]:
             measure.function.callable()
 
+    def _prepare(self, method: Method) -> Callable[[Observation], Image]:
+        if method not in self._prepared:
+            self._prepared[method] = method.prepared()
+        return self._prepared[method]
+
     def _restoration(self, trial: Trial, outcome: Outcome) -> tuple[Image, CachedScores, str] | None:
         given = self.inputs(trial.case)
         curves = [measure for measure in self.measures[trial] if measure.per_iterate]
@@ -164,15 +194,14 @@ class Runner:
             return None
         method, observation = trial.method, trial.column.observed(given.observation)
         method.check(observation)
-        if method not in self._prepared:
-            self._prepared[method] = method.prepared()
+        restore = self._prepare(method)
         series: dict[str, Value] = {}
         with listening(following(curves, given.picture.clean, observation, series) if curves else None):
-            image, seconds = timed(lambda: self._prepared[method](observation))
+            image, seconds = timed(lambda: restore(observation))
         if trial.is_input:  # as cheap to make again as to read
             return image, CachedScores(0.0, {}), "computed"
-        self._estimates.learn(trial, outcome.samples, seconds)
-        scores = CachedScores(seconds, method.files(), series)
+        scores = CachedScores(seconds, method.files(), series, threads=current().threads)
+        self._learn(trial, outcome, scores)
         return self.cache.save_image(outcome.key, image, scores), scores, "computed"
 
     def _measure(self, trial: Trial, outcome: Outcome, restored: Image, scores: CachedScores, origin: str) -> None:
