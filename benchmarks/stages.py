@@ -81,7 +81,7 @@ def _solve(batches, buffers, work, tables, rules, ledger):
             now = _book(ledger, 4, now, 2 * n * n * kept)
             project(work, matrix, count, base / modes, estimates, mode > 0)
             now = _book(ledger, 5, now, 2 * n * min(2 * kept * depth, n * (kept + live * depth)))
-        scatter(batches, batch, estimates, work.failed)
+        scatter(batches, batch, estimates, work)
         now = _book(ledger, 6, now, 0)
 
 

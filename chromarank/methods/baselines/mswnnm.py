@@ -105,7 +105,7 @@ class _TwoScales:
             (height, width), (other_height, other_width) = part.shape, other.shape
             stacked = np.zeros((height + other_height, max(width, other_width), 1))
             stacked[:height, :width, 0], stacked[height:, :other_width, 0] = part, other
-            total, cover = estimate(stacked, corners, np.full((len(corners), 1), level))
+            total, cover = estimate(stacked, corners, np.full((len(corners), 1), level), passes.ranks[number][0])
             return Sums(total[:height, :width, 0], cover[:height, :width])
 
         return passes.add_up(image.shape, work)

@@ -74,4 +74,4 @@ def _solve(
         shrink(work, unfolded(groups, tables, 0), rules[batch, 0], 1.0, estimates, False)
         weights = batches.weights[batch]
         store(weights, 0, load(weights, 0) * maximum(pixels - load(work.counts, 0), 1))
-        scatter(batches, batch, estimates, work.failed)
+        scatter(batches, batch, estimates, work)

@@ -15,6 +15,7 @@ from chromarank.methods.engine.blocks import take
 from chromarank.methods.engine.compiling import routine
 from chromarank.methods.engine.lanes import WIDTH, Floats, consecutive, if_less, load, store
 from chromarank.methods.engine.selection import Indices
+from chromarank.methods.engine.spectral.workspace import Workspace
 from chromarank.methods.engine.transposing import CHUNK, add_chunk, load_chunk
 
 _EIGHT = consecutive(CHUNK)
@@ -48,6 +49,7 @@ class Batches(NamedTuple):
     weights: Floats  # batches x lanes: 1 at first, but 0 in lanes with no group. A solver may change them.
     total: Floats  # like the source: the sum of the weighted estimates
     cover: Floats  # like the source: the sum of the weights at each corner
+    ranks: Floats = np.zeros(0, np.float32)  # for `scatter` to note how many eigenpairs each lane needed
 
     @property
     def groups(self) -> int:
@@ -100,9 +102,9 @@ def gather(batches: Batches, batch: int, groups: Floats) -> None:
 
 
 @routine
-def scatter(batches: Batches, batch: int, estimates: Floats, failed: Floats) -> None:
+def scatter(batches: Batches, batch: int, estimates: Floats, work: Workspace) -> None:
     """Add a batch's estimates to the tile. A lane that has failed is left out, and its weight becomes negative."""
-    corners, mean, weights = batches.corners[batch], batches.mean, batches.weights[batch]
+    corners, mean, weights, failed = batches.corners[batch], batches.mean, batches.weights[batch], work.failed
     weight = if_less(0, load(failed, 0), 0, load(weights, 0))
     store(weights, 0, weight)
     for member in range(corners.shape[0]):
@@ -114,3 +116,5 @@ def scatter(batches: Batches, batch: int, estimates: Floats, failed: Floats) -> 
             batches.cover[np.uint64(corners[member, lane])] += weights[lane]
     store(weights, 0, if_less(0, load(failed, 0), -1, weight))
     store(failed, 0, 0)
+    store(batches.ranks, batch * WIDTH, load(work.found, 0))
+    store(work.found, 0, 0)

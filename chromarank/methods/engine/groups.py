@@ -34,12 +34,18 @@ class GroupEstimator:
         self._rule, self._shape = rule, shape
         self._idle: dict[tuple[int, int], list[tuple[Floats, Floats, Workspace]]] = {}
 
-    def __call__(self, tile: Array, corners: Corners, levels: Array) -> Sums:
-        """`tile` is rows x columns x channels, and `corners` groups x members."""
+    def __call__(self, tile: Array, corners: Corners, levels: Array, ranks: Floats | None = None) -> Sums:
+        """`tile` is rows x columns x channels, and `corners` groups x members.
+
+        Every lane pays for the highest rank in its batch. So the groups are taken in the order of `ranks`, which an
+        earlier call has filled in, and which this one brings up to date.
+        """
         if current().backend == "fast":
             with suppress(NotInLanesError):
-                sums, failed = self._in_lanes(tile, corners, levels)
-                if not failed.any():
+                ranks = np.zeros(len(corners), np.float32) if ranks is None else ranks
+                order = np.argsort(-ranks, kind="stable")
+                sums, has_failed, ranks[order] = self._in_lanes(tile, corners[order], levels[order])
+                if not (failed := order[has_failed]).size:
                     return sums
                 rest = self._plainly(tile, corners[failed], levels[failed])
                 return Sums(sums.total + rest.total, sums.cover + rest.cover)
@@ -61,7 +67,7 @@ class GroupEstimator:
             cover += np.bincount(stack.ravel(), weights.repeat(stack.shape[1]), cover.size)
         return Sums(total.reshape(tile.shape), cover.reshape(height, width))
 
-    def _in_lanes(self, tile: Array, corners: Corners, levels: Array) -> tuple[Sums, NDArray[np.bool_]]:
+    def _in_lanes(self, tile: Array, corners: Corners, levels: Array) -> tuple[Sums, NDArray[np.bool_], Floats]:
         shape, solver, count = self._shape, self._rule(levels, self._shape), len(corners)
         if "solve_in_lanes" not in vars(type(solver)):
             raise NotInLanesError
@@ -69,7 +75,7 @@ class GroupEstimator:
         source[: tile.size].reshape(tile.shape)[:] = tile
         lanes = np.arange(-(-count // WIDTH) * WIDTH).reshape(-1, WIDTH)
         positions = np.multiply(corners.take(lanes, axis=0, mode="clip").transpose(0, 2, 1), shape.channels, order="C")
-        weights = (lanes < count).astype(np.float32)
+        weights, ranks = (lanes < count).astype(np.float32), np.zeros(lanes.size, np.float32)
         idle = self._idle.setdefault((solver.buffers, solver.order(shape)), [])
         try:
             buffers, mean, work = idle.pop()
@@ -77,8 +83,8 @@ class GroupEstimator:
             buffers = aligned(solver.buffers * shape.members * shape.member_stride).reshape(solver.buffers, -1)
             mean, work = aligned(shape.member_stride), workspace(solver.order(shape))
         chunks, slots = chunking(shape, tile.shape[1])
-        batches = Batches(source, positions, chunks, slots, mean, solver.centred, weights, total, cover)
+        batches = Batches(source, positions, chunks, slots, mean, solver.centred, weights, total, cover, ranks)
         solver.solve_in_lanes(shape, batches, buffers, work)
         idle.append((buffers, mean, work))
         sums = Sums(total[: tile.size].reshape(tile.shape), cover[: tile.size].reshape(tile.shape)[..., 0])
-        return sums, weights.ravel()[:count] < 0
+        return sums, weights.ravel()[:count] < 0, ranks[:count]

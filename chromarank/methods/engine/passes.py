@@ -42,6 +42,8 @@ class Passes:
         down, across = (self._cut(length, step) for length in image.shape[:2])
         self.tiles = [Tile((high, wide), rows, columns) for high, rows in down for wide, columns in across]
         self._corners: list[Corners] = []
+        channels = np.atleast_3d(image).shape[2]
+        self.ranks = [np.zeros((channels, tile.rows.size * tile.columns.size), np.float32) for tile in self.tiles]
 
     def _cut(self, length: int, step: int) -> list[tuple[slice, Indices]]:
         keys, parts = key_corners(length, self.side, step), []
@@ -70,7 +72,8 @@ class Passes:
         def work(number: int) -> Sums:
             tile, corners = self.tiles[number], self._corners[number]
             noise = np.broadcast_to(levels(tile) if callable(levels) else levels, (len(corners), planes.shape[2]))
-            parts = [estimate(planes[tile.region][..., part], corners, noise[:, part]) for part in channels]
+            region, ranks = planes[tile.region], self.ranks[number]
+            parts = [estimate(region[..., part], corners, noise[:, part], ranks[c]) for c, part in enumerate(channels)]
             return Sums(np.concatenate([part.total for part in parts], axis=2), parts[0].cover) if apart else parts[0]
 
         total, cover = self.add_up(planes.shape, work)

@@ -105,4 +105,4 @@ def _apply(
                 for at in range(start, start + order * ENTRY, ENTRY):
                     store(scaled, at, load(work.vectors, at, FOUR) * gains, FOUR)
             project_onto(work, scaled, matrix, count, load(plan.bases[batch, mode], 0), estimates, mode > 0)
-        scatter(batches, batch, estimates, work.failed)
+        scatter(batches, batch, estimates, work)

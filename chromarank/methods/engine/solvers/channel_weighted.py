@@ -82,4 +82,4 @@ def _solve(
                             value += of_low_rank * load(low_rank, at) + of_input * load(inputs, at)
                         store(inputs, at, value)
             shrink(work, unfolded(inputs, tables, 0), rules[batch, iteration], 1.0, low_rank, False)
-        scatter(batches, batch, low_rank, work.failed)
+        scatter(batches, batch, low_rank, work)

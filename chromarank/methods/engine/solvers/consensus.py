@@ -93,4 +93,4 @@ def _solve(
                 store(estimate, at, new)
                 for mode in range(modes):
                     store(joined, at + mode * groups.size, load(joined, at + mode * groups.size) + change)
-        scatter(batches, batch, estimate, work.failed)
+        scatter(batches, batch, estimate, work)

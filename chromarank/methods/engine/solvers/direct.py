@@ -69,4 +69,4 @@ def _solve(batches: Batches, buffers: Floats, work: Workspace, tables: tuple[Ind
         gather(batches, batch, groups)
         for mode in range(modes):
             shrink(work, unfolded(groups, tables, mode), rules[batch, mode], 1 / modes, estimates, mode > 0)
-        scatter(batches, batch, estimates, work.failed)
+        scatter(batches, batch, estimates, work)

@@ -55,4 +55,4 @@ def _solve(batches: Batches, buffers: Floats, work: Workspace, rows: Indices, co
     for batch in range(len(rules)):
         gather(batches, batch, groups)
         shrink_quaternions(work, (groups, rows, columns), rules[batch, 0], estimates, room)
-        scatter(batches, batch, estimates, work.failed)
+        scatter(batches, batch, estimates, work)

@@ -23,6 +23,7 @@ def leading_eigenpairs(work: Workspace, order: int, floor: Lanes) -> int:
     """Find the eigenpairs above `floor`, and return the most that any lane has. A lane with fewer has zero vectors."""
     counts = split(_count_above(work, order, splat(floor, FOUR)))[0]
     store(work.counts, 0, counts)
+    store(work.found, 0, load(work.found, 0) + counts)
     most = 0
     for count in work.counts:
         most = max(most, int(count))

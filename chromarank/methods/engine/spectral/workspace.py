@@ -25,6 +25,7 @@ class Workspace(NamedTuple):
     coupling: Floats  # entry i joins rows i - 1 and i of the tridiagonal matrix
     values: Floats  # eigenvalues, largest first, as fractions of the trace
     counts: Floats  # how many of them each lane has
+    found: Floats  # the sum of the counts, over all that is done to one batch
     spare: Floats
     starts: Floats  # fixed random numbers for inverse iteration
     failed: Floats  # positive in a lane whose eigenvectors did not pass their check
@@ -46,6 +47,7 @@ def workspace(order: int) -> Workspace:
         coupling=aligned(size * WIDTH),
         values=aligned(size * WIDTH),
         counts=aligned(WIDTH),
+        found=aligned(WIDTH),
         spare=aligned(size * ENTRY),
         starts=np.random.RandomState(0).uniform(-1, 1, size * size).astype(np.float32),
         failed=aligned(WIDTH),
