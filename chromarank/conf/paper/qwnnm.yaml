@@ -107,7 +107,6 @@ figures:
     conditions: *gaussian
     methods: &rivals [degraded, lrtv, bm3d, svtv, mswnnm, ircnn, *released]
     metrics: [psnr, ssim]
-    quick: {crop: 96}
   "7": {<<: *on_set27, images: [5], caption: "Image 5 under Gaussian blur and noise, restored."}
   "8": &on_set12
     <<: *on_set27
