@@ -5,16 +5,15 @@ import math
 
 import numpy as np
 import scipy.linalg
-import scipy.ndimage
 import scipy.signal
 from scipy.spatial.distance import cdist
 
 from chromarank.core.arrays import PEAK, Array, Image
 from chromarank.core.execution import in_parallel
+from chromarank.methods.baselines.glide.prefilter import non_local_means
 from chromarank.methods.baselines.shared.patches import Floats, Indices, Patches, batches
 
 _LEAST_SIGMA = 0.01  # below it, the distances between features overflow their precision
-_SEARCH_RADIUS = 10
 _FEATURE_SIDE, _FEATURE_WIDTH = 7, 1.2
 _LEAST_NOVELTY = 1e-2  # a sample is left out if the others explain all but this share of it
 _USUAL_SAMPLES = 600  # about those of a 256 x 256 image
@@ -67,28 +66,6 @@ def gid(
     restored: Image = ((gains[power] * signal)[terms] @ vectors[terms]).reshape(image.shape)
     # Past this residual, the estimated risk exceeds that of doing nothing, whatever the divergence.
     return restored if np.mean((restored - image) ** 2) < 2 * sigma**2 else image.copy()
-
-
-def non_local_means(image: Image, sigma: float, side: int, width: float) -> Image:
-    """Average over 21 x 21 pixels by exp(-max(d - 2 sigma^2, 0) / width^2), with d the patches' mean square gap."""
-    half, shifts = side // 2, range(2 * _SEARCH_RADIUS + 1)
-    padded = np.pad(image, _SEARCH_RADIUS + half, "symmetric")
-    height, breadth = (length + 2 * half for length in image.shape)
-    centre = padded[_SEARCH_RADIUS:-_SEARCH_RADIUS, _SEARCH_RADIUS:-_SEARCH_RADIUS]
-
-    def sum_row(down: int) -> Array:
-        sums = np.zeros((2, height, breadth))
-        for across in shifts:
-            other = padded[down : down + height, across : across + breadth]
-            excess = scipy.ndimage.uniform_filter((other - centre) ** 2, side) - 2 * sigma**2
-            weights = np.exp(np.maximum(excess, 0) / -(width**2))
-            sums[0] += weights * other
-            sums[1] += weights
-        return sums
-
-    total, weights = np.asarray(sum(in_parallel(sum_row, shifts)))[:, half : height - half, half : breadth - half]
-    mean: Image = total / weights
-    return mean
 
 
 def _features(guide: Image) -> Array:

@@ -12,7 +12,8 @@ import chromarank
 from chromarank.core.execution import execution
 from chromarank.methods.baselines.epll import epll
 from chromarank.methods.baselines.epll_training import draw_patches, fit_mixture
-from chromarank.methods.baselines.gid import leading_eigenpairs, non_local_means
+from chromarank.methods.baselines.gid import leading_eigenpairs
+from chromarank.methods.baselines.glide.prefilter import non_local_means
 from chromarank.methods.baselines.pbno import steering_kernels
 from chromarank.methods.baselines.pgpd import pgpd
 from chromarank.methods.baselines.shared.clusters import k_means
