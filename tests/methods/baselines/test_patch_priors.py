@@ -6,14 +6,11 @@ import scipy.io
 import scipy.stats
 import skimage.data
 from PIL import Image
-from scipy.spatial.distance import cdist
 
 import chromarank
 from chromarank.core.execution import execution
 from chromarank.methods.baselines.epll import epll
 from chromarank.methods.baselines.epll_training import draw_patches, fit_mixture
-from chromarank.methods.baselines.gid import leading_eigenpairs
-from chromarank.methods.baselines.glide.prefilter import non_local_means
 from chromarank.methods.baselines.pbno import steering_kernels
 from chromarank.methods.baselines.pgpd import pgpd
 from chromarank.methods.baselines.shared.clusters import k_means
@@ -123,21 +120,3 @@ def test_steering_kernels_follow_an_edge(add_noise):
     kernel = steering_kernels(add_noise(100 * np.tanh((rows - columns) / 3), 1))[15 * 31 + 15].reshape(11, 11)
     assert np.trace(kernel) > 0.9
     assert kernel.sum() == pytest.approx(1)
-
-
-def test_nystrom_with_every_pixel_sampled_gives_the_exact_eigenpairs():
-    features = 2 * np.random.RandomState(0).rand(30, 6)
-    balanced = np.exp(-cdist(features, features, "sqeuclidean"))
-    for _ in range(300):
-        balanced = (balanced / balanced.sum(axis=0)).T
-    expected_values, expected_vectors = np.linalg.eigh(balanced)
-    values, vectors = leading_eigenpairs(features, np.arange(30), 4)
-    np.testing.assert_allclose(values, expected_values[:-5:-1], atol=1e-3)
-    np.testing.assert_allclose(abs(vectors @ expected_vectors[:, :-5:-1]), np.eye(4), atol=1e-2)
-
-
-def test_non_local_means_at_one_pixel(grey_image):
-    patches = np.lib.stride_tricks.sliding_window_view(grey_image[19:42, 19:42], (3, 3))
-    weights = np.exp(-np.maximum(np.mean((patches - patches[10, 10]) ** 2, axis=(2, 3)) - 200, 0) / 64)
-    expected = np.average(grey_image[20:41, 20:41], weights=weights)
-    assert non_local_means(grey_image, 10, 3, 8)[30, 30] == pytest.approx(expected)

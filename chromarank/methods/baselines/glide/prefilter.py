@@ -19,7 +19,7 @@ def non_local_means(image: Image, sigma: float, side: int, width: float) -> Imag
     padded = np.pad(image, [(margin, margin), (margin, margin + _STEP)], "symmetric").astype(np.float32, order="C")
     allowance, rate = 2 * (sigma / width) ** 2, 1 / (side * width) ** 2
     shifts = in_parallel(lambda row: _shift_row(padded, row, breadth, int(side), allowance, rate), range(height))
-    return image + np.array(list(shifts))
+    return np.asarray(image + np.array(list(shifts)))
 
 
 @kernel
