@@ -11,6 +11,7 @@ from chromarank.methods.operators import anisotropic_tv
 from chromarank.methods.operators.deconvolution import Deconvolution
 from chromarank.methods.operators.gradient import gradient, gradient_adjoint, laplacian_spectrum, shrink_lengths
 from chromarank.methods.operators.thresholding import soft_singular_values, soft_tensor
+from chromarank.methods.operators.tridiagonal import eigenpairs_above
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
@@ -25,6 +26,25 @@ def test_planted_singular_values_shrink_by_the_threshold(backend, dtype, shape, 
         shrunk = soft_singular_values(((left * values) @ right.T).astype(dtype), threshold)
     assert shrunk.dtype == dtype
     np.testing.assert_allclose(shrunk, (left * np.maximum(values - threshold, 0)) @ right.T, atol=1e-5)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.complex64])
+@pytest.mark.parametrize("values", [[5, 5, 5, 2, 2, 0], [1e3, 1, 0.8, 0.6, 0.4, 0], [0.3] * 6, [4]])
+def test_single_precision_copes_with_equal_and_with_unlike_singular_values(dtype, values):
+    random, values = RandomState(0), np.array(values)
+    for left in (np.eye(len(values)), np.linalg.qr(random.randn(len(values), len(values))).Q):
+        right = np.eye(len(values), 9) * (1j if dtype == np.complex64 else 1)
+        shrunk = soft_singular_values(((left * values) @ right).astype(dtype), 0.5, tolerance=1e-5)
+        np.testing.assert_allclose(shrunk, (left * np.maximum(values - 0.5, 0)) @ right, atol=1e-6 * values[0])
+
+
+@pytest.mark.parametrize("coupling", [1, 1e-9, 0])
+def test_the_eigenpairs_of_a_tridiagonal_matrix_are_those_of_the_dense_one(coupling):
+    diagonal, beside = RandomState(0).randn(50), coupling * RandomState(1).randn(49)
+    expected, basis = np.linalg.eigh(np.diag(diagonal) + np.diag(beside, -1))
+    values, vectors = eigenpairs_above(diagonal, beside, 0.2)
+    np.testing.assert_allclose(values, expected[expected > 0.2])
+    np.testing.assert_allclose(abs(vectors @ basis), np.eye(50)[expected > 0.2], atol=1e-10)
 
 
 @pytest.mark.parametrize("channels", [1, 2, 3, 4, 7])

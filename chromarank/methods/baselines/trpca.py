@@ -7,8 +7,8 @@ import numpy as np
 
 from chromarank.core.arrays import PEAK, Image, require_size
 from chromarank.core.iterates import iterative, report
-from chromarank.methods.operators.planes import to_picture, to_planes
-from chromarank.methods.operators.thresholding import SMALLEST_SIDE, soft, soft_tensor
+from chromarank.methods.operators.planes import to_picture, to_planes, working_type
+from chromarank.methods.operators.thresholding import SMALLEST_SIDE, is_within, soft, soft_tensor
 
 _LARGEST_MU = 1e10
 
@@ -23,19 +23,19 @@ def trpca(image: Image, *, lambda_factor: float, mu: float, growth: float, toler
     C. Lu, J. Feng, Y. Chen, W. Liu, Z. Lin, S. Yan, "Tensor Robust Principal Component Analysis", CVPR 2016.
     """
     require_size(image, SMALLEST_SIDE, "TRPCA")
-    observed = to_planes(image) / PEAK
+    observed = (to_planes(image) / PEAK).astype(working_type(tolerance))
     sparse_weight = lambda_factor / math.sqrt(len(observed) * max(observed.shape[1:]))
-    low_rank, sparse, multiplier = np.zeros((3, *observed.shape))
+    low_rank, sparse, dual = np.zeros((3, *observed.shape), observed.dtype)  # the dual is the multiplier over mu
     for _ in range(iterations):
-        last_low_rank, last_sparse, target = low_rank, sparse, observed - multiplier / mu
-        low_rank = soft_tensor(target - sparse, 1 / mu)
-        sparse = soft(target - low_rank, sparse_weight / mu)
+        last_low_rank, last_sparse, target = low_rank, sparse, observed - dual
+        low_rank = soft_tensor(target - sparse, 1 / mu, tolerance)
+        target -= low_rank
+        sparse = soft(target, sparse_weight / mu)
         report(partial(to_picture, low_rank))
-        violation = low_rank + sparse - observed
-        if np.abs(violation).max() < tolerance and all(
-            np.abs(change).max() < tolerance for change in (low_rank - last_low_rank, sparse - last_sparse)
-        ):
+        raised = sparse - target  # the dual plus the violation L + S - Y
+        changes = (raised, dual), (low_rank, last_low_rank), (sparse, last_sparse)
+        if all(is_within(new - old, tolerance) for new, old in changes):
             break
-        multiplier += mu * violation
-        mu = min(growth * mu, _LARGEST_MU)
+        last_mu, mu = mu, min(growth * mu, _LARGEST_MU)
+        dual = np.multiply(raised, last_mu / mu, out=raised)
     return to_picture(low_rank)

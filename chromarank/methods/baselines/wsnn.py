@@ -1,16 +1,17 @@
 """Robust recovery of a tensor by the weighted sum of its unfoldings' nuclear norms."""
 
-import functools
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from chromarank.core.arrays import PEAK, Array, Image, require_size
 from chromarank.core.execution import in_parallel
 from chromarank.core.iterates import iterative, report
-from chromarank.methods.operators.planes import to_picture, to_planes
-from chromarank.methods.operators.thresholding import SMALLEST_SIDE, soft, soft_singular_values
+from chromarank.methods.engine.compiling import kernel
+from chromarank.methods.operators.planes import Floats, to_picture, working_type
+from chromarank.methods.operators.thresholding import SMALLEST_SIDE, is_within, soft_singular_values
 
 _LARGEST_MU = 1e10
 
@@ -33,28 +34,50 @@ def wsnn(
     unfolding's length, which keeps the balance with the l1 norm.
     """
     require_size(image, SMALLEST_SIDE, "WSNN")
-    observed = to_planes(image) / PEAK
-    ratio = len(observed) * max(observed.shape[1:]) / (3 * reference_side) if reference_side else 1
+    tensor = np.atleast_3d(image).mT  # as rows x channels x columns, the two large unfoldings need no copy
+    observed = (tensor / PEAK).astype(working_type(tolerance)).ravel()
+    ratio = tensor.shape[1] * max(image.shape[:2]) / (3 * reference_side) if reference_side else 1
     rows, columns, channels = weights
-    by_axis = np.array([channels * ratio, rows * math.sqrt(ratio), columns * math.sqrt(ratio)])
-    sparse, (copies, multipliers) = np.zeros_like(observed), np.zeros((2, 3, *observed.shape))
+    by_axis = np.array([rows * math.sqrt(ratio), channels * ratio, columns * math.sqrt(ratio)])
+
+    def as_image(copy: Floats) -> Image:
+        return to_picture(copy.reshape(tensor.shape).swapaxes(0, 1))
+
+    sparse, targets, number = np.zeros_like(observed), np.stack([observed] * 3), observed.dtype.type
+    copies, duals = tuple([sparse] * 3), np.zeros_like(targets)
     for _ in range(iterations):
-        last_copies, last_sparse, targets = copies, sparse, observed - multipliers / mu
-        shrink = functools.partial(_shrink_unfolding, targets - sparse, by_axis / mu)
-        copies = np.stack(list(in_parallel(shrink, range(3))))
-        sparse = soft((targets - copies).mean(axis=0), 1 / (3 * mu))
-        report(functools.partial(to_picture, copies[1]))
-        violations = copies + (sparse - observed)
-        if np.abs(violations).max() < tolerance and all(
-            np.abs(change).max() < tolerance for change in (copies - last_copies, sparse - last_sparse)
+        last, next_mu = (sparse, *copies), min(growth * mu, _LARGEST_MU)
+        shrink = partial(_shrink_unfolding, targets.reshape(3, *tensor.shape), by_axis / mu, tolerance)
+        copies = tuple(in_parallel(shrink, range(3)))
+        sparse = _update(observed, copies, number(1 / (3 * mu)), number(mu / next_mu), duals, targets)
+        report(partial(as_image, copies[0]))
+        if all(is_within(copy + sparse - observed, tolerance) for copy in copies) and all(
+            is_within(new - old, tolerance) for new, old in zip((sparse, *copies), last, strict=True)
         ):
             break
-        multipliers += mu * violations
-        mu = min(growth * mu, _LARGEST_MU)
-    return to_picture(copies[1])
+        mu = next_mu
+    return as_image(copies[0])
 
 
-def _shrink_unfolding(tensors: Array, thresholds: Array, axis: int) -> Array:
+def _shrink_unfolding(tensors: Floats, thresholds: Array, tolerance: float, axis: int) -> Floats:
     tensor = np.moveaxis(tensors[axis], axis, 0)
-    shrunk = soft_singular_values(tensor.reshape(len(tensor), -1), float(thresholds[axis]))
-    return np.moveaxis(shrunk.reshape(tensor.shape), 0, axis)
+    shrunk = soft_singular_values(tensor.reshape(len(tensor), -1), float(thresholds[axis]), tolerance)
+    return np.moveaxis(shrunk.reshape(tensor.shape), 0, axis).ravel()
+
+
+@kernel
+def _update(
+    observed: Floats, copies: tuple[Floats, ...], threshold: float, decay: float, duals: Floats, targets: Floats
+) -> Floats:
+    """E, from flat arrays. The duals, which are the multipliers over mu, and the next targets change in place."""
+    (first, second, third), sparse, three = copies, np.empty_like(observed), np.float32(3)
+    for i in range(len(observed)):
+        rest = observed[i] - (first[i] + second[i] + third[i] + duals[0, i] + duals[1, i] + duals[2, i]) / three
+        sparse[i] = rest - min(max(rest, -threshold), threshold)
+    for axis, copy in enumerate(copies):
+        dual, target = duals[axis], targets[axis]
+        for i in range(len(observed)):
+            wanted = observed[i] - sparse[i]
+            dual[i] = decay * (dual[i] + (copy[i] - wanted))
+            target[i] = wanted - dual[i]
+    return sparse

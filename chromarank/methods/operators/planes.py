@@ -1,5 +1,6 @@
 """The layout of the whole-image solvers: C x H x W, so that each channel is one contiguous matrix."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from chromarank.core.arrays import PEAK, Image
 from chromarank.core.execution import current
 
 Floats = NDArray[Any]  # real or complex, in single or double precision
+
+_FINEST_IN_SINGLE = 1e-5
 
 
 def to_planes(image: Image) -> Floats:
@@ -24,5 +27,6 @@ def to_picture(planes: Floats) -> Image:
     return from_planes(planes) * PEAK
 
 
-def working_type() -> type[np.floating[Any]]:
-    return np.float32 if current().backend == "fast" else np.float64
+def working_type(tolerance: float = math.inf) -> type[np.floating[Any]]:
+    """The precision of a solver on the scale 0-1, which may have to tell whether an entry changed by `tolerance`."""
+    return np.float32 if current().backend == "fast" and tolerance >= _FINEST_IN_SINGLE else np.float64

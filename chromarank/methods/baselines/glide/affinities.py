@@ -6,10 +6,10 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from chromarank.core.arrays import Array
-from chromarank.methods.baselines.shared.exponential import exp
 from chromarank.methods.baselines.shared.patches import Floats, Indices, batches
 from chromarank.methods.engine.compiling import kernel
-from chromarank.methods.engine.lanes import WIDTH, aligned, load, maximum, splat, store
+from chromarank.methods.engine.lanes import WIDTH, load, maximum, splat, store
+from chromarank.methods.operators.lane_functions import exp, lane_max
 
 Features = Callable[[Indices], Array]  # from the numbers of some pixels to a row for each
 
@@ -51,16 +51,12 @@ class Affinities:
 @kernel
 def _exponentiate(products: Floats, norms: Floats) -> Floats:
     """Replace each row by exp(row - norms - peak), whose largest entry is 1, and return the peaks."""
-    peaks, lanes = np.empty(len(products), np.float32), aligned(WIDTH)
+    peaks = np.empty(len(products), np.float32)
     for number, row in enumerate(products):
         largest = splat(-np.inf)
         for at in range(0, len(row), WIDTH):
             largest = maximum(load(row, at) - load(norms, at), largest)
-        store(lanes, 0, largest)
-        peak = lanes[0]
-        for lane in range(WIDTH):
-            peak = max(peak, lanes[lane])
+        peaks[number] = peak = lane_max(largest)
         for at in range(0, len(row), WIDTH):
             store(row, at, exp(maximum(load(row, at) - load(norms, at) - peak, _LEAST_EXPONENT)))
-        peaks[number] = peak
     return peaks

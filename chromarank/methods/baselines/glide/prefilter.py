@@ -4,9 +4,9 @@ import numpy as np
 
 from chromarank.core.arrays import Image
 from chromarank.core.execution import in_parallel
-from chromarank.methods.baselines.shared.exponential import exp
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.lanes import WIDTH, Floats, aligned, consecutive, load, minimum, splat, store
+from chromarank.methods.operators.lane_functions import exp
 
 _RADIUS = 10
 _BLOCK = consecutive(4)
