@@ -8,19 +8,12 @@ import scipy.fft
 import scipy.ndimage
 import scipy.signal
 
-from chromarank.core.arrays import EPS, Image, require_size
-from chromarank.core.execution import in_parallel
+from chromarank.core.arrays import Image, require_size
 from chromarank.core.iterates import iterative, report
+from chromarank.methods.baselines.ncsr_coding import Coder
 from chromarank.methods.baselines.shared.clusters import draw_centres, k_means, moments
-from chromarank.methods.baselines.shared.patches import (
-    Floats,
-    Indices,
-    Overlap,
-    Patches,
-    batches_by_label,
-)
-from chromarank.methods.engine.matching import match
-from chromarank.methods.operators.thresholding import soft
+from chromarank.methods.baselines.shared.neighbours import match_everywhere
+from chromarank.methods.baselines.shared.patches import Floats, Indices, Patches, batches_by_label
 
 _TRAINING_SCALES = (0.8**2, 0.8**4, 0.8**6)
 _FEWEST_CLUSTERS = 40  # small clusters are deleted only while there are this many
@@ -54,17 +47,17 @@ def ncsr(
     22(4), 2013. Departure: an image with fewer detailed patches than clusters uses the smooth basis throughout.
     """
     require_size(image, patch_size, "NCSR")
-    rows, columns = (np.arange(length - patch_size + 1) for length in image.shape)
     estimate, level = image.copy(), sigma
     for iteration in range(rounds * _PASSES if sigma else 0):
         if iteration % _PASSES == 0:
             labels, bases = _learn_bases(estimate, level, patch_size, detail_width, clusters, smallest_cluster)
-            matches = match(estimate, rows, columns, side=patch_size, radius=radius, count=members)
+            matches = match_everywhere(estimate, side=patch_size, radius=radius, count=members)
             weights = _similarities(matches.distances, patch_size**2 * max(12 * level, similarity_width))
+            coder = Coder(matches.corners, weights, labels, bases)
         estimate += feedback * (image - estimate)
         if iteration:
             level = noise_factor * math.sqrt(abs(sigma**2 - np.mean((image - estimate) ** 2)))
-        estimate = _shrink(Patches(estimate, patch_size), matches.corners, weights, labels, bases, level, c).mean(image)
+        estimate = coder.shrink(Patches(estimate, patch_size), level, c).mean(image)
         report(estimate)
     return estimate
 
@@ -75,24 +68,6 @@ def _similarities(distances: Floats, width: float) -> Floats:
     weights: Floats = np.exp(np.minimum(nearest - distances, 0) / np.float32(width))
     weights /= weights.sum(axis=1, keepdims=True)
     return weights
-
-
-def _shrink(
-    patches: Patches, groups: Indices, weights: Floats, labels: Indices, bases: list[Floats], level: float, c: float
-) -> Overlap:
-    def restore(batch: tuple[int, Indices]) -> tuple[Indices, Floats]:
-        label, places = batch
-        codes = np.tensordot(patches[groups[places]], bases[label], 1)
-        predicted = weights[places, None] @ codes
-        codes -= predicted
-        variances = np.maximum(np.einsum("gmi,gmi->gi", codes, codes) / groups.shape[1] - np.float32(level**2), 0)
-        thresholds = np.float32(c * math.sqrt(2) * level**2) / (np.sqrt(variances) + EPS)
-        return groups[places, 0], (predicted[:, 0] + soft(codes[:, 0], thresholds)) @ bases[label].T
-
-    overlap = Overlap(patches.shape, patches.side)
-    for restored in in_parallel(restore, batches_by_label(labels, 256)):
-        overlap.add(*restored)
-    return overlap
 
 
 def _learn_bases(
