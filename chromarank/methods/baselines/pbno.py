@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.ndimage
-import scipy.signal
-from numpy.lib.stride_tricks import sliding_window_view
 
 from chromarank.core.arrays import PEAK, Array, Image
 from chromarank.core.execution import in_parallel
 from chromarank.methods.baselines.shared.clusters import draw_centres, k_means, moments
+from chromarank.methods.baselines.shared.neighbours import match_everywhere
 from chromarank.methods.baselines.shared.patches import Floats, Indices, Overlap, Patches, batches_by_label
-from chromarank.methods.engine.matching import match
+from chromarank.methods.engine.compiling import kernel
+from chromarank.methods.engine.lanes import WIDTH, aligned, load, maximum, splat, store
+from chromarank.methods.operators.lane_functions import exp
 
 _SIDE = 11  # the authors' constants below assume it
 _HALF, _PIXELS = _SIDE // 2, _SIDE**2
@@ -56,13 +57,12 @@ def _filter(image: Image, sigma: float, stage: _Pass, clusters: int, members: in
     noisy, guides, labels = Patches(padded, _SIDE), Patches(guide, _SIDE), _cluster(stage.guide, clusters)
     corners, priors = guides.corners, {}
     for label, places in batches_by_label(labels, len(labels)):
-        mean, covariance = moments(guides[corners[places]])
+        mean, covariance = moments(guides[corners[places]], np.float32)
         variances, basis = np.linalg.eigh(covariance)
         variances = np.maximum(variances - stage.guide_variance, 1e-4)
         priors[label] = [part.astype(np.float32) for part in (mean, variances, basis)]
 
-    rows, columns = map(np.arange, image.shape)
-    matches = match(guide, rows, columns, side=_SIDE, radius=radius, count=members)
+    matches = match_everywhere(guide, side=_SIDE, radius=radius, count=members)
     bound = _PIXELS * ((0.05 * PEAK) ** 2 + (3 if stage.guide_variance > 200 else 2) * stage.distance_variance)
 
     def restore(batch: tuple[int, Indices]) -> tuple[Indices, Floats, Floats]:
@@ -72,8 +72,9 @@ def _filter(image: Image, sigma: float, stage: _Pass, clusters: int, members: in
         weights = kept * np.exp(distances / np.float32(-1.75 * _PIXELS * sigma**2)) / np.float32(sigma**2)
         if stage.boost:
             weights *= kept.sum(axis=1, keepdims=True)
-        errors = variances / (1 + weights.sum(axis=1, keepdims=True) * variances)
-        evidence = (weights[:, None] @ (noisy[matches.corners[places]] - mean))[:, 0]
+        total = weights.sum(axis=1, keepdims=True)
+        errors = variances / (1 + total * variances)
+        evidence = noisy.weighted_sums(matches.corners[places], weights) - total * mean
         return corners[places], mean + (evidence @ basis * errors) @ basis.T, 1 / (errors @ basis.T**2)  # type: ignore[return-value, unused-ignore]
 
     overlap = Overlap(padded.shape, _SIDE)
@@ -84,8 +85,8 @@ def _filter(image: Image, sigma: float, stage: _Pass, clusters: int, members: in
 
 def _cluster(image: Image, clusters: int) -> Indices:
     kernels = steering_kernels(image)
-    mean, covariance = moments(kernels)
-    kernels -= mean
+    mean, covariance = moments(kernels, np.float32)
+    kernels -= mean.astype(np.float32)
     features = kernels @ np.linalg.eigh(covariance)[1][:, -_FEATURES:].astype(np.float32)
     return k_means(features, draw_centres(features, clusters), 100)[1]
 
@@ -94,18 +95,41 @@ def steering_kernels(image: Image) -> Floats:
     """For each pixel, 11 x 11 weights that sum to 1 and stretch along the edges around it."""
     down, across = np.mgrid[-_HALF : _HALF + 1, -_HALF : _HALF + 1]
     monomials = np.array([down**2, 2 * down * across, across**2], np.float32) / (-2 * _STEERING_WIDTH**2)
-    shapes = np.pad(_steering_matrices(image).astype(np.float32), [(0, 0), (_HALF, _HALF), (_HALF, _HALF)], "symmetric")
-    windows = sliding_window_view(shapes, (_SIDE, _SIDE), axis=(1, 2))
-    kernels: Floats = np.einsum("kijab,kab->ijab", windows, monomials, order="C").reshape(image.size, _PIXELS)
-    np.exp(np.maximum(kernels, -40, out=kernels), out=kernels)  # denormal numbers would be slow
-    kernels /= kernels.sum(axis=1, keepdims=True)
+    shapes = np.pad(
+        _steering_matrices(image).astype(np.float32), [(0, 0), (_HALF, _HALF), (_HALF, _HALF + WIDTH)], "symmetric"
+    )
+    kernels: Floats = _steer(shapes, monomials, *image.shape).reshape(image.size, _PIXELS)
+    return kernels
+
+
+@kernel
+def _steer(shapes: Floats, monomials: Floats, height: int, width: int) -> Floats:
+    """exp(shapes . monomials) over each pixel's window, divided by its sum. A lane holds a pixel."""
+    kernels, run = np.empty((height, width, _PIXELS), np.float32), aligned(_PIXELS * WIDTH)
+    plane, pitch = shapes[0].size, shapes.shape[2]
+    for row in range(height):
+        for column in range(0, width, WIDTH):
+            total = splat(0)
+            for down in range(_SIDE):
+                for across in range(_SIDE):
+                    at, exponent = (row + down) * pitch + column + across, splat(0)
+                    for entry in range(3):
+                        exponent += monomials[entry, down, across] * load(shapes, entry * plane + at)
+                    weight = exp(maximum(exponent, -40))
+                    store(run, (down * _SIDE + across) * WIDTH, weight)
+                    total += weight
+            for at in range(0, run.size, WIDTH):
+                store(run, at, load(run, at) / total)
+            for lane in range(min(WIDTH, width - column)):
+                for tap in range(_PIXELS):
+                    kernels[row, column + lane, tap] = run[tap * WIDTH + lane]
     return kernels
 
 
 def _steering_matrices(image: Image) -> Array:
     """The three distinct entries of each pixel's regularised covariance of gradients."""
     padded = np.pad(image, _HALF + 2, "symmetric")
-    down, across = (scipy.signal.correlate2d(padded, taps, "valid") for taps in (_DERIVATIVE, _DERIVATIVE.T))
+    down, across = (scipy.ndimage.correlate(padded, taps)[2:-2, 2:-2] for taps in (_DERIVATIVE, _DERIVATIVE.T))
     sums = _PIXELS * scipy.ndimage.uniform_filter(np.array([down**2, down * across, across**2]), _SIDE, axes=(1, 2))
     dd, da, aa = sums[:, _HALF:-_HALF, _HALF:-_HALF]
     spread, angle = np.hypot(dd - aa, 2 * da), np.arctan2(2 * da, dd - aa) / 2
