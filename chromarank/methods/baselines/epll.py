@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import scipy.linalg
 
 from chromarank.core.arrays import Array, Image, require_size
-from chromarank.core.execution import in_parallel
+from chromarank.core.execution import current, in_parallel
 from chromarank.core.iterates import iterative, report
-from chromarank.methods.baselines.shared.mixtures import Gaussians, pair_products
+from chromarank.methods.baselines.epll_shortlist import Shortlist
+from chromarank.methods.baselines.shared.mixtures import Gaussians
 from chromarank.methods.baselines.shared.patches import Floats, Indices, Overlap, Patches, batches, batches_by_label
 
 
@@ -20,7 +22,8 @@ def epll(image: Image, *, sigma: float, prior: Mapping[str, Array], penalties: S
     `prior` holds the mixture's `weights` and `covariances`.
 
     D. Zoran, Y. Weiss, "From Learning Models of Natural Image Patches to Whole Image Restoration", ICCV 2011.
-    Departure: the mixture is retrained, by `epll_training.train`.
+    Departure: the mixture is retrained, by `epll_training.train`. The fast back end seeks the likeliest component on a
+    shortlist.
     """
     side = round(prior["covariances"].shape[1] ** 0.5)
     require_size(image, side, "EPLL")
@@ -35,13 +38,17 @@ def _filter_patches(image: Image, side: int, prior: Mapping[str, Array], varianc
     patches, overlap = Patches(image, side), Overlap(image.shape, side)
     corners = patches.corners
     observed = prior["covariances"] + variance * np.eye(side**2)
-    components = Gaussians(observed, prior["weights"])
-    filters = np.linalg.solve(observed, prior["covariances"]).astype(np.float32)
+    whitenings = np.array([scipy.linalg.lapack.dtrtri(factor.T)[0] for factor in np.linalg.cholesky(observed)])
+    filters = (np.eye(side**2) - variance * whitenings @ whitenings.mT).astype(np.float32)  # Wiener's
+    components = (
+        Shortlist(observed, whitenings, prior["weights"], variance)
+        if current().backend == "fast"
+        else Gaussians(observed, prior["weights"])
+    )
 
     def classify(batch: slice) -> Indices:
         noisy = patches[corners[batch]]
-        labels: Indices = components.log_densities(pair_products(noisy - noisy.mean(axis=1, keepdims=True))).argmax(0)
-        return labels
+        return components.likeliest(noisy - noisy.mean(axis=1, keepdims=True))
 
     def restore(batch: tuple[int, Indices]) -> tuple[Indices, Floats]:
         label, places = batch

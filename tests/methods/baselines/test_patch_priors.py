@@ -2,19 +2,26 @@
 
 import numpy as np
 import pytest
+import scipy.cluster.vq
 import scipy.io
 import scipy.stats
 import skimage.data
+from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 
 import chromarank
 from chromarank.core.execution import execution
 from chromarank.methods.baselines.epll import epll
+from chromarank.methods.baselines.epll_shortlist import Shortlist
 from chromarank.methods.baselines.epll_training import draw_patches, fit_mixture
-from chromarank.methods.baselines.pbno import steering_kernels
+from chromarank.methods.baselines.ncsr_coding import Coder
+from chromarank.methods.baselines.pbno import _steering_matrices, steering_kernels
 from chromarank.methods.baselines.pgpd import pgpd
 from chromarank.methods.baselines.shared.clusters import k_means
 from chromarank.methods.baselines.shared.mixtures import Gaussians, pair_products
+from chromarank.methods.baselines.shared.neighbours import match_everywhere
+from chromarank.methods.baselines.shared.patches import Patches
+from chromarank.methods.engine.matching import match
 
 METHODS = ["epll", "gid", "ncsr", "pbno", "pgpd"]
 PGPD = {"patch_size": 6, "members": 10, "step": 3, "radius": 15, "iterations": 4}
@@ -80,6 +87,18 @@ def test_log_densities_are_scipys():
     np.testing.assert_allclose(densities - 2.5 * np.log(2 * np.pi), expected + np.log(weights)[:, None], atol=1e-4)
 
 
+@pytest.mark.parametrize(("size", "components", "agreement"), [(4, 1, 1), (25, 7, 1), (64, 60, 0.97)])
+def test_the_shortlist_finds_the_likeliest_component(size, components, agreement):
+    random = np.random.RandomState(0)
+    factors = 30 * random.randn(components, size, size) / np.arange(1, size + 1)[:, None] / np.sqrt(size)
+    covariances, weights = factors @ factors.mT + np.eye(size), random.dirichlet(np.ones(components))
+    points = np.matvec(factors[random.randint(components, size=301)], random.randn(301, size)) + random.randn(301, size)
+    densities = [scipy.stats.multivariate_normal(cov=covariance).logpdf(points) for covariance in covariances]
+    shortlist = Shortlist(covariances, np.linalg.inv(np.linalg.cholesky(covariances)).mT, weights, 1)
+    labels = shortlist.likeliest(points.astype(np.float32))
+    assert np.mean(labels == np.argmax(densities + np.log(weights)[:, None], axis=0)) >= agreement
+
+
 def test_training_recovers_a_planted_mixture():
     random, deviations = np.random.RandomState(0), np.array([[10, 2, 2], [2, 30, 5]])
     draws = [random.randn(20_000, 3) * deviations[1 * (random.rand(20_000) < 0.7)] for _ in range(12)]
@@ -113,6 +132,54 @@ def test_k_means_finds_planted_clusters_and_leaves_an_empty_one_alone():
     centres, labels = k_means(points, np.float32([[0, 0], [1, 0], [99, 99]]), 10)
     np.testing.assert_array_equal(centres, [[0, 1], [10, 2], [99, 99]])
     np.testing.assert_array_equal(labels, [0, 0, 1, 1])
+
+
+def test_k_means_takes_scipys_steps():
+    points = np.random.RandomState(0).randn(9001, 7).astype(np.float32)
+    centres, labels = k_means(points, points[:13], 3)
+    expected = scipy.cluster.vq.kmeans2(points.astype(float), points[:13].astype(float), 3, minit="matrix")[0]
+    np.testing.assert_allclose(centres, expected, atol=1e-5)
+    np.testing.assert_array_equal(labels, scipy.cluster.vq.vq(points, expected)[0])
+
+
+@pytest.mark.parametrize("side", [2, 6, 9])
+def test_ncsr_shrinks_each_code_towards_its_neighbours(side):
+    random = np.random.RandomState(0)
+    image, bases = 50 * random.rand(14, 12), np.linalg.qr(random.randn(3, side**2, side**2)).Q.astype(np.float32)
+    corners = Patches(image, side).corners
+    groups = np.column_stack([corners, random.choice(corners, (len(corners), 4))]).astype(np.int32)
+    weights, labels = random.dirichlet(np.ones(5), len(groups)), random.randint(3, size=len(groups))
+    total, counts = np.zeros((2, *image.shape))
+    for group, weight, basis in zip(groups, weights, bases[labels], strict=True):
+        places = [np.s_[row : row + side, column : column + side] for row, column in np.transpose(divmod(group, 12))]
+        codes = np.array([image[place].ravel() for place in places]) @ basis
+        gaps = codes - weight @ codes
+        threshold = 0.6 * np.sqrt(2) * 64 / np.sqrt(np.maximum(np.mean(gaps**2, axis=0) - 64, 1e-20))
+        total[places[0]] += (basis @ (codes[0] - gaps[0].clip(-threshold, threshold))).reshape(side, side)
+        counts[places[0]] += 1
+    coder = Coder(groups, weights.astype(np.float32), labels, list(bases))
+    np.testing.assert_allclose(coder.shrink(Patches(image, side), 8, 0.6).mean(image), total / counts, atol=1e-3)
+
+
+def test_weighted_sums_of_patches_are_those_of_the_windows():
+    random = np.random.RandomState(0)
+    image, rows, columns, weights = random.rand(13, 15), *random.randint(3, size=(2, 6, 4)), random.rand(6, 4)
+    expected = np.einsum("gm,gmij->gij", weights, sliding_window_view(image, (11, 11))[rows, columns])
+    sums = Patches(image, 11).weighted_sums(15 * rows + columns, weights)
+    np.testing.assert_allclose(sums, expected.reshape(6, -1), rtol=1e-5)
+
+
+def test_matching_in_bands_is_matching_at_once():
+    image, settings = np.random.RandomState(0).rand(140, 9), {"side": 3, "radius": 4, "count": 5}
+    np.testing.assert_equal(match_everywhere(image, **settings), match(image, np.arange(138), np.arange(7), **settings))
+
+
+def test_steering_kernels_are_gaussians_of_each_neighbours_own_shape():
+    image = 255 * np.random.RandomState(0).rand(4, 19)
+    shapes = np.pad(_steering_matrices(image), [(0, 0), (5, 5), (5, 5)], "symmetric")
+    (dd, da, aa), (down, across) = sliding_window_view(shapes, (11, 11), axis=(1, 2)), np.mgrid[-5:6, -5:6]
+    expected = np.exp(-(dd * down**2 + 2 * da * down * across + aa * across**2) / (2 * 1.4**2)).reshape(-1, 121)
+    np.testing.assert_allclose(steering_kernels(image), expected / expected.sum(axis=1, keepdims=True), atol=1e-6)
 
 
 def test_steering_kernels_follow_an_edge(add_noise):

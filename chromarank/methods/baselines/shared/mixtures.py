@@ -7,7 +7,7 @@ EM a float32 matrix product, at half the arithmetic of working in each component
 import numpy as np
 
 from chromarank.core.arrays import Array
-from chromarank.methods.baselines.shared.patches import Floats
+from chromarank.methods.baselines.shared.patches import Floats, Indices
 
 
 def pair_products(patches: Floats) -> Floats:
@@ -25,10 +25,14 @@ class Gaussians:
     def __init__(self, covariances: Array, weights: Array | float = 1.0) -> None:
         rows, columns = np.triu_indices(covariances.shape[1])
         forms = np.linalg.inv(covariances)[:, rows, columns] * np.where(rows == columns, -0.5, -1)
-        self._forms = np.ascontiguousarray(forms, np.float32)
-        self._offsets = (np.log(weights) - np.linalg.slogdet(covariances)[1] / 2).astype(np.float32)[:, None]
+        self.forms = np.ascontiguousarray(forms, np.float32)
+        self.offsets = (np.log(weights) - np.linalg.slogdet(covariances)[1] / 2).astype(np.float32)[:, None]
 
     def log_densities(self, products: Floats) -> Floats:
         """Components x patches: the log of weight times density, less a constant that all share."""
-        densities: Floats = self._forms @ products + self._offsets
+        densities: Floats = self.forms @ products + self.offsets
         return densities
+
+    def likeliest(self, patches: Floats) -> Indices:
+        labels: Indices = self.log_densities(pair_products(patches)).argmax(axis=0)
+        return labels
