@@ -5,11 +5,13 @@ Y. Chen, Y. Zhou, "Total Variation Regularized Low-Rank Tensor Approximation for
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 
 import numpy as np
 
 from chromarank.core.arrays import PEAK, Image, require_size
+from chromarank.core.execution import in_parallel
 from chromarank.core.iterates import iterative, report, reported_as
 from chromarank.methods.operators import anisotropic_tv
 from chromarank.methods.operators.faint_noise import fading
@@ -112,18 +114,25 @@ def _admm(
     gaussian, w, e = np.zeros((3, *observed.shape), observed.dtype)
     tv_duals = np.zeros((len(observed), 2, *observed.shape[1:]), observed.dtype)
     target = observed / 2
+
+    def update(low_rank: Floats, rho: float, next_rho: float, c: int) -> tuple[float, float]:
+        """All but L is found channel by channel."""
+        smooth = anisotropic_tv.denoise(low_rank[c] + e[c], mu / rho, tv_duals[c], tv_steps)  # (11)
+        rest = observed[c] - low_rank[c] - w[c]
+        rest -= soft(rest - gaussian[c], lambda_ / rho)  # (13) takes S away
+        gaussian[c] = rest * (rho / (2 * gamma + rho))  # (15)
+        misfit, gap = gaussian[c] - rest - w[c], low_rank[c] - smooth  # L + S + G - Y, and L - Z
+        w[c] = (w[c] + misfit) * (rho / next_rho)  # (16)
+        e[c] = (e[c] + gap) * (rho / next_rho)  # (17)
+        target[c] = ((low_rank[c] - misfit - w[c]) + (smooth - e[c])) / 2
+        return _mean_square(misfit), _mean_square(gap)
+
     while True:
         low_rank = soft_tensor(target, alpha / rho)  # (9)
-        smooth = anisotropic_tv.denoise_each(low_rank + e, mu / rho, tv_duals, tv_steps)  # (11)
-        rest = observed - low_rank - w
-        rest -= soft(rest - gaussian, lambda_ / rho)  # (13) takes S away
-        gaussian = rest * (rho / (2 * gamma + rho))  # (15)
-        misfit, gap = gaussian - rest - w, low_rank - smooth  # L + S + G - Y, and L - Z
         next_rho = min(beta * rho, _LARGEST_RHO)  # (18)
-        w = (w + misfit) * (rho / next_rho)  # (16)
-        e = (e + gap) * (rho / next_rho)  # (17)
-        yield low_rank, max(map(_root_mean_square, [misfit, *gap]))
-        target, rho = ((low_rank - misfit - w) + (smooth - e)) / 2, next_rho
+        misfits, gaps = zip(*in_parallel(partial(update, low_rank, rho, next_rho), range(len(observed))), strict=True)
+        yield low_rank, math.sqrt(max(sum(misfits) / len(misfits), *gaps))
+        rho = next_rho
 
 
 def _density(image: Image) -> float:
@@ -132,5 +141,5 @@ def _density(image: Image) -> float:
     return 2 * float(min(np.mean(image == pepper), np.mean(image == salt))) if pepper < salt else 0
 
 
-def _root_mean_square(values: Floats) -> float:
-    return float(np.linalg.norm(values)) / math.sqrt(values.size)
+def _mean_square(values: Floats) -> float:
+    return float(np.vdot(values, values)) / values.size

@@ -38,6 +38,23 @@ def test_single_precision_copes_with_equal_and_with_unlike_singular_values(dtype
         np.testing.assert_allclose(shrunk, (left * np.maximum(values - 0.5, 0)) @ right, atol=1e-6 * values[0])
 
 
+@pytest.mark.parametrize("dtype", [np.float32, np.complex64, np.float64])
+@pytest.mark.parametrize("tolerance", [None, 1e-5])
+@pytest.mark.parametrize("shape", [(220, 240), (240, 220), (1, 140)])
+@pytest.mark.parametrize("threshold", [0.1, 3, 11])  # which keep all, most and some
+def test_a_matrix_shrinks_in_halves_as_by_its_svd_on_any_threads(dtype, tolerance, shape, threshold):
+    real, imaginary = RandomState(0).randn(2, *shape)
+    matrix = real + 1j * imaginary if dtype == np.complex64 else real
+    left, values, right = np.linalg.svd(matrix, full_matrices=False)
+    for order in "CF":
+        results = []
+        for threads in (1, 2):
+            with execution(threads):
+                results.append(soft_singular_values(matrix.astype(dtype, order=order), threshold, tolerance))
+        np.testing.assert_array_equal(*results)
+        np.testing.assert_allclose(results[0], (left * np.maximum(values - threshold, 0)) @ right, atol=2e-5)
+
+
 @pytest.mark.parametrize("coupling", [1, 1e-9, 0])
 def test_the_eigenpairs_of_a_tridiagonal_matrix_are_those_of_the_dense_one(coupling):
     diagonal, beside = RandomState(0).randn(50), coupling * RandomState(1).randn(49)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from chromarank.core.execution import current, in_parallel
+from chromarank.core.execution import current
 from chromarank.methods.engine.compiling import kernel, routine
 from chromarank.methods.operators.differences import difference, difference_adjoint
 from chromarank.methods.operators.planes import Floats
@@ -29,11 +29,6 @@ def denoise(plane: Floats, weight: float, dual: Floats, steps: int) -> Floats:
         ahead = climbed + momentum * (climbed - dual)
         dual[:] = climbed
     return np.asarray(plane - weight * _adjoint(dual))
-
-
-def denoise_each(planes: Floats, weight: float, duals: Floats, steps: int) -> Floats:
-    """`denoise` on each of C x H x W planes, whose duals are C x 2 x H x W."""
-    return np.stack(list(in_parallel(lambda c: denoise(planes[c], weight, duals[c], steps), range(len(planes)))))
 
 
 def _momenta(steps: int) -> Floats:

@@ -1,7 +1,8 @@
 """The Hermitian routines with which a wide matrix's singular values are shrunk through its Gram matrix.
 
 NumPy's `eigh` widens single precision and SciPy's holds the GIL, so SciPy's LAPACK is called through its C interface.
-Fortran sees each array transposed, which is why eigenvectors come back as the rows of U^H.
+Fortran sees each array transposed, which is why eigenvectors come back as the rows of U^H, and why its lower triangle
+is the upper one here. A matrix A may be some of the columns of one that is laid out by rows or by columns.
 """
 
 import ctypes
@@ -15,35 +16,34 @@ from chromarank.methods.operators.planes import Floats
 _BLOCK = 128  # spare columns of work space, without which LAPACK falls back to its slow unblocked code
 
 
-def left_singular(matrix: Floats) -> tuple[Floats, Floats]:
-    """The rising singular values s and the matrix U^H of A = U diag(s) V^H, in A's own precision.
-
-    Squaring halves the digits of the smallest values: s is good to about sqrt(epsilon) times the largest.
-    """
-    size, is_complex = len(matrix), np.iscomplexobj(matrix)
-    gram, squares, status = gram_of_rows(matrix), np.empty(size, matrix.real.dtype), np.zeros(1, np.intc)
-    room = size * (2 * size + _BLOCK) + _BLOCK**2
-    work_types = [matrix.dtype, squares.dtype, status.dtype] if is_complex else [matrix.dtype, status.dtype]
-    work = [argument for dtype in work_types for argument in (np.empty(room, dtype), room)]
-    _call("lapack", _name(matrix, "syevd", "heevd"), b"V", b"U", size, gram, size, squares, *work, status)
-    _require_convergence(status)
-    return np.sqrt(np.maximum(squares, 0)), gram
-
-
 def gram_of_rows(matrix: Floats) -> Floats:
-    """The lower triangle of A A^H."""
-    if matrix.flags.c_contiguous:
-        return _gram(matrix, b"C")
-    gram = _gram(matrix.T, b"N")
-    return np.conjugate(gram, out=gram)
+    """The upper triangle of A A^H."""
+    if _is_by_rows(matrix):
+        return _gram(matrix, b"C", *matrix.shape)
+    gram = gram_of_columns(matrix.T)
+    return np.conjugate(gram, out=gram) if np.iscomplexobj(gram) else gram
+
+
+def gram_of_columns(matrix: Floats) -> Floats:
+    """The upper triangle of A^H A, where A is laid out by rows."""
+    return _gram(matrix, b"N", *matrix.shape[::-1])
+
+
+def hermitian_product(upper: Floats, matrix: Floats, out: Floats) -> None:
+    """H A, from the upper triangle of H, into an array that is laid out like A."""
+    side, (zero, one) = b"R", np.arange(2, dtype=matrix.dtype)
+    if not _is_by_rows(matrix):
+        side, upper, matrix, out = b"L", upper.conj(), matrix.T, out.T
+    operands = (one, upper, len(upper), matrix, _pitch(matrix), zero, out, _pitch(out))
+    _call("blas", _name(matrix, "symm", "hemm"), side, b"L", *matrix.shape[::-1], *operands)
 
 
 def tridiagonalise(matrix: Floats) -> tuple[Floats, Floats, Floats]:
-    """The diagonal, the entries beside it and the reflections' factors. Their vectors replace the lower triangle."""
+    """The diagonal, the entries beside it and the reflections' factors. Their vectors replace the upper triangle."""
     size, room, status = len(matrix), len(matrix) * _BLOCK, np.zeros(1, np.intc)
     (diagonal, beside), factors = np.empty((2, size), matrix.real.dtype), np.empty(size, matrix.dtype)
     results = (diagonal, beside, factors, np.empty(room, matrix.dtype), room, status)
-    _call("lapack", _name(matrix, "sytrd", "hetrd"), b"U", size, matrix, size, *results)
+    _call("lapack", _name(matrix, "sytrd", "hetrd"), b"L", size, matrix, size, *results)
     return diagonal, beside[:-1], factors[:-1]
 
 
@@ -55,32 +55,39 @@ def tridiagonal_eigenvalues(diagonal: Floats, beside: Floats) -> Floats:
     return values
 
 
+def tridiagonal_eigenpairs(diagonal: Floats, beside: Floats) -> tuple[Floats, Floats]:
+    """The rising values and the vectors as rows, in the matrix's own precision."""
+    size, values, status = len(diagonal), diagonal.copy(), np.zeros(1, np.intc)
+    vectors, room = np.empty((size, size), values.dtype), size * (size + _BLOCK)
+    work = (np.empty(room, values.dtype), room, np.empty(size * _BLOCK, np.intc), size * _BLOCK)
+    _call("lapack", _name(values, "stedc", ""), b"I", size, values, beside.copy(), vectors, size, *work, status)
+    _require_convergence(status)
+    return values, vectors
+
+
 def reflect_back(reflections: Floats, factors: Floats, vectors: Floats) -> Floats:
     """The rows of U^H, from the tridiagonal matrix's eigenvectors as rows, in the precision of the reflections."""
     (count, size), vectors = vectors.shape, vectors.astype(reflections.dtype, order="C")
     room = (count + _BLOCK) * _BLOCK
     operands = (reflections, size, factors, vectors, size, np.empty(room, vectors.dtype), room, np.zeros(1, np.intc))
-    _call("lapack", _name(vectors, "ormtr", "unmtr"), b"L", b"U", b"N", size, count, *operands)
+    _call("lapack", _name(vectors, "ormtr", "unmtr"), b"L", b"L", b"N", size, count, *operands)
     return vectors
 
 
-def sandwich(factor: Floats, matrix: Floats) -> Floats:
-    """(F^H F) A."""
-    size, length = matrix.shape
-    matrix, result = np.ascontiguousarray(matrix), np.empty(matrix.shape, matrix.dtype)
-    one, zero = np.ones(1, matrix.dtype), np.zeros(1, matrix.dtype)
-    operands = (one, _gram(factor, b"N"), size, matrix, length, zero, result, length)
-    _call("blas", _name(matrix, "symm", "hemm"), b"R", b"U", length, size, *operands)
-    return result
-
-
-def _gram(matrix: Floats, mode: bytes) -> Floats:
-    """The lower triangle of A A^H (mode C) or of A^H A (mode N)."""
-    size, length = matrix.shape if mode == b"C" else matrix.shape[::-1]
+def _gram(matrix: Floats, mode: bytes, size: int, length: int) -> Floats:
     gram, (zero, one) = np.zeros((size, size), matrix.dtype), np.arange(2, dtype=matrix.real.dtype)
-    operands = (one, np.ascontiguousarray(matrix), matrix.shape[1], zero, gram, size)
-    _call("blas", _name(matrix, "syrk", "herk"), b"U", mode, size, length, *operands)
+    operands = (one, matrix, _pitch(matrix), zero, gram, size)
+    _call("blas", _name(matrix, "syrk", "herk"), b"L", mode, size, length, *operands)
     return gram
+
+
+def _is_by_rows(matrix: Floats) -> bool:
+    return matrix.strides[1] == matrix.itemsize
+
+
+def _pitch(matrix: Floats) -> int:
+    """The entries from one row to the next. NumPy leaves that of a single row undefined."""
+    return int(matrix.strides[0] // matrix.itemsize if len(matrix) > 1 else matrix.shape[1])
 
 
 def _require_convergence(status: Floats) -> None:
