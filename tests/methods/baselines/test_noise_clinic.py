@@ -7,6 +7,7 @@ import pytest
 
 import chromarank
 from chromarank.methods.baselines.nc import from_mosaic, to_mosaic
+from chromarank.methods.baselines.noise_clinic.grouping import MARGIN, group_batches
 from chromarank.methods.baselines.noise_clinic.noise_model import estimate_noise
 from chromarank.methods.baselines.noise_clinic.scores import structure_scores
 
@@ -25,6 +26,17 @@ def test_scores_follow_their_definition():
             terms = abs(others - block) * np.maximum(abs(others), abs(block))
             expected[row, column] = terms[:, np.argsort(votes, kind="stable")[-4:]].sum(axis=1).min()
     np.testing.assert_allclose(structure_scores(spectra), expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("bound", [0, 130, 1000])
+def test_a_group_is_the_patches_within_the_bound_or_else_the_32_nearest(bound):
+    side = 2 * MARGIN + 1
+    guide = np.random.RandomState(0).randint(4, size=(side, side, 3)).astype(float)  # with exact distances, and ties
+    patches = np.lib.stride_tricks.sliding_window_view(guide, (4, 4), axis=(0, 1))[4:21, 4:21]
+    distances = np.sum((patches - patches[8, 8]) ** 2, axis=(2, 3, 4)).ravel()
+    near = np.flatnonzero(distances <= bound) if bound else np.argsort(distances, kind="stable")[:32]
+    ((corners, _),) = group_batches(guide, np.full((1, 1), float(bound)), retire_all=True)
+    np.testing.assert_array_equal(corners[0], (4 + near // 17) * side + 4 + near % 17)
 
 
 def test_the_estimate_follows_the_intensity():

@@ -102,8 +102,8 @@ def _covariance(patches: Array, share: Array) -> Array:
 
 
 def _range(patches: Array, share: Array) -> tuple[Array, Array]:
-    members = np.where(share > 0, patches, patches[:, :1])
-    return members.min(axis=(1, 2), keepdims=True), members.max(axis=(1, 2), keepdims=True)
+    members = np.where(share > 0, patches, patches[:, :1]).reshape(len(patches), 1, -1)
+    return members.min(axis=2, keepdims=True), members.max(axis=2, keepdims=True)
 
 
 def _gain(signal: Array, observed: Array) -> Array:

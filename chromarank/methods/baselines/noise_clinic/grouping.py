@@ -7,10 +7,13 @@ import numpy as np
 
 from chromarank.core.arrays import Array, Image, Mask
 from chromarank.methods.baselines.noise_clinic.noise_model import SIDE
-from chromarank.methods.baselines.shared.patches import Indices, Patches, batches
+from chromarank.methods.baselines.shared.patches import Floats, Indices, batches
+from chromarank.methods.engine.compiling import kernel
 
 RADIUS = 8
 MARGIN = RADIUS + SIDE  # the padding that the guide must have
+_SPAN = 2 * RADIUS + 1
+_PITCH = _SPAN + SIDE - 1  # the pixels across a window
 _FEWEST_MEMBERS = 32
 _BATCH = 32
 _SORTED_TOGETHER = 64 * _BATCH
@@ -33,24 +36,68 @@ def group_batches(guide: Image, bounds: Array, retire_all: bool) -> Iterator[tup
 
 
 def _groups(guide: Image, bounds: Array, retire_all: bool) -> Iterator[Indices]:
-    patches, width, random = Patches(guide, SIDE), guide.shape[1], np.random.RandomState(0)
-    reach = np.arange(-RADIUS, RADIUS + 1)
-    window, cross = (reach[:, None] * width + reach).ravel(), np.array([[0], [-1], [1], [-width], [width]])
-    retired = np.zeros(guide.shape[0] * width, bool)
+    planes, width = np.ascontiguousarray(np.moveaxis(guide, 2, 0), np.float32), guide.shape[1]
+    retired, random = np.zeros(guide.shape[0] * width, bool), np.random.RandomState(0)
     for row, row_bounds in enumerate(bounds):
         for reference, bound in enumerate(row_bounds, (MARGIN + row) * width + MARGIN):
             if retired[reference]:
                 continue
-            gaps = patches[reference + window]
-            gaps -= gaps[len(window) // 2].copy()
-            distances = np.einsum("pi,pi->p", gaps, gaps)
-            near = np.flatnonzero(distances <= bound)
-            if len(near) < _FEWEST_MEMBERS:
-                near = np.argsort(distances, kind="stable")[:_FEWEST_MEMBERS]
-            members = reference + window[near]
-            if retire_all or len(members) == _FEWEST_MEMBERS:
-                retired[members + cross] = True
-            else:
-                others = random.permutation(members[members != reference])[: _FEWEST_MEMBERS - 1]
-                retired[np.append(others, reference) + cross] = True
+            leaving = members = _members(planes, reference, bound)
+            if not retire_all and len(members) > _FEWEST_MEMBERS:
+                leaving = np.append(random.permutation(members[members != reference])[: _FEWEST_MEMBERS - 1], reference)
+            _retire(retired, leaving, width)
             yield members
+
+
+@kernel
+def _members(planes: Floats, reference: int, bound: float) -> Indices:
+    """The corners within `bound` of the reference in raster order, or if those are too few, the nearest in order."""
+    distances, width = _distances(planes, reference), planes.shape[2]
+    members, count = np.empty(len(distances), np.intp), 0
+    for candidate, distance in enumerate(distances):
+        members[count] = candidate
+        count += distance <= bound
+    if count < _FEWEST_MEMBERS:
+        count = _FEWEST_MEMBERS
+        for candidate, distance in enumerate(distances):
+            place = min(candidate, count)
+            while place and distance < distances[members[place - 1]]:
+                members[place] = members[place - 1]
+                place -= 1
+            members[place] = candidate
+    for place in range(count):
+        members[place] = reference + (members[place] // _SPAN - RADIUS) * width + members[place] % _SPAN - RADIUS
+    return members[:count]
+
+
+@kernel
+def _distances(planes: Floats, reference: int) -> Floats:
+    """To each patch of the window. Rounding decides between near ties, and the method amplifies that, so the order of
+    the sum is fixed: it has four parts, which take each run of 16 samples from its end."""
+    channels, _, width = planes.shape
+    top, left = reference // width - RADIUS, reference % width - RADIUS
+    windows, parts = np.empty((channels, _PITCH + 1, _PITCH), np.float32), np.zeros((4, _SPAN * _PITCH), np.float32)
+    for channel in range(channels):
+        for row in range(_PITCH + 1):
+            for column in range(_PITCH):
+                windows[channel, row, column] = planes[channel, top + row, left + column]
+    for turn in range(SIDE**2 * channels):
+        sample = turn ^ 15
+        (row, column), channel = divmod(sample // channels, SIDE), sample % channels
+        others, part = windows[channel].ravel()[row * _PITCH + column :], parts[sample % 4]
+        own = others[RADIUS * _PITCH + RADIUS]
+        for i in range(len(part)):
+            part[i] += (others[i] - own) * (others[i] - own)
+    distances = np.empty(_SPAN**2, np.float32)
+    for row in range(_SPAN):
+        for column in range(_SPAN):
+            i = row * _PITCH + column
+            distances[row * _SPAN + column] = (parts[0, i] + parts[1, i]) + (parts[2, i] + parts[3, i])
+    return distances
+
+
+@kernel
+def _retire(retired: Mask, corners: Indices, width: int) -> None:
+    for corner in corners:
+        for step in (0, -1, 1, -width, width):
+            retired[corner + step] = True

@@ -1,6 +1,8 @@
 """The noise in one channel: Gaussian, diagonal in the DCT of a 4 x 4 block, and dependent on the intensity."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.fft
@@ -27,10 +29,16 @@ class NoiseModel:
     intensities: Array  # increasing
     table: Array  # the variance of each frequency at each of those intensities
 
+    @cached_property
+    def _curve(self) -> Callable[[Array], Array]:
+        curve: Callable[[Array], Array] = scipy.interpolate.make_interp_spline(
+            self.intensities, self.table, k=min(len(self.table) - 1, 1)
+        )
+        return curve
+
     def variances(self, intensities: Array) -> Array:
         """Linear between and beyond the bins, and never negative."""
-        curve = scipy.interpolate.make_interp_spline(self.intensities, self.table, k=min(len(self.table) - 1, 1))
-        variances: Array = np.maximum(curve(intensities), 0)
+        variances: Array = np.maximum(self._curve(intensities), 0)
         return variances
 
     def covariances(self, intensities: Array) -> Array:
