@@ -9,7 +9,13 @@ from chromarank.core.execution import BACKENDS, execution
 from chromarank.core.fourier import to_image, to_spectrum
 from chromarank.methods.operators import anisotropic_tv
 from chromarank.methods.operators.deconvolution import Deconvolution
-from chromarank.methods.operators.gradient import gradient, gradient_adjoint, laplacian_spectrum, shrink_lengths
+from chromarank.methods.operators.gradient import (
+    gradient,
+    gradient_adjoint,
+    laplacian_spectrum,
+    shrink_lengths,
+    split_edges,
+)
 from chromarank.methods.operators.thresholding import soft_singular_values, soft_tensor
 from chromarank.methods.operators.tridiagonal import eigenpairs_above
 
@@ -104,6 +110,16 @@ def test_the_gradient_its_adjoint_and_their_spectrum_agree(shape):
 
 def test_vectors_shorten_and_keep_their_direction():
     np.testing.assert_allclose(shrink_lengths(np.array([[3, 0.3, 0], [4, 0.4, 0]]), 1), [[2.4, 0, 0], [3.2, 0, 0]])
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 6), (5, 1), (7, 19)])
+def test_the_kernel_splits_edges_as_the_reference_does(shape):
+    outcomes = []
+    for backend in BACKENDS:
+        dual = RandomState(1).randn(2, *shape)
+        with execution(1, backend):
+            outcomes.append([split_edges(RandomState(0).randn(*shape), dual, 1.5), *dual])
+    np.testing.assert_allclose(*outcomes, atol=1e-14)
 
 
 def test_deconvolution_solves_the_dense_least_squares_problem():

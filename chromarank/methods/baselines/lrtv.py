@@ -11,7 +11,7 @@ from chromarank.methods.engine.rules import Closed
 from chromarank.methods.engine.solvers.base import MEMBERS, Solver
 from chromarank.methods.engine.solvers.direct import Direct
 from chromarank.methods.operators.deconvolution import Deconvolution, noise_gain
-from chromarank.methods.operators.gradient import gradient, gradient_adjoint, laplacian_spectrum, shrink_lengths
+from chromarank.methods.operators.gradient import gradient, gradient_adjoint, laplacian_spectrum, split_edges
 from chromarank.methods.operators.grouping import Grouping, passes_over
 
 _FITTED_SIGMA, _FITTED_RHO, _FITTED_GAIN = 25, 0.3, 0.32
@@ -49,14 +49,13 @@ def lrtv(
     passes = passes_over(image, rule, grouping)
     data, laplacian = Deconvolution(image, kernel), laplacian_spectrum(image.shape)
     estimate = low_rank = data.solve(ratio**2 / 2 * laplacian + EPS)
-    edges, dual, edge_dual = gradient(estimate), np.zeros_like(image), np.zeros((2, *image.shape))
+    edge_pull, penalty = gradient_adjoint(gradient(estimate)), rho + beta * laplacian
+    dual, edge_dual = np.zeros_like(image), np.zeros((2, *image.shape))
     for iteration in range(iterations):
+        rank_pull = rho * (low_rank - dual)
         for _ in range(_TV_STEPS):
-            pull = rho * (low_rank - dual) + beta * gradient_adjoint(edges - edge_dual)
-            estimate = data.solve(rho + beta * laplacian, pull)
-            wanted = gradient(estimate) + edge_dual
-            edges = shrink_lengths(wanted, alpha / beta)
-            edge_dual = wanted - edges
+            estimate = data.solve(penalty, rank_pull + beta * edge_pull)
+            edge_pull = split_edges(estimate, edge_dual, alpha / beta)
         if iteration % _MATCH_EVERY == 0:
             passes.match(estimate, grouping["members"])
         low_rank = passes.run(estimate + dual, level)

@@ -3,6 +3,8 @@
 import numpy as np
 
 from chromarank.core.arrays import EPS, Array, Image
+from chromarank.core.execution import current
+from chromarank.methods.engine.compiling import kernel
 
 
 def gradient(image: Image) -> Array:
@@ -29,3 +31,38 @@ def shrink_lengths(field: Array, threshold: float, axis: int | tuple[int, ...] =
     lengths = np.sqrt(np.sum(field**2, axis=axis, keepdims=True))
     shrunk: Array = field * (np.maximum(lengths - threshold, 0) / np.maximum(lengths, EPS))
     return shrunk
+
+
+def split_edges(image: Image, dual: Array, threshold: float) -> Image:
+    """ADMM's steps for isotropic total variation: e = shrink(D x + u), and u += D x - e in place. Returns D^T (e - u)."""
+    if current().backend == "fast" and image.ndim == 2:
+        return _split_edges(np.ascontiguousarray(image), dual[0], dual[1], threshold)
+    wanted = gradient(image) + dual
+    edges = shrink_lengths(wanted, threshold)
+    dual[:] = wanted - edges
+    return gradient_adjoint(edges - dual)
+
+
+@kernel
+def _split_edges(plane: Array, dual_down: Array, dual_along: Array, threshold: float) -> Array:
+    """The same arithmetic in two sweeps. The first column of `along` repeats its last."""
+    height, width = plane.shape
+    down, along, pull = np.empty((height, width)), np.empty((height, width + 1)), np.empty((height, width))
+    right = np.empty(width)
+    for row in range(height):
+        own, below = plane[row], plane[(row + 1) % height]
+        for i in range(width - 1):
+            right[i] = own[i + 1]
+        right[-1] = own[0]
+        for i in range(width):
+            a, b = below[i] - own[i] + dual_down[row, i], right[i] - own[i] + dual_along[row, i]
+            length = np.sqrt(a * a + b * b)
+            gain = max(length - threshold, 0) / max(length, EPS)
+            rest_a, rest_b = a - a * gain, b - b * gain
+            dual_down[row, i], down[row, i] = rest_a, a * gain - rest_a
+            dual_along[row, i], along[row, i + 1] = rest_b, b * gain - rest_b
+        along[row, 0] = along[row, width]
+    for row in range(height):
+        for i in range(width):
+            pull[row, i] = down[row - 1, i] - down[row, i] + along[row, i] - along[row, i + 1]
+    return pull
