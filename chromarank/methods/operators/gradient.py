@@ -34,7 +34,7 @@ def shrink_lengths(field: Array, threshold: float, axis: int | tuple[int, ...] =
 
 
 def split_edges(image: Image, dual: Array, threshold: float) -> Image:
-    """ADMM's steps for isotropic total variation: e = shrink(D x + u), and u += D x - e in place. Returns D^T (e - u)."""
+    """ADMM's steps for total variation: e = shrink(D x + u), and u += D x - e in place. Returns D^T (e - u)."""
     if current().backend == "fast" and image.ndim == 2:
         return _split_edges(np.ascontiguousarray(image), dual[0], dual[1], threshold)
     wanted = gradient(image) + dual

@@ -13,6 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import chromarank
+from chromarank.methods.baselines.epll import epll
+from chromarank.methods.baselines.noise_clinic.grouping import MARGIN, group_batches
 from chromarank.methods.baselines.noise_clinic.scores import structure_scores
 from chromarank.methods.baselines.shared.patches import Overlap, Patches
 
@@ -53,9 +55,34 @@ def check_structure_scores(rows, columns):
     assert np.isfinite(structure_scores(np.random.RandomState(0).randn(rows, columns, 16).astype(np.float32))).all()
 
 
+@settings(seeded, max_examples=12)
+@given(st.integers(9, 41), st.integers(9, 41), st.sampled_from([5, 20, 40]))
+def check_denoisers(height, width, sigma):
+    image = 255 * np.random.RandomState(0).rand(height, width)
+    for method in ("gid", "ncsr", "pbno"):
+        assert np.isfinite(chromarank.restore(image, method, data_range=255, sigma=sigma, threads=1)).all()
+
+
+@seeded
+@given(st.integers(2, 9), st.integers(1, 60), st.integers(0, 6))
+def check_epll(side, components, spare):
+    random = np.random.RandomState(0)
+    prior = {"weights": np.ones(components), "covariances": 900 * random.rand(components, 1, 1) * np.eye(side**2)}
+    assert np.isfinite(epll(255 * random.rand(side + spare, side + 1), sigma=20, prior=prior, penalties=[1])).all()
+
+
+def check_noise_clinic_groups():
+    guide = np.random.RandomState(0).rand(2 * MARGIN + 3, 2 * MARGIN + 2, 3)
+    for bound in (0.0, 100.0):
+        assert list(group_batches(guide, np.full((3, 2), bound), retire_all=False))
+
+
 if __name__ == "__main__":
     with pytest.raises(IndexError):  # the checking is on
         Patches(np.zeros((4, 4)), 2)[np.array([11])]
     check_bm3d()
     check_patches()
     check_structure_scores()
+    check_denoisers()
+    check_epll()
+    check_noise_clinic_groups()
