@@ -1,171 +1,101 @@
 """The collaborative filter in float32 vector lanes.
 
-A block's transform is separable, and overlapping blocks share its first half. So a *table* holds, for each pixel, the
-transform of the column that starts there, padded to a `pitch` of whole vectors. A block is then `side` consecutive
-entries of the table, and the second half of its transform combines whole vectors, with no shuffle. Estimates are
-summed in a table of the same kind, whose columns are inverted once at the end. The Kaiser window is separable too, and
-is part of the inverse.
+A group's blocks go straight from the plane into a stack of spectra, which stays in the processor's nearest cache, and
+straight back. A block's weight is noted at its corner, and is spread over its window once, at the end.
 """
 
 import numpy as np
 
 from chromarank.core.arrays import Array
-from chromarank.methods.baselines.collaborative.stacks import Integers, analyse, synthesise
-from chromarank.methods.baselines.collaborative.stage import LEAST_SHARE, Groups, Planes, Stage
+from chromarank.methods.baselines.collaborative.eights import SIDE
+from chromarank.methods.baselines.collaborative.spectra import (
+    Integers,
+    Transform,
+    analyse,
+    like_spectra,
+    synthesise,
+    transform_of,
+)
+from chromarank.methods.baselines.collaborative.stacks import group_variances, haar, shrink, undo_haar
+from chromarank.methods.baselines.collaborative.stage import Groups, PlaneFilter, Planes, Stage
 from chromarank.methods.engine.compiling import kernel, routine
-from chromarank.methods.engine.lanes import WIDTH, Floats, Lanes, aligned, if_less, load, maximum, splat, store
+from chromarank.methods.engine.lanes import WIDTH, Floats, aligned, consecutive, load, splat, store
 
-_CERTAIN = 1e15  # a coefficient this large has a gain of exactly 1 in float32, and its square is finite
-
-
-def filter_plane(
-    noisy: Planes, pilot: Planes | None, noise: Array, groups: Groups, stage: Stage
-) -> tuple[Planes, Planes]:
-    """As `reference.filter_plane`."""
-    (height, width), side = noisy.shape, stage.patch_size
-    pitch = -(-side // WIDTH) * WIDTH
-    analysis, synthesis = _padded(stage.analysis.T, pitch, 0), _padded(stage.synthesis.T, pitch, 0)
-    table = _transform_columns(noisy.astype(np.float32).ravel(), width, analysis, side, pitch)
-    pilots = (
-        table if pilot is None else _transform_columns(pilot.astype(np.float32).ravel(), width, analysis, side, pitch)
-    )
-    threshold = float(stage.threshold) if pilot is None else -1.0
-    covariances, window = _padded(noise.mT.reshape(-1, side), pitch, 1), _padded(stage.window[None], pitch, 0)
-    sums, corner_weights = _filter_groups(
-        table, pilots, groups.corners, groups.sizes, width, analysis, synthesis, covariances, threshold, side, pitch
-    )
-    total, weights = _invert_columns(sums, corner_weights, height, width, synthesis, window, side, pitch)
-    return total.reshape(width, -1).T[:height], weights.reshape(width, -1).T[:height]
+_RUN = consecutive(8)
+_SPARE = len(_RUN) * WIDTH  # floats after a plane, for the vectors that overhang it
 
 
-def _padded(matrix: Array, pitch: int, fill: float) -> Floats:
-    padded = np.full((len(matrix), pitch), fill, np.float32)
-    padded[:, : matrix.shape[1]] = matrix
-    return padded.ravel()
+def plane_filter(noise: Array, stage: Stage) -> PlaneFilter:
+    """As `reference.plane_filter`."""
+    transform, covariances = transform_of(stage), like_spectra(noise, fill=1)
+
+    def filter_plane(noisy: Planes, pilot: Planes | None, groups: Groups) -> tuple[Planes, Planes]:
+        plane, width = _flat(noisy), noisy.shape[1]
+        guide, threshold = (plane, float(stage.threshold)) if pilot is None else (_flat(pilot), -1.0)
+        sums, weights = _filter_groups(plane, guide, width, *groups, transform, covariances, len(noise), threshold)
+        return sums[: noisy.size].reshape(noisy.shape), weights[: noisy.size].reshape(noisy.shape)
+
+    return filter_plane
 
 
-@kernel
-def _transform_columns(plane: Floats, width: int, matrix: Floats, side: int, pitch: int) -> Floats:
-    """The plane's table, with spare entries for the padding of the last block."""
-    positions = plane.size - (side - 1) * width
-    table = aligned((positions + 3) * pitch)
-    for lane in range(0, pitch, WIDTH):
-        for position in range(positions):
-            entry = splat(0)
-            for i in range(side):
-                entry += load(matrix, i * pitch + lane) * plane[np.uint64(position + i * width)]
-            store(table, position * pitch + lane, entry)
-    return table
-
-
-@kernel
-def _invert_columns(
-    sums: Floats, corner_weights: Floats, height: int, width: int, matrix: Floats, window: Floats, side: int, pitch: int
-) -> tuple[Floats, Floats]:
-    """The sums of the estimates and of their weights at each pixel, column by column, with `pitch` spare rows."""
-    total, weights = aligned(width * (height + pitch)), aligned(width * (height + pitch))
-    row_weights = aligned(width + WIDTH)
-    for row in range(height - side + 1):
-        for column in range(0, width, WIDTH):
-            weight = splat(0)
-            for j in range(side):
-                weight += load(corner_weights, side + row * width + column - j) * window[np.uint64(j)]
-            store(row_weights, column, weight)
-        for lane in range(0, pitch, WIDTH):
-            for column in range(width):
-                entry, pixels = (row * width + column) * pitch, splat(0)
-                for k in range(side):
-                    pixels += load(matrix, k * pitch + lane) * sums[np.uint64(entry + k)]
-                at = column * (height + pitch) + row + lane
-                store(total, at, load(total, at) + pixels)
-                store(weights, at, load(weights, at) + load(window, lane) * row_weights[np.uint64(column)])
-    return total, weights
-
-
-@routine
-def _group_variances(covariances: Floats, places: Integers, size: int, length: int, variances: Floats) -> None:
-    """The noise in each coefficient of a group, level by level as the Haar transform goes.
-
-    Two blocks' covariances lie as far from the middle of `covariances` as their `places` differ.
-    """
-    middle = covariances.size // length // 2 * length
-    for at in range(0, length, WIDTH):
-        alone = load(covariances, middle + at)
-        for member in range(size):
-            store(variances, member * length + at, alone)
-        gap = 1
-        while gap < size:
-            for first in range(0, size, 2 * gap):
-                shared, a, b = splat(0), first * length + at, (first + gap) * length + at
-                for i in range(first, first + gap):
-                    for j in range(first + gap, first + 2 * gap):
-                        shared += load(covariances, middle + (places[i] - places[j]) * length + at)
-                mean = (load(variances, a) + load(variances, b)) * 0.5
-                store(variances, a, maximum(mean + shared * (1 / gap), alone * LEAST_SHARE))
-                store(variances, b, maximum(mean - shared * (1 / gap), alone * LEAST_SHARE))
-            gap *= 2
-
-
-@routine
-def _shrink(
-    stack: Floats, guide: Floats, size: int, variances: Floats, factor: float, threshold: float, side: int, pitch: int
-) -> Lanes:
-    """Scale `stack` by gains that follow from `guide`, and return the variance that is left, lane by lane."""
-    length, residual = (side + 3) // 4 * 4 * pitch, splat(0)
-    mean, guide[0] = stack[0], _CERTAIN
-    for vector in range(side * pitch // WIDTH):
-        for member in range(size):
-            at = member * length + vector * WIDTH
-            power = load(guide, at) * load(guide, at)
-            variance = load(variances, member * side * pitch + vector * WIDTH) * factor
-            gain = power / (power + variance) if threshold < 0 else if_less(variance * threshold**2, power, 1, 0)
-            store(stack, at, load(stack, at) * gain)
-            residual += gain * gain * variance
-    stack[0] = mean
-    return residual
+def _flat(plane: Planes) -> Floats:
+    flat = np.zeros(plane.size + SIDE * plane.shape[1] + _SPARE, np.float32)
+    flat[: plane.size].reshape(plane.shape)[:] = plane
+    return flat
 
 
 @kernel
 def _filter_groups(
-    table: Floats,
-    pilots: Floats,
+    plane: Floats,
+    pilot: Floats,
+    width: int,
     corners: Integers,
     sizes: Integers,
-    width: int,
-    analysis: Floats,
-    synthesis: Floats,
+    transform: Transform,
     covariances: Floats,
+    lags: int,
     threshold: float,
-    side: int,
-    pitch: int,
 ) -> tuple[Floats, Floats]:
-    """The table of weighted estimates, and each corner's total weight, `side` places on. Wiener if `threshold` < 0."""
-    sums, corner_weights = aligned(table.size), aligned(side + table.size // pitch + WIDTH)
-    blocks = np.empty(corners.shape[1] + 1, np.int32)
-    stack, lanes = aligned(blocks.size * (side + 3) * pitch), aligned(WIDTH)
-    guide = aligned(stack.size) if threshold < 0 else stack
-    lags, places = round((covariances.size // (side * pitch)) ** 0.5), np.empty_like(blocks)
-    variances = aligned(blocks.size * side * pitch)
-    for at in range(variances.size):
-        variances[at] = covariances[at % covariances.size]
+    """The sums of the weighted estimates, and of their weights. The filter is Wiener's if `threshold` is negative."""
+    length, margin, room = transform.length, transform.side * width, (corners.shape[1] + 1) * transform.length
+    sums, weights = aligned(plane.size), aligned(margin + plane.size)
+    stack, variances, weighted_window, lanes = aligned(room), aligned(room), aligned(length), aligned(length)
+    guide = aligned(room) if threshold < 0 else stack
+    places = np.empty(corners.shape[1], np.int32)
+    for at in range(0, room, WIDTH):  # white noise is the same in every group
+        store(variances, at, load(covariances, at % length))
     for group in range(len(corners)):
-        # A lone block is paired with itself. That doubles its power, so the noise's is doubled too.
-        size, factor = max(sizes[group], 2), 2.0 if sizes[group] == 1 else 1.0
-        for member in range(size):
-            blocks[member] = corners[group, min(member, sizes[group] - 1)]
+        blocks, size = corners[group], np.int64(sizes[group])
         if lags > 1:
             for member in range(size):
                 places[member] = blocks[member] // width * lags + blocks[member] % width
-            _group_variances(covariances, places, size, side * pitch, variances)
-            factor = 1.0
-        analyse(table, blocks, size, analysis, side, pitch, stack)
+            group_variances(covariances, places, size, length, variances)
+        analyse(plane, width, blocks, size, transform, stack)
+        haar(stack, size, length)
         if threshold < 0:
-            analyse(pilots, blocks, size, analysis, side, pitch, guide)
-        store(lanes, 0, _shrink(stack, guide, size, variances, factor, threshold, side, pitch))
+            analyse(pilot, width, blocks, size, transform, guide)
+            haar(guide, size, length)
+        store(lanes, 0, shrink(stack, guide, size * length, variances, threshold))
+        undo_haar(stack, size, length)
         residual = 0.0
         for lane in range(WIDTH):
             residual += lanes[lane]
-        synthesise(stack, blocks, size, synthesis, side, pitch, 1 / residual, sums)
+        weight = np.float32(1 / residual)
+        for at in range(0, length, WIDTH):
+            store(weighted_window, at, load(transform.window, at) * weight)
+        synthesise(sums, width, blocks, size, transform, stack, weighted_window)
         for member in range(size):
-            corner_weights[side + blocks[member]] += 1 / residual
-    return sums, corner_weights
+            weights[np.uint64(margin + blocks[member])] += weight
+    for stride in (1, width):
+        _spread(weights, margin, stride, transform.profile)
+    return sums, weights[margin:]
+
+
+@routine
+def _spread(weights: Floats, margin: int, stride: int, profile: Floats) -> None:
+    """Convolve along one axis. It goes backwards, so that it can work in place."""
+    for at in range(margin + ((weights.size - margin) // _SPARE - 1) * _SPARE, margin - 1, -_SPARE):
+        total = splat(0, _RUN)
+        for i in range(profile.size):
+            total += load(weights, at - i * stride, _RUN) * profile[i]
+        store(weights, at, total, _RUN)

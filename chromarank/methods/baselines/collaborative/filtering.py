@@ -1,7 +1,7 @@
 """BM3D's two stages over a whole image.
 
-The work is cut into tiles, each matched and filtered on its own. They depend only on the image's size and are summed
-in order, so the working memory is bounded and the result is the same on any number of threads.
+The work is cut into tiles, each matched and filtered on its own. They depend only on the image's size and the step,
+and are summed in order, so the working memory is bounded and the result is the same on any number of threads.
 """
 
 import itertools
@@ -18,7 +18,8 @@ from chromarank.methods.baselines.collaborative.stage import Groups, Planes, Sta
 from chromarank.methods.engine.matching import match
 from chromarank.methods.operators.planes import from_planes, to_planes, working_type
 
-_TILE = 128  # pixels; a tile's tables then stay in the processor's cache
+_MOST_KEYS = 48  # along a tile: enough to hide Python's cost, and few enough to share out
+_LONGEST_UNCUT = 128  # pixels
 LEAST_VARIANCE = 1e-12  # keeps the gains and weights finite in a channel without noise
 
 
@@ -60,11 +61,12 @@ def run_stage(
 ) -> Planes:
     """Group the blocks of the plane `guide`, filter those groups in each channel, and aggregate.
 
-    `noise` holds each channel's, as `reference.filter_plane` takes it. Groups are taken from `known` where it has
+    `noise` holds each channel's, as `reference.plane_filter` takes it. Groups are taken from `known` where it has
     them, and are added to it otherwise.
     """
-    filter_plane = fast.filter_plane if current().backend == "fast" else reference.filter_plane
-    noise = np.broadcast_to(noise, (len(noisy), *noise.shape[1:3], *stage.analysis.shape))
+    plane_filter = fast.plane_filter if current().backend == "fast" else reference.plane_filter
+    noise = np.broadcast_to(noise, (len(noisy), *noise.shape[1:3], stage.patch_size, stage.patch_size))
+    filters = [plane_filter(each, stage) for each in noise]
     tiles = list(itertools.product(*(_spans(length, stage) for length in guide.shape)))
 
     def filter_tile(number: int) -> list[tuple[Planes, Planes]]:
@@ -74,7 +76,7 @@ def run_stage(
         if known is not None:
             known[number] = groups
         return [
-            filter_plane(plane[area], None if pilot is None else pilot[channel][area], noise[channel], groups, stage)
+            filters[channel](plane[area], None if pilot is None else pilot[channel][area], groups)
             for channel, plane in enumerate(noisy)
         ]
 
@@ -90,21 +92,18 @@ def run_stage(
 def _spans(length: int, stage: Stage) -> list[_Span]:
     last = length - stage.patch_size
     corners = np.r_[0 : last : stage.step, last]
+    parts = max(math.ceil(len(corners) / _MOST_KEYS), 2 if length > _LONGEST_UNCUT else 1)
     spans = []
-    for keys in np.array_split(corners, min(math.ceil(length / _TILE), len(corners))):
+    for keys in np.array_split(corners, min(parts, len(corners))):
         start, stop = max(keys[0] - stage.radius, 0), min(keys[-1] + stage.radius, last) + stage.patch_size
         spans.append(_Span(slice(start, stop), keys - start))
     return spans
 
 
 def _group(guide: Planes, rows: _Span, columns: _Span, stage: Stage) -> Groups:
-    matches = match(
-        guide.astype(float),
-        rows.keys,
-        columns.keys,
-        side=stage.patch_size,
-        radius=stage.radius,
-        count=stage.members,
-    )
-    near = 1 + np.count_nonzero(matches.distances[:, 1:] < stage.max_distance * stage.patch_size**2, axis=1)
-    return Groups(matches.corners, 2 ** np.log2(near).astype(np.int32))
+    matches = match(guide, rows.keys, columns.keys, side=stage.patch_size, radius=stage.radius, count=stage.members)
+    sizes, size = np.ones(len(matches.corners), np.int32), 2
+    while size <= matches.corners.shape[1]:
+        sizes[matches.distances[:, size - 1] < stage.max_distance * stage.patch_size**2] = size
+        size *= 2
+    return Groups(matches.corners, sizes)

@@ -1,22 +1,25 @@
 """The collaborative filter in plain float64 NumPy, one group at a time."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from chromarank.core.arrays import Array
-from chromarank.methods.baselines.collaborative.stage import LEAST_SHARE, Groups, Planes, Stage
+from chromarank.methods.baselines.collaborative.stage import LEAST_SHARE, Groups, PlaneFilter, Planes, Stage
 from chromarank.methods.baselines.collaborative.transforms import transform_matrix
 
 
-def filter_plane(
-    noisy: Planes, pilot: Planes | None, noise: Array, groups: Groups, stage: Stage
-) -> tuple[Planes, Planes]:
-    """The weighted sum of all block estimates at each pixel, and the sum of their weights.
+def plane_filter(noise: Array, stage: Stage) -> PlaneFilter:
+    """Without a pilot the filter hard-thresholds each group's spectrum, and with one it is Wiener's.
 
     `noise` is lags x lags x side x side: the covariance of each coefficient between two blocks, by their offset, with
-    no offset in the middle. With a single lag, blocks count as independent. Without a pilot the spectrum is
-    hard-thresholded, and with one it is Wiener-filtered.
+    no offset in the middle. With a single lag, blocks count as independent.
     """
+    return partial(_filter, noise, stage)
+
+
+def _filter(noise: Array, stage: Stage, noisy: Planes, pilot: Planes | None, groups: Groups) -> tuple[Planes, Planes]:
     total, weights = np.zeros(noisy.size), np.zeros(noisy.size)
     block = np.arange(stage.patch_size)[:, None] * noisy.shape[1] + np.arange(stage.patch_size)
     haars = {size: transform_matrix("haar", size) for size in np.unique(groups.sizes)}

@@ -1,92 +1,113 @@
-"""The 3-D transform of a group, from a table of column transforms to a stack and back.
+"""What is done across a stack of spectra, each of `length` floats: the Haar transform, its noise, and the shrinkage.
 
-A *stack* holds a group's spectra. Each has `side` entries of `pitch` floats, rounded up to a multiple of four entries,
-and all padding is zero.
+The transform works in place. Each level leaves the sum of two spectra in the first and their difference in the second.
 """
 
-import numpy as np
-from numpy.typing import NDArray
-
+from chromarank.methods.baselines.collaborative.spectra import Integers
+from chromarank.methods.baselines.collaborative.stage import LEAST_SHARE
+from chromarank.methods.engine.blocks import add_up
 from chromarank.methods.engine.compiling import inline, routine
-from chromarank.methods.engine.lanes import WIDTH, Floats, Lanes, load, splat, store
-
-Integers = NDArray[np.int32]
+from chromarank.methods.engine.lanes import WIDTH, Floats, Lanes, consecutive, if_less, load, maximum, splat, store
 
 _ROOT_HALF = 0.5**0.5
-
-
-@inline
-def _products(matrix: Floats, k: int, source: Floats, a: int, b: int, side: int, pitch: int) -> tuple[Lanes, ...]:
-    """Outputs k to k + 3 of the transform along the blocks at `a` and `b`. Eight sums hide the adder's latency."""
-    a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = splat(0)
-    for j in range(side):
-        at = j * pitch
-        u, v = load(source, a + at), load(source, b + at)
-        m0, m1 = splat(matrix[np.uint64(at + k)]), splat(matrix[np.uint64(at + k + 1)])
-        m2, m3 = splat(matrix[np.uint64(at + k + 2)]), splat(matrix[np.uint64(at + k + 3)])
-        a0, a1, a2, a3 = a0 + m0 * u, a1 + m1 * u, a2 + m2 * u, a3 + m3 * u
-        b0, b1, b2, b3 = b0 + m0 * v, b1 + m1 * v, b2 + m2 * v, b3 + m3 * v
-    return a0, a1, a2, a3, b0, b1, b2, b3
-
-
-@inline
-def _butterfly(stack: Floats, a: int, b: int, u: Lanes, v: Lanes) -> None:
-    store(stack, a, (u + v) * _ROOT_HALF)
-    store(stack, b, (u - v) * _ROOT_HALF)
-
-
-@inline
-def _haar_level(stack: Floats, size: int, length: int, gap: int) -> None:
-    """One level of the transform across blocks, in place. It is its own inverse."""
-    for first in range(0, size * length, 2 * gap * length):
-        for vector in range(length // WIDTH):
-            a = first + vector * WIDTH
-            _butterfly(stack, a, a + gap * length, load(stack, a), load(stack, a + gap * length))
+_CERTAIN = 1e15  # a coefficient this large has a gain of exactly 1 in float32, and its square is finite
+_PAIR, _FOUR = consecutive(2), consecutive(4)  # a spectrum is a whole number of either
 
 
 @routine
-def analyse(table: Floats, blocks: Integers, size: int, matrix: Floats, side: int, pitch: int, stack: Floats) -> None:
-    """Fill `stack` with a group's 3-D spectrum. Blocks go in pairs, which gives the first Haar level for free."""
-    length = (side + 3) // 4 * 4 * pitch
-    for member in range(0, size, 2):
-        a, b = blocks[member] * pitch, blocks[member + 1] * pitch
-        for lane in range(0, pitch, WIDTH):
-            for k in range(0, side, 4):
-                a0, a1, a2, a3, b0, b1, b2, b3 = _products(matrix, k, table, a + lane, b + lane, side, pitch)
-                at = member * length + k * pitch + lane
-                _butterfly(stack, at, at + length, a0, b0)
-                _butterfly(stack, at + pitch, at + pitch + length, a1, b1)
-                _butterfly(stack, at + 2 * pitch, at + 2 * pitch + length, a2, b2)
-                _butterfly(stack, at + 3 * pitch, at + 3 * pitch + length, a3, b3)
-    gap = 2
-    while gap < size:
-        _haar_level(stack, size, length, gap)
-        gap *= 2
-
-
-@inline
-def _add_pair(sums: Floats, a: int, b: int, u: Lanes, v: Lanes, weight: Lanes) -> None:
-    store(sums, a, load(sums, a) + (u + v) * weight)
-    store(sums, b, load(sums, b) + (u - v) * weight)
+def haar(stack: Floats, size: int, length: int) -> None:
+    """Two levels go in one sweep, which spares a third of the stores."""
+    end, gap = size * length, length
+    while 4 * gap <= end:
+        for first in range(0, end, 4 * gap):
+            for at in range(first, first + length, 2 * WIDTH):
+                a, b, c, d = _load_four(stack, at, gap)
+                low, high = (a + b) * 0.5, (c + d) * 0.5
+                _store_four(stack, at, gap, low + high, (a - b) * _ROOT_HALF, low - high, (c - d) * _ROOT_HALF)
+        gap *= 4
+    if gap < end:
+        _last_level(stack, length, gap)
 
 
 @routine
-def synthesise(
-    stack: Floats, blocks: Integers, size: int, matrix: Floats, side: int, pitch: int, weight: float, sums: Floats
-) -> None:
-    """Undo `analyse`, and add the weighted blocks to the table `sums`."""
-    length, scale = (side + 3) // 4 * 4 * pitch, splat(weight * _ROOT_HALF)
-    gap = size // 2
-    while gap > 1:
-        _haar_level(stack, size, length, gap)
-        gap //= 2
-    for member in range(0, size, 2):
-        for lane in range(0, pitch, WIDTH):
-            at = member * length + lane
-            for k in range(0, side, 4):
-                u0, u1, u2, u3, v0, v1, v2, v3 = _products(matrix, k, stack, at, at + length, side, pitch)
-                a, b = (blocks[member] + k) * pitch + lane, (blocks[member + 1] + k) * pitch + lane
-                _add_pair(sums, a, b, u0, v0, scale)
-                _add_pair(sums, a + pitch, b + pitch, u1, v1, scale)
-                _add_pair(sums, a + 2 * pitch, b + 2 * pitch, u2, v2, scale)
-                _add_pair(sums, a + 3 * pitch, b + 3 * pitch, u3, v3, scale)
+def undo_haar(stack: Floats, size: int, length: int) -> None:
+    end, gap = size * length, length
+    while 4 * gap <= end:
+        gap *= 4
+    if gap < end:
+        _last_level(stack, length, gap)
+    while gap > length:
+        gap >>= 2
+        for first in range(0, end, 4 * gap):
+            for at in range(first, first + length, 2 * WIDTH):
+                a, b, c, d = _load_four(stack, at, gap)
+                low, high, b, d = (a + c) * 0.5, (a - c) * 0.5, b * _ROOT_HALF, d * _ROOT_HALF
+                _store_four(stack, at, gap, low + b, low - b, high + d, high - d)
+
+
+@inline
+def _last_level(stack: Floats, length: int, gap: int) -> None:
+    """It is its own inverse."""
+    for at in range(0, length, 2 * WIDTH):
+        a, b = load(stack, at, _PAIR), load(stack, at + gap, _PAIR)
+        store(stack, at, (a + b) * _ROOT_HALF, _PAIR)
+        store(stack, at + gap, (a - b) * _ROOT_HALF, _PAIR)
+
+
+@inline
+def _load_four(stack: Floats, at: int, gap: int) -> tuple[Lanes, ...]:
+    a, b = load(stack, at, _PAIR), load(stack, at + gap, _PAIR)
+    return a, b, load(stack, at + 2 * gap, _PAIR), load(stack, at + 3 * gap, _PAIR)
+
+
+@inline
+def _store_four(stack: Floats, at: int, gap: int, a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> None:
+    store(stack, at, a, _PAIR)
+    store(stack, at + gap, b, _PAIR)
+    store(stack, at + 2 * gap, c, _PAIR)
+    store(stack, at + 3 * gap, d, _PAIR)
+
+
+@routine
+def group_variances(covariances: Floats, places: Integers, size: int, length: int, variances: Floats) -> None:
+    """The noise in each coefficient of a group, level by level as the Haar transform goes.
+
+    Two blocks' covariances lie as far from the middle of `covariances` as their `places` differ.
+    """
+    middle = covariances.size // length // 2 * length
+    for at in range(0, length, 4 * WIDTH):
+        alone = load(covariances, middle + at, _FOUR)
+        for member in range(size):
+            store(variances, member * length + at, alone, _FOUR)
+        gap = 1
+        while gap < size:
+            for first in range(0, size, 2 * gap):
+                shared, a, b = splat(0, _FOUR), first * length + at, (first + gap) * length + at
+                for i in range(first, first + gap):
+                    for j in range(first + gap, first + 2 * gap):
+                        shared += load(covariances, middle + (places[i] - places[j]) * length + at, _FOUR)
+                mean = (load(variances, a, _FOUR) + load(variances, b, _FOUR)) * 0.5
+                store(variances, a, maximum(mean + shared * (1 / gap), alone * LEAST_SHARE), _FOUR)
+                store(variances, b, maximum(mean - shared * (1 / gap), alone * LEAST_SHARE), _FOUR)
+            gap *= 2
+
+
+@routine
+def shrink(stack: Floats, guide: Floats, end: int, variances: Floats, threshold: float) -> Lanes:
+    """Scale `stack` by gains that follow from `guide`, and return the variance that is left, lane by lane.
+
+    The gains are Wiener's if `threshold` is negative. The group's mean is kept.
+    """
+    residual, squared = splat(0, _FOUR), splat(threshold * threshold)
+    mean, guide[0] = stack[0], _CERTAIN
+    for at in range(0, end, 4 * WIDTH):
+        power, variance = load(guide, at, _FOUR) * load(guide, at, _FOUR), load(variances, at, _FOUR)
+        if threshold < 0:
+            gain = power / (power + variance)
+            store(stack, at, load(stack, at, _FOUR) * gain, _FOUR)
+            residual += gain * gain * variance
+        else:
+            store(stack, at, if_less(variance * squared, power, load(guide, at, _FOUR), 0), _FOUR)
+            residual += if_less(variance * squared, power, variance, 0)
+    stack[0] = mean
+    return add_up(splat(0), residual)

@@ -1,8 +1,9 @@
 """The settings of BM3D's two stages, and the groups that a stage works on."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,7 +72,10 @@ def stages(given: Settings) -> tuple[Stage, Stage]:
     return Stage(*hard, *both, given["hard_transform"], given["hard_threshold"]), Stage(*wiener, *both)
 
 
-@dataclass(frozen=True)
-class Groups:
+class Groups(NamedTuple):
     corners: NDArray[np.int32]  # keys x members, as flat positions, nearest first
     sizes: NDArray[np.int32]  # how many of each row's blocks take part: a power of two
+
+
+# From a noisy plane, its pilot if any and their groups, to the sums of the weighted estimates and of their weights.
+PlaneFilter = Callable[[Planes, Planes | None, Groups], tuple[Planes, Planes]]
