@@ -10,14 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chromarank.core.arrays import Array
-from chromarank.methods.engine.blocks import slide, take
+from chromarank.methods.engine.blocks import slide, split
 from chromarank.methods.engine.compiling import inline, kernel, routine
 from chromarank.methods.engine.lanes import WIDTH, Floats, Lanes, aligned, consecutive, load, splat, store
-from chromarank.methods.engine.selection import SLACK, Indices, scratch_size, select_smallest
+from chromarank.methods.engine.selection import SLACK, Indices, Scratch, scratch_for, select_smallest
 
 _RUN = 16  # keys whose distances are held at once
-_ROWS = consecutive(WIDTH // 2)  # a quarter of the registers
+_ROWS = consecutive(5 if WIDTH == 8 else 8)  # a block and its sums take most of the registers
 _BLOCK = len(_ROWS) * WIDTH
+
+Place = tuple[int, int]  # a row and a column
+Range = tuple[int, int]  # a start and a stop
 
 
 class Search(NamedTuple):
@@ -32,6 +35,22 @@ class Search(NamedTuple):
     includes_key: bool
 
 
+class Workspace(NamedTuple):
+    windows: Floats  # the distances of a run's keys, each row by row with 2 radius + 1 to a row
+    pitch: int  # from one key's window to the next
+    shifts: Indices  # from a place in a window to that in the image
+    column_sums: Floats
+    scratch: Scratch
+
+
+def workspace(search: Search, count: int) -> Workspace:
+    span = 2 * search.radius + 1
+    pitch = (((span + len(_ROWS)) * span + SLACK) // WIDTH + 1 | 1) * WIDTH
+    shifts = np.arange(span, dtype=np.int64)[:, None] * search.width + np.arange(-search.radius, search.radius + 1)
+    windows, column_sums = aligned(_RUN * pitch), aligned(_RUN * search.side * _BLOCK)
+    return Workspace(windows, pitch, shifts.ravel(), column_sums, scratch_for(span * span, count))
+
+
 def padded(planes: Array, scale: float, radius: int) -> Floats:
     """The scaled planes with infinity to the left, the right and below, so that no candidate there is ever near."""
     channels, height, width = planes.shape
@@ -42,93 +61,97 @@ def padded(planes: Array, scale: float, radius: int) -> Floats:
 
 @kernel
 def find_nearest(
-    keys: Floats, candidates: Floats, search: Search, corners: NDArray[np.int32], distances: Floats
+    keys: Floats,
+    candidates: Floats,
+    scale: float,
+    search: Search,
+    space: Workspace,
+    corners: NDArray[np.int32],
+    distances: Floats,
 ) -> None:
-    """A key's window of distances is stored row by row, 2 radius + 1 to a row."""
-    radius, span, count = search.radius, 2 * search.radius + 1, corners.shape[1]
-    pitch = (((span + len(_ROWS)) * span + SLACK) // WIDTH + 1 | 1) * WIDTH
-    windows, scratch = aligned(_RUN * pitch), aligned(scratch_size(span * span, count))
-    column_sums, window_rows = aligned(_RUN * search.side * _BLOCK), np.empty(len(_ROWS), np.int64)
-    chosen, tally, shifts = (
-        np.empty(count, np.int64),
-        np.empty(2 * scratch.size, np.int64),
-        np.empty(span * span, np.int64),
-    )
-    for at in range(span * span):
-        shifts[at] = at // span * search.width + at % span - radius
-    for row in range(len(_ROWS)):
-        window_rows[row] = row * span
-    for i, centre in enumerate(search.centre_rows):
-        top, bottom = max(centre - radius, 0), min(centre + radius, search.height - search.side) + 1
+    """Fill `corners` and `distances`, from planes that `padded` has divided by `scale`."""
+    for i in range(search.rows.size):
+        centre = search.centre_rows[i]
+        rows = max(centre - search.radius, 0), min(centre + search.radius, search.height - search.side) + 1
         for first in range(0, search.columns.size, _RUN):
             run = first, min(first + _RUN, search.columns.size)
-            for row in range(top, bottom, len(_ROWS)):
-                for left in range((span - 1) // WIDTH * WIDTH, -1, -WIDTH):  # the last overhangs, so it goes first
-                    target = windows[(row - top) * span + left :]
-                    _measure(
-                        keys,
-                        candidates,
-                        search,
-                        search.rows[i],
-                        run,
-                        row,
-                        left,
-                        column_sums,
-                        target,
-                        pitch,
-                        window_rows,
-                    )
-            for j in range(*run):
-                window, key = windows[(j - first) * pitch : (j - first + 1) * pitch], i * search.columns.size + j
-                if search.includes_key:
-                    window[(centre - top) * span + radius] = -1
-                select_smallest(window, (bottom - top) * span, chosen, scratch, tally)
-                for member, at in enumerate(chosen):  # type: ignore[assignment]
-                    corners[key, member] = top * search.width + search.centre_columns[j] + shifts[np.uint64(at)]
-                    distances[key, member] = max(window[np.uint64(at)], 0)
+            _measure(keys, candidates, search, space, i, run, rows)
+            _choose(scale, search, space, i, run, rows, corners, distances)
+
+
+@routine
+def _choose(
+    scale: float,
+    search: Search,
+    space: Workspace,
+    i: int,
+    run: Range,
+    rows: Range,
+    corners: NDArray[np.int32],
+    distances: Floats,
+) -> None:
+    """Note the nearest candidates in the windows that `_measure` has filled."""
+    (top, bottom), span, count = rows, 2 * search.radius + 1, corners.shape[1]
+    for j in range(*run):
+        window, key = space.windows[(j - run[0]) * space.pitch :], np.uint64(i * search.columns.size + j)
+        if search.includes_key:
+            window[(search.centre_rows[i] - top) * span + search.radius] = -1
+        select_smallest(window, (bottom - top) * span, count, space.scratch)
+        origin = top * search.width + search.centre_columns[j]
+        for member in range(count):
+            at = np.uint64(space.scratch.ordered[member])
+            corners[key, member] = origin + space.shifts[at]
+            distances[key, member] = max(window[at], np.float32(0)) * scale * scale
 
 
 @routine
 def _measure(
-    keys: Floats,
-    candidates: Floats,
-    search: Search,
-    key_row: int,
-    run: tuple[int, int],
-    row: int,
-    left: int,
-    column_sums: Floats,
-    windows: Floats,
-    pitch: int,
-    window_rows: Indices,
+    keys: Floats, candidates: Floats, search: Search, space: Workspace, i: int, run: Range, rows: Range
 ) -> None:
-    """The distances from each key of a run to the block of candidates at `row`, `left` of its window."""
-    side, summed, covered, shift = search.side, 0, 0, 0
-    for j in range(*run):
-        corner, centre = int(search.columns[j]), int(search.centre_columns[j])
-        if centre - corner != shift:  # other candidates, so the columns so far do not serve
-            shift, covered = centre - corner, 0
-        for column in range(max(corner, covered), corner + side):
-            total = _column_sum(keys, key_row, column + search.radius, candidates, row, column + shift + left, side)
-            store(column_sums, summed * _BLOCK, total, _ROWS)
-            summed += 1
-        covered, total = corner + side, splat(0, _ROWS)
-        for column in range(summed - side, summed):
-            total += load(column_sums, column * _BLOCK, _ROWS)
-        store(windows, (j - run[0]) * pitch, total, take(window_rows, 0, len(_ROWS), _ROWS))
+    """Fill the windows of a run of keys in their row `i`, for the candidates in `rows`."""
+    (top, bottom), key_row = rows, search.rows[i]
+    side, span, column_sums = search.side, 2 * search.radius + 1, space.column_sums
+    for row in range(top, bottom, len(_ROWS)):
+        for left in range((span - 1) // WIDTH * WIDTH, -1, -WIDTH):  # the last overhangs, so it goes first
+            summed = covered = shift = 0
+            for j in range(*run):
+                corner, centre = search.columns[np.uint64(j)], search.centre_columns[np.uint64(j)]
+                if centre - corner != shift:  # other candidates, so the columns so far do not serve
+                    shift, covered = centre - corner, 0
+                for column in range(max(corner, covered), corner + side):
+                    key, candidate = (key_row, column + search.radius), (row, column + shift + left)
+                    store(column_sums, summed, _column_sum(keys, key, candidates, candidate, side), _ROWS)
+                    summed += _BLOCK
+                covered, total = corner + side, load(column_sums, summed - side * _BLOCK, _ROWS)
+                for column in range(1, side):
+                    total += load(column_sums, summed + (column - side) * _BLOCK, _ROWS)
+                at = (j - run[0]) * space.pitch + (row - top) * span + left
+                for vector in split(total):
+                    store(space.windows, at, vector)
+                    at += span
 
 
 @inline
-def _column_sum(
-    keys: Floats, key_row: int, key_column: int, candidates: Floats, row: int, column: int, side: int
-) -> Lanes:
+def _column_sum(keys: Floats, key: Place, candidates: Floats, candidate: Place, side: int) -> Lanes:
+    """The usual sides are spelt out, so that their loops are unrolled and the block slides for nothing."""
+    if side == 8:
+        return _slide_down(keys, key, candidates, candidate, 8)
+    if side == 7:
+        return _slide_down(keys, key, candidates, candidate, 7)
+    if side == 6:
+        return _slide_down(keys, key, candidates, candidate, 6)
+    return _slide_down(keys, key, candidates, candidate, side)
+
+
+@inline
+def _slide_down(keys: Floats, key: Place, candidates: Floats, candidate: Place, side: int) -> Lanes:
     (channels, height, width), total = candidates.shape, splat(0, _ROWS)
     for channel in range(channels):
-        at, block = (channel * height + row) * width + column, splat(0, _ROWS)
+        at, block = (channel * height + candidate[0]) * width + candidate[1], splat(0, _ROWS)
         for _ in range(len(_ROWS) - 1):
             block, at = slide(block, load(candidates, at)), at + width
         for i in range(side):
             block, at = slide(block, load(candidates, at)), at + width
-            difference = block - keys[np.uint64(channel), np.uint64(key_row + i), np.uint64(key_column)]
+            difference = block - keys[np.uint64(channel), np.uint64(key[0] + i), np.uint64(key[1])]
             total += difference * difference
     return total

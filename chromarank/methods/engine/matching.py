@@ -1,5 +1,6 @@
 """Block matching: for each key patch, the nearest patches within a radius."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import NDArray
 
 from chromarank.core.arrays import Image
 from chromarank.core.execution import current
-from chromarank.methods.engine.distances import Search, find_nearest, padded
+from chromarank.methods.engine.distances import Search, find_nearest, padded, workspace
 from chromarank.methods.engine.lanes import Floats
 from chromarank.methods.engine.selection import Indices
 
@@ -44,15 +45,15 @@ def match(
     matches = Matches(np.empty(size, np.int32), np.empty(size, np.float32))
     rows, columns, centre_rows, centre_columns = (np.array(axis, np.int64) for axis in (rows, columns, *centres))
     search = Search(rows, columns, centre_rows, centre_columns, int(side), int(radius), height, width, among is None)
-    keys, candidates = (np.moveaxis(np.atleast_3d(each), 2, 0) for each in (image, other))
+    keys, candidates = (np.atleast_3d(each).transpose(2, 0, 1) for each in (image, other))
     if current().backend == "reference":
         _match_plainly(keys, candidates, search, matches)
         return matches
-    scale = 2.0 ** np.frexp(max(keys.max(), -keys.min()))[1]  # exact, and keeps squares within float32's range
+    scale = 2.0 ** math.frexp(max(keys.max(), -keys.min()))[1]  # exact, and keeps squares within float32's range
     scaled = padded(candidates, scale, radius)
-    find_nearest(padded(keys, scale, radius) if among else scaled, scaled, search, *matches)
-    with np.errstate(over="ignore"):
-        np.multiply(matches.distances, scale**2, out=matches.distances, casting="same_kind")
+    find_nearest(
+        padded(keys, scale, radius) if among else scaled, scaled, scale, search, workspace(search, size[1]), *matches
+    )
     return matches
 
 
