@@ -31,22 +31,29 @@ Then add --peer peer/bin/python."""
 
 SIGMA = 25
 
-
-def our_bm3d(hard_step, wiener_step, radius):
-    quick = {"wiener_members": 16}
-    return {"hard_step": hard_step, "wiener_step": wiener_step, "radius": radius} | quick
-
-
-def their_bm3d(hard_step, wiener_step, radius):
-    """Its sigma is on another scale."""
-    return [
-        ("bm3dcpu", "BM3D", {"sigma": 36, "block_step": step, "bm_range": radius}) for step in (hard_step, wiener_step)
-    ]
-
-
-# Each side's steps and radii, like its other settings, were chosen on Lena, Barbara, Boat and Hill.
-OURS = [(8, 8, 3), (8, 8, 7), (6, 6, 7), (5, 5, 11)]
-THEIRS = [(8, 8, 4), (6, 6, 4), (6, 6, 9), (4, 4, 9), (3, 3, 13)]
+# Both lists come from the same search for PSNR against time, on Lena, Barbara, Boat and Hill. A pair is for the two
+# stages. Unequal steps help both programs, as the second stage's blocks then straddle the first's.
+OURS = [  # steps, radius, members, threshold
+    ((7, 8), 3, (4, 8), 3.0),
+    ((7, 8), 3, (8, 8), 3.0),
+    ((7, 8), 7, (8, 16), 2.9),
+    ((7, 8), 7, (16, 16), 2.8),
+    ((6, 7), 7, (16, 16), 2.8),
+    ((6, 7), 11, (16, 16), 2.8),
+    ((5, 7), 11, (16, 16), 2.8),
+    ((4, 5), 11, (16, 16), 2.7),
+    ((4, 5), 15, (16, 16), 2.7),
+]
+THEIRS = [  # steps, radii, sigmas; theirs is on another scale
+    ((7, 8), (3, 3), (36, 45)),
+    ((7, 8), (4, 3), (36, 45)),
+    ((6, 7), (5, 4), (36, 42)),
+    ((5, 6), (6, 5), (36, 39)),
+    ((4, 5), (7, 7), (36, 36)),
+    ((4, 5), (11, 7), (36, 36)),
+    ((3, 4), (11, 9), (36, 33)),
+    ((3, 4), (13, 9), (36, 33)),
+]
 WNNM_PASSES = [(8, 8, 8, 7), (8, 4, 32, 15), (7, 4, 80, 30)]  # side, step, members, radius; the first is their default
 
 
@@ -73,7 +80,7 @@ def bm3d_peer(options):
         for point in points:
             yield {
                 "Program": program,
-                "Steps, radius": point.setting,
+                "Setting": point.setting,
                 "PSNR": f"{point.psnr:.2f}",
                 "Milliseconds": spread(1000 * point.seconds, 0),
                 "Our speed at this PSNR": notes.get(point.setting, ""),
@@ -130,11 +137,27 @@ def _ratio(point, ours):
 def _bm3d_points(python, repeats):
     clean, noisy = _images()
     with _peer(python, noisy) as peer:
-        calls = [("{} and {}, {}".format(*it), partial(_ours, noisy, "bm3d", our_bm3d(*it))) for it in OURS]
+        calls = [_our_bm3d(noisy, *setting) for setting in OURS]
         calls += [("defaults", partial(_ours, noisy, "bm3d", {}))]
-        calls += [("{} and {}, {}".format(*it), partial(peer, their_bm3d(*it))) for it in THEIRS]
+        calls += [_their_bm3d(peer, *setting) for setting in THEIRS]
         points = _in_turn(calls, clean, repeats)
     return points[: -len(THEIRS)], points[-len(THEIRS) :]
+
+
+def _our_bm3d(noisy, steps, radius, members, threshold):
+    parameters = {"radius": radius, "hard_threshold": threshold}
+    for stage, step, count in zip(("hard", "wiener"), steps, members, strict=True):
+        # A small window seldom has enough blocks within the default distance, so any may join.
+        parameters |= {f"{stage}_step": step, f"{stage}_members": count, f"{stage}_max_distance": 25000}
+    return f"steps {steps}, radius {radius}, members {members}", partial(_ours, noisy, "bm3d", parameters)
+
+
+def _their_bm3d(peer, steps, radii, sigmas):
+    stages = [
+        ("bm3dcpu", "BM3D", {"block_step": step, "bm_range": radius, "sigma": sigma})
+        for step, radius, sigma in zip(steps, radii, sigmas, strict=True)
+    ]
+    return f"steps {steps}, radii {radii}", partial(peer, stages)
 
 
 def _images():
