@@ -7,9 +7,9 @@ each step loads one new vector. A patch's column is summed once, and serves ever
 from typing import NamedTuple
 
 import numpy as np
+from numba import int64
 from numpy.typing import NDArray
 
-from chromarank.core.arrays import Array
 from chromarank.methods.engine.blocks import slide, split
 from chromarank.methods.engine.compiling import inline, kernel, routine
 from chromarank.methods.engine.lanes import WIDTH, Floats, Lanes, aligned, consecutive, load, splat, store
@@ -51,7 +51,7 @@ def workspace(search: Search, count: int) -> Workspace:
     return Workspace(windows, pitch, shifts.ravel(), column_sums, scratch_for(span * span, count))
 
 
-def padded(planes: Array, scale: float, radius: int) -> Floats:
+def padded(planes: NDArray[np.floating], scale: float, radius: int) -> Floats:
     """The scaled planes with infinity to the left, the right and below, so that no candidate there is ever near."""
     channels, height, width = planes.shape
     result = np.full((channels, height + len(_ROWS), width + 2 * radius + WIDTH), np.inf, np.float32)
@@ -133,13 +133,16 @@ def _measure(
 
 @inline
 def _column_sum(keys: Floats, key: Place, candidates: Floats, candidate: Place, side: int) -> Lanes:
-    """The usual sides are spelt out, so that their loops are unrolled and the block slides for nothing."""
+    """The usual sides are spelt out, so that their loops are unrolled and the block slides for nothing.
+
+    Numba would compile the callee anew for each bare number, hence the casts.
+    """
     if side == 8:
-        return _slide_down(keys, key, candidates, candidate, 8)
+        return _slide_down(keys, key, candidates, candidate, int64(8))
     if side == 7:
-        return _slide_down(keys, key, candidates, candidate, 7)
+        return _slide_down(keys, key, candidates, candidate, int64(7))
     if side == 6:
-        return _slide_down(keys, key, candidates, candidate, 6)
+        return _slide_down(keys, key, candidates, candidate, int64(6))
     return _slide_down(keys, key, candidates, candidate, side)
 
 

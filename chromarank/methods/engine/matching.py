@@ -12,6 +12,8 @@ from chromarank.methods.engine.distances import Search, find_nearest, padded, wo
 from chromarank.methods.engine.lanes import Floats
 from chromarank.methods.engine.selection import Indices
 
+Samples = NDArray[np.floating]  # an image in either precision
+
 
 class Matches(NamedTuple):
     """One row for each key, in row-major order: the key, and then the others from the nearest, ties in raster order."""
@@ -35,7 +37,14 @@ def key_corners(length: int, side: int, step: int) -> Indices:
 
 
 def match(
-    image: Image, rows: Indices, columns: Indices, *, side: int, radius: int, count: int, among: Elsewhere | None = None
+    image: Samples,
+    rows: Indices,
+    columns: Indices,
+    *,
+    side: int,
+    radius: int,
+    count: int,
+    among: Elsewhere | None = None,
 ) -> Matches:
     """Match the keys at `rows` x `columns`, which ascend. `count` is cut to the candidates that a corner key has."""
     other, centres = (among.image, (among.rows, among.columns)) if among else (image, (rows, columns))
@@ -57,7 +66,7 @@ def match(
     return matches
 
 
-def _match_plainly(keys: Image, candidates: Image, search: Search, matches: Matches) -> None:
+def _match_plainly(keys: Samples, candidates: Samples, search: Search, matches: Matches) -> None:
     side, radius, count = search.side, search.radius, matches.corners.shape[1]
     patches = np.lib.stride_tricks.sliding_window_view(candidates, (side, side), axis=(1, 2)).transpose(1, 2, 0, 3, 4)
     first, last = max(search.centre_columns[0] - radius, 0), search.centre_columns[-1] + radius
