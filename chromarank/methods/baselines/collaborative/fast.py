@@ -4,11 +4,13 @@ A group's blocks go straight from the plane into a stack of spectra, which stays
 straight back. A block's weight is noted at its corner, and is spread over its window once, at the end.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from chromarank.core.arrays import Array
-from chromarank.methods.baselines.collaborative.eights import SIDE
 from chromarank.methods.baselines.collaborative.spectra import (
+    SPARE_ROWS,
     Integers,
     Transform,
     analyse,
@@ -22,7 +24,16 @@ from chromarank.methods.engine.compiling import kernel, routine
 from chromarank.methods.engine.lanes import WIDTH, Floats, aligned, consecutive, load, splat, store
 
 _RUN = consecutive(8)
-_SPARE = len(_RUN) * WIDTH  # floats after a plane, for the vectors that overhang it
+_SPARE = len(_RUN) * WIDTH  # floats after a plane's spare rows, for the vectors that overhang it
+
+
+class _Workspace(NamedTuple):
+    stack: Floats
+    guide: Floats  # the pilot's stack, or the same one
+    variances: Floats  # of each coefficient of the stack
+    window: Floats  # times the group's weight
+    lanes: Floats  # a vector, to be added up
+    places: Integers  # of the group's blocks, in a table of lags
 
 
 def plane_filter(noise: Array, stage: Stage) -> PlaneFilter:
@@ -30,16 +41,27 @@ def plane_filter(noise: Array, stage: Stage) -> PlaneFilter:
     transform, covariances = transform_of(stage), like_spectra(noise, fill=1)
 
     def filter_plane(noisy: Planes, pilot: Planes | None, groups: Groups) -> tuple[Planes, Planes]:
-        plane, width = _flat(noisy), noisy.shape[1]
-        guide, threshold = (plane, float(stage.threshold)) if pilot is None else (_flat(pilot), -1.0)
-        sums, weights = _filter_groups(plane, guide, width, *groups, transform, covariances, len(noise), threshold)
-        return sums[: noisy.size].reshape(noisy.shape), weights[: noisy.size].reshape(noisy.shape)
+        plane, width, lags = _flat(noisy), noisy.shape[1], len(noise)
+        pilots, threshold = (plane, float(stage.threshold)) if pilot is None else (_flat(pilot), -1.0)
+        space = _workspace(groups.corners.shape[1], covariances[: transform.length], wiener=pilot is not None)
+        margin = transform.side * width
+        sums, weights = np.zeros(plane.size, np.float32), np.zeros(margin + plane.size, np.float32)
+        _filter_groups(plane, pilots, width, groups, transform, covariances, lags, threshold, space, sums, weights)
+        return sums[: noisy.size].reshape(noisy.shape), weights[margin : margin + noisy.size].reshape(noisy.shape)
 
     return filter_plane
 
 
+def _workspace(members: int, white: Floats, wiener: bool) -> _Workspace:
+    """`white` is a spectrum's variances under white noise, which are the same in every group."""
+    stack, guide, variances = aligned(3 * (members + 1) * white.size).reshape(3, -1)
+    variances.reshape(-1, white.size)[:] = white
+    lanes, places = np.empty(WIDTH, np.float32), np.empty(members, np.int32)
+    return _Workspace(stack, guide if wiener else stack, variances, aligned(white.size), lanes, places)
+
+
 def _flat(plane: Planes) -> Floats:
-    flat = np.zeros(plane.size + SIDE * plane.shape[1] + _SPARE, np.float32)
+    flat = np.zeros(plane.size + SPARE_ROWS * plane.shape[1] + _SPARE, np.float32)
     flat[: plane.size].reshape(plane.shape)[:] = plane
     return flat
 
@@ -49,23 +71,20 @@ def _filter_groups(
     plane: Floats,
     pilot: Floats,
     width: int,
-    corners: Integers,
-    sizes: Integers,
+    groups: Groups,
     transform: Transform,
     covariances: Floats,
     lags: int,
     threshold: float,
-) -> tuple[Floats, Floats]:
-    """The sums of the weighted estimates, and of their weights. The filter is Wiener's if `threshold` is negative."""
-    length, margin, room = transform.length, transform.side * width, (corners.shape[1] + 1) * transform.length
-    sums, weights = aligned(plane.size), aligned(margin + plane.size)
-    stack, variances, weighted_window, lanes = aligned(room), aligned(room), aligned(length), aligned(length)
-    guide = aligned(room) if threshold < 0 else stack
-    places = np.empty(corners.shape[1], np.int32)
-    for at in range(0, room, WIDTH):  # white noise is the same in every group
-        store(variances, at, load(covariances, at % length))
-    for group in range(len(corners)):
-        blocks, size = corners[group], np.int64(sizes[group])
+    space: _Workspace,
+    sums: Floats,
+    weights: Floats,
+) -> None:
+    """Sum the weighted estimates, and after a margin their weights. The filter is Wiener's if `threshold` < 0."""
+    stack, guide, variances, window, lanes, places = space
+    length, margin = transform.length, weights.size - plane.size
+    for group in range(groups.sizes.size):
+        blocks, size = groups.corners[group], groups.sizes[group]
         if lags > 1:
             for member in range(size):
                 places[member] = blocks[member] // width * lags + blocks[member] % width
@@ -82,13 +101,12 @@ def _filter_groups(
             residual += lanes[lane]
         weight = np.float32(1 / residual)
         for at in range(0, length, WIDTH):
-            store(weighted_window, at, load(transform.window, at) * weight)
-        synthesise(sums, width, blocks, size, transform, stack, weighted_window)
+            store(window, at, load(transform.window, at) * weight)
+        synthesise(sums, width, blocks, size, transform, stack, window)
         for member in range(size):
             weights[np.uint64(margin + blocks[member])] += weight
     for stride in (1, width):
         _spread(weights, margin, stride, transform.profile)
-    return sums, weights[margin:]
 
 
 @routine

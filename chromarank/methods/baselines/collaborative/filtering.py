@@ -91,7 +91,7 @@ def run_stage(
 
 def _spans(length: int, stage: Stage) -> list[_Span]:
     last = length - stage.patch_size
-    corners = np.r_[0 : last : stage.step, last]
+    corners = np.array([*range(0, last, stage.step), last])
     parts = max(math.ceil(len(corners) / _MOST_KEYS), 2 if length > _LONGEST_UNCUT else 1)
     spans = []
     for keys in np.array_split(corners, min(parts, len(corners))):

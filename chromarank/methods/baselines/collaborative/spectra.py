@@ -1,30 +1,32 @@
 """From a group's blocks to a stack of their 2-D spectra, and back.
 
 A spectrum is stored transposed, `pitch` floats to a row and `length` in all, and its padding is zero. A padded
-block overhangs the true one, so a plane must go on for `SIDE` more rows.
+block overhangs the true one, so a plane must be followed by `SPARE_ROWS` rows and a vector.
 """
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chromarank.core.arrays import Array
-from chromarank.methods.baselines.collaborative.eights import KINDS, SIDE, analyse_eight, synthesise_eight
 from chromarank.methods.baselines.collaborative.stage import Stage
+from chromarank.methods.baselines.collaborative.unrolled import ANY_SMALL, KINDS, analyse_unrolled, synthesise_unrolled
 from chromarank.methods.engine.blocks import grid, join, outer
 from chromarank.methods.engine.compiling import routine
 from chromarank.methods.engine.lanes import WIDTH, Floats, aligned, consecutive, load, splat, store
 
 Integers = NDArray[np.int32]
 
-_HIGH, _WIDE = 4, 16  # the part of a larger block's product that is held in registers
+SPARE_ROWS = ANY_SMALL.side
+_LOOPED = -1  # a block with no unrolled transform takes two matrix products
+_HIGH, _WIDE = 4, 16  # the part of such a product that is held in registers
 _ACROSS = consecutive(_WIDE // WIDTH)
 
 
 class Transform(NamedTuple):
-    kind: int  # in KINDS
+    kind: int  # a position in KINDS, or _LOOPED
     side: int
     pitch: int
     length: int
@@ -37,38 +39,42 @@ class Transform(NamedTuple):
 @lru_cache(maxsize=8)
 def transform_of(stage: Stage) -> Transform:
     side, (height, pitch) = int(stage.patch_size), _layout(stage.patch_size)
-    kind = KINDS.index(stage.transform if side == SIDE and stage.transform in KINDS else "dense")
+    numbers = {(kind.name, kind.side): number for number, kind in enumerate(KINDS)}
+    kind = numbers.get((stage.transform, side), KINDS.index(ANY_SMALL) if side <= ANY_SMALL.side else _LOOPED)
     squares = stage.analysis, np.linalg.inv(stage.analysis), np.outer(stage.window, stage.window)
     analysis, synthesis, window = map(like_spectra, squares)
     return Transform(kind, side, pitch, height * pitch, analysis, synthesis, window, stage.window.astype(np.float32))
 
 
-def like_spectra(squares: Array, fill: float = 0) -> Floats:
+def like_spectra(squares: NDArray[np.floating], fill: float = 0) -> Floats:
     """Square matrices, each transposed and padded."""
     *others, side = squares.shape[:-1]
     shape = *others, *_layout(side)
-    flat = aligned(int(np.prod(shape)))
+    flat = aligned(math.prod(shape))
     flat[:] = fill
     flat.reshape(shape)[..., :side, :side] = squares.mT
     return flat
 
 
 def _layout(side: int) -> tuple[int, int]:
-    return (SIDE, SIDE) if side <= SIDE else (int(-(-side // _HIGH) * _HIGH), int(-(-side // _WIDE) * _WIDE))
+    """A spectrum's rows and pitch. Their product is a multiple of 64, which is four of the widest vectors."""
+    if side <= ANY_SMALL.side:
+        return ANY_SMALL.side, ANY_SMALL.pitch
+    return math.ceil(side / _HIGH) * _HIGH, math.ceil(side / _WIDE) * _WIDE
 
 
 @routine
 def analyse(plane: Floats, width: int, blocks: Integers, size: int, transform: Transform, stack: Floats) -> None:
     """Fill the stack with the spectra of `size` blocks. It needs room for one more."""
     kind, side, pitch, length, matrix, _, _, _ = transform
-    if side <= SIDE:
+    if kind != _LOOPED:
         for member in range(size):
-            analyse_eight(kind, matrix, plane, blocks[member], width, stack, member * length)
+            analyse_unrolled(kind, matrix, plane, blocks[member], width, stack, member * length)
         return
+    spare = stack[size * length :]
     for member in range(size):
-        at = member * length
-        _product(plane, np.int64(blocks[member]), width, matrix, np.int64(0), stack, at + length, side, pitch)
-        _product(matrix, np.int64(0), pitch, stack, at + length, stack, at, side, pitch)
+        _product(plane[blocks[member] :], width, matrix, spare, side, pitch)
+        _product(matrix, pitch, spare, stack[member * length :], side, pitch)
 
 
 @routine
@@ -77,33 +83,32 @@ def synthesise(
 ) -> None:
     """Undo `analyse`, and add each block times the window to `sums`."""
     kind, side, pitch, length, _, matrix, _, _ = transform
-    if side <= SIDE:
+    if kind != _LOOPED:
         for member in range(size):
-            synthesise_eight(kind, matrix, sums, blocks[member], width, stack, member * length, window)
+            synthesise_unrolled(kind, matrix, sums, blocks[member], width, stack, member * length, window)
         return
+    spare = stack[size * length :]
     for member in range(size):
-        at, spare = member * length, size * length
-        _product(stack, at, pitch, matrix, np.int64(0), stack, spare, side, pitch)
-        _product(matrix, np.int64(0), pitch, stack, spare, stack, at, side, pitch)
+        block = stack[member * length :]
+        _product(block, pitch, matrix, spare, side, pitch)
+        _product(matrix, pitch, spare, block, side, pitch)
         for lane in range(0, pitch, _WIDE):
             for row in range(side):
                 within, pixel = row * pitch + lane, blocks[member] + row * width + lane
-                weighted = load(stack, at + within, _ACROSS) * load(window, within, _ACROSS)
+                weighted = load(block, within, _ACROSS) * load(window, within, _ACROSS)
                 store(sums, pixel, load(sums, pixel, _ACROSS) + weighted, _ACROSS)
 
 
 @routine
-def _product(
-    a: Floats, a_at: int, a_pitch: int, b: Floats, b_at: int, result: Floats, at: int, side: int, pitch: int
-) -> None:
-    """A'B, for matrices that start at these positions."""
+def _product(a: Floats, a_pitch: int, b: Floats, result: Floats, side: int, pitch: int) -> None:
+    """A'B."""
     part = grid((0, pitch, 2 * pitch, 3 * pitch), _ACROSS)
     for lane in range(0, pitch, _WIDE):
         for row in range(0, side, _HIGH):
             total = splat(0, part)
             for j in range(side):
-                i = a_at + j * a_pitch + row
+                i = j * a_pitch + row
                 a0, a1, a2, a3 = a[np.uint64(i)], a[np.uint64(i + 1)], a[np.uint64(i + 2)], a[np.uint64(i + 3)]
                 column = join((splat(a0), splat(a1), splat(a2), splat(a3)))
-                total += outer(column, load(b, b_at + j * pitch + lane, _ACROSS))
-            store(result, at + row * pitch + lane, total, part)
+                total += outer(column, load(b, j * pitch + lane, _ACROSS))
+            store(result, row * pitch + lane, total, part)

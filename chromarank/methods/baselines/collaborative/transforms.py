@@ -21,6 +21,21 @@ def transform_matrix(name: str, size: int) -> Array:
     return matrix
 
 
+def sparse_factors(name: str, size: int, inverse: bool) -> list[Array]:
+    """Butterflies and what they leave: matrices that make the transform, or its inverse, when applied in order."""
+    butterflies, product, length = [], np.eye(size), size
+    while length > 1:
+        points, butterfly, half = np.eye(length), np.eye(size), length // 2
+        # A cosine is even or odd about the middle, and a wavelet starts from pairs of neighbours.
+        a, b = (points[:half], points[::-1][:half]) if name == "dct" else (points[::2], points[1::2])
+        butterfly[:length, :length] = np.vstack([a + b, a - b, points[half : length - half]])
+        butterflies.append(butterfly)
+        product, length = butterfly @ product, 0 if length % 2 else half
+    matrix = transform_matrix(name, size)
+    rest: Array = np.asarray(np.linalg.inv(matrix @ product.T) if inverse else matrix @ np.linalg.inv(product))
+    return [rest, *(butterfly.T for butterfly in reversed(butterflies))] if inverse else [*butterflies, rest]
+
+
 def _wavelet(name: str, size: int) -> Array:
     """The full periodic decomposition, coarsest row first."""
     if size & (size - 1):
