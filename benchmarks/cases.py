@@ -1,24 +1,20 @@
 """What is timed: methods, their inputs and their baselines."""
 
-import importlib
 import importlib.util
-import shutil
-import sys
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 import skimage.data
 
 import chromarank
+from chromarank.catalogue.library import Library
+from chromarank.catalogue.methods import Method
 from chromarank.core.colour import luma
 from chromarank.core.execution import execution
 from chromarank.core.fourier import to_image, to_spectrum, transfer_function
-from chromarank.core.storage import cache_folder
+from chromarank.core.observation import Observation
 from chromarank.datasets.kernels import load_kernel
-
-PROTOTYPE = Path(__file__).resolve().parents[2] / "shared" / "prototype"
 
 
 @dataclass(frozen=True)
@@ -29,7 +25,6 @@ class Case:
     degradation: str = "gaussian"
     grey: bool = False
     baseline: str = "reference"
-    target: float | None = None  # how many times as fast as the baseline
 
     def __str__(self):
         level = f", sigma {self.sigma}" if self.degradation == "gaussian" else ""
@@ -63,43 +58,65 @@ class Case:
     def theirs(self, threads):
         if self.baseline == "reference":
             return self.ours(threads, "reference")
-        if self.baseline == "prototype":
-            with execution(1):
-                return _prototype().denoise(self.given[0], self.sigma, threads=threads)
         return replace(self, method=self.baseline).ours(threads)
 
+    @property
+    def sides(self):
+        return " x ".join(map(str, self.clean.shape))
+
+    @property
+    def small(self):
+        return replace(self, size=48)
+
     def warm_up(self):
-        replace(self, size=32).ours(1)
+        self.small.ours(1)
+
+    def planned(self, threads):
+        """The seconds that `action=plan` would expect of the call."""
+        from chromarank.reproduce.running.estimates import TimeEstimates, cost_of  # an earlier version may lack them
+
+        image, known = self.given
+        levels = np.resize(np.array(known.get("sigma", 0), float), np.atleast_3d(image).shape[2])
+        observation = Observation(image, self.degradation, levels, kernel=known.get("kernel"))
+        with execution(1):
+            work = image.size * cost_of(Method.named(self.method, Library()), observation)
+            return TimeEstimates().restoring(self.method, work, threads)
 
     @property
     def missing(self):
         """Why the baseline cannot run here, if so."""
-        if self.baseline == "prototype" and not PROTOTYPE.is_dir():
-            return "needs ../shared/prototype beside the checkout"
         if self.baseline == "bm3d_official" and not importlib.util.find_spec("bm3d"):
             return 'needs pip install ".[bm3d_official]"'
         return None
 
 
-def _prototype():
-    """The untuned first version of the engine. A copy is imported, as it caches compiled code beside itself."""
-    if "wtnn" not in sys.modules:
-        sys.path.append(str(shutil.copytree(PROTOTYPE, cache_folder() / "prototype", dirs_exist_ok=True)))
-    return importlib.import_module("wtnn")
+def chosen(cases, options):
+    return [case for case in cases if not options.methods or case.method in options.methods]
 
 
 # The sizes keep each baseline to some seconds. A small image favours the baseline, whose overheads matter less.
 RATIOS = [
-    Case("wtnn", 160, baseline="prototype", target=2),
-    Case("wtnn", 112, 50, baseline="prototype", target=2),
-    Case("wtnn", 128, target=40),
-    Case("mcwsnm", 96, (40, 20, 30), target=40),
-    Case("wnnm", 96, grey=True, target=25),
-    Case("wtstp", 96, grey=True, target=25),
-    Case("qwnnm", 64, 25, "blur", target=25),
-    Case("qwnnm_released", 64, 25, "blur", target=25),
-    Case("tvlt", (321, 481), degradation="salt_pepper", target=4),
-    Case("cbm3d", 256, baseline="bm3d_official", target=8),
+    Case("wtnn", 96),
+    Case("wtnn", 64, 50),
+    Case("mcwsnm", 96, (40, 20, 30)),
+    Case("wnnm", 96, grey=True),
+    Case("wtstp", 96, grey=True),
+    Case("qwnnm", 48, 25, "blur"),
+    Case("qwnnm_released", 64, 25, "blur"),
+    Case("tvlt", (321, 481), degradation="salt_pepper"),
+    Case("cbm3d", 256, baseline="bm3d_official"),
+]
+
+# The methods that take most of the record's time, each on its usual input.
+RECORDED = [
+    Case("mswnnm", 128, 25, "blur", grey=True),
+    *(Case(name, 128, 25, "blur") for name in ("qwnnm", "qwnnm_released")),
+    *(Case(name, 192, (40, 20, 30)) for name in ("mcwsnm", "mcwsnm_released", "mcwnnm", "nc")),
+    *(Case(name, 256, 30, grey=True) for name in ("ncsr", "epll", "gid", "pbno", "bm3d")),
+    *(Case(name, 160, 30, grey=True) for name in ("wtstp", "wsnm")),
+    *(Case(name, (321, 481), degradation="salt_pepper") for name in ("wsnn", "trpca", "tvlt")),
+    Case("lrtv", 256, 25, "blur", grey=True),
+    Case("wtnn", 128),
 ]
 
 COMPETITORS = [

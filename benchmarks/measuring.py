@@ -1,8 +1,6 @@
-"""Clocks, memory and profiles."""
+"""Clocks and memory."""
 
-import cProfile
 import platform
-import pstats
 import subprocess
 import sys
 import time
@@ -53,15 +51,6 @@ def peak_megabytes(call):
         return tracemalloc.get_traced_memory()[1] / 1e6
     finally:
         tracemalloc.stop()
-
-
-def busiest(call, count=3):
-    """The functions with the largest shares of a call's time."""
-    profile = cProfile.Profile()
-    profile.runcall(call)
-    stats = pstats.Stats(profile)
-    ranked = sorted(stats.stats.items(), key=lambda item: -item[1][2])[:count]
-    return ", ".join(f"`{name.strip('<>')}` {own / stats.total_tt:.0%}" for (_, _, name), (_, _, own, *_) in ranked)
 
 
 def in_new_process(*arguments, **options):

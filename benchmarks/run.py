@@ -1,35 +1,64 @@
 """The benchmark: python benchmarks/run.py [SECTION ...] [--methods NAME ...] [--repeats N]
 
-Run it on an idle machine. It prints Markdown tables; docs/speed.md has the current ones and explains them.
+Run it on an idle machine. It prints Markdown tables, and last a summary; docs/speed.md has the current ones.
 """
 
 import argparse
 import os
+from pathlib import Path
 
-# OpenBLAS reads these when it loads. The baselines must get the processor's own kernel.
-for variable in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE", "OPENBLAS_NUM_THREADS"):
-    os.environ.pop(variable, None)
+AVX2 = {
+    "NUMBA_CPU_NAME": "haswell",
+    "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+lzcnt,+popcnt,+sse4.2,+f16c,+movbe",
+    "OPENBLAS_CORETYPE": "Haswell",
+    "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",
+}
+SECTIONS = {
+    "calls": ("ratios", "threads", "stages", "scaling", "photograph", "competitors", "waiting"),
+    "peers": ("bm3d_peer", "wnnm_peer"),
+    "whole_runs": ("papers", "cores", "quick"),
+}
+
+
+def parsed_options():
+    names = [name for each in SECTIONS.values() for name in each]
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("sections", nargs="*", default=names, help=f"of {', '.join(names)}; all by default")
+    parser.add_argument("--methods", nargs="+", help="only these")
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--threads", type=int, nargs="+", default=[1], help="for the section `ratios`")
+    parser.add_argument("--avx2", action="store_true", help="hold our kernels, NumPy and BLAS to AVX2")
+    parser.add_argument("--peer", metavar="PYTHON", help="of an environment with VapourSynth's plug-ins")
+    parser.add_argument("--draw", action="store_true", help="redraw docs/bm3d-peer.png")
+    parser.add_argument("--before", type=Path, metavar="CHECKOUT", help="an earlier version, for the section `papers`")
+    options = parser.parse_args()
+    if unknown := set(options.sections) - set(names):
+        parser.error(f"unknown section {', '.join(sorted(unknown))}; choose from {', '.join(names)}")
+    return options
+
+
+def printed(heading, rows):
+    print(f"\n## {heading}\n")
+    for number, row in enumerate(rows):
+        if number == 0:
+            print("| " + " | ".join(row) + " |\n" + "|---" * len(row) + "|")
+        print("| " + " | ".join(map(str, row.values())) + " |", flush=True)
+        yield row
 
 
 def main():
+    options = parsed_options()
+    # The libraries read these when they load. Without --avx2 the baselines must get the processor's own BLAS kernel.
+    for variable in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE", "OPENBLAS_NUM_THREADS"):
+        os.environ.pop(variable, None)
+    os.environ.update(AVX2 if options.avx2 else {})
     from measuring import machine
-    from sections import SECTIONS
+    from summary import summary
 
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; all by default")
-    parser.add_argument("--methods", nargs="+", help="only these")
-    parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--threads", type=int, nargs="+", default=[1, 2], help="for the section `ratios`")
-    options = parser.parse_args()
-    if unknown := set(options.sections) - set(SECTIONS):
-        parser.error(f"unknown section {', '.join(sorted(unknown))}; choose from {', '.join(SECTIONS)}")
     print(machine())
-    for name in options.sections or SECTIONS:
-        print(f"\n## {SECTIONS[name].__doc__}\n")
-        for number, row in enumerate(SECTIONS[name](options)):
-            if number == 0:
-                print("| " + " | ".join(row) + " |\n" + "|---" * len(row) + "|")
-            print("| " + " | ".join(map(str, row.values())) + " |", flush=True)
+    sections = {name: getattr(__import__(module), name) for module, names in SECTIONS.items() for name in names}
+    tables = {name: list(printed(sections[name].__doc__, sections[name](options))) for name in options.sections}
+    list(printed("Summary", summary(tables)))
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.planning.paper import Paper
 from chromarank.reproduce.planning.plan import make_plan
 from chromarank.reproduce.running.cache import Cache
+from chromarank.reproduce.running.estimates import besides_trials
 from chromarank.reproduce.running.runner import Runner
 from chromarank.reproduce.running.schedule import time_left
 
@@ -43,7 +44,8 @@ def show_plan(request: Request) -> None:
         output.print(f"{len(absent)} images are not on this machine. A run downloads them if it can.")
     counts = ", ".join(f"{states.count(state)} {state}" for state in dict.fromkeys(["cached", "to run", *states]))
     seconds = time_left(runner, filter(runner.can_finish, plan.trials))
-    estimate = f"About {duration(seconds)} on {request.threads} threads." if seconds else "Nothing is left to run."
+    whole = duration(seconds + besides_trials(len(plan.experiments)))
+    estimate = f"About {whole} on {request.threads} threads." if seconds else "Nothing is left to run."
     output.print(f"{len(rows)} trials: {counts}. {estimate}")
 
 

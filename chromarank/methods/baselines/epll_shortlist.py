@@ -13,7 +13,7 @@ from chromarank.methods.baselines.shared.patches import Floats, Indices
 from chromarank.methods.engine.blocks import join, outer, split
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.lanes import WIDTH, aligned, consecutive, load, splat, store
-from chromarank.methods.engine.selection import SLACK, scratch_size, select_smallest
+from chromarank.methods.engine.selection import SLACK, Scratch, scratch_for, select_smallest
 from chromarank.methods.operators.lane_functions import lane_sum
 
 _LEADING = 24
@@ -45,7 +45,8 @@ class Shortlist:
         costs, others = _terms(coordinates, self._leading) @ self._costs, coordinates[:, self._leading :]
         is_fine = np.einsum("pi,pi->p", others, others) > _FINE_TEXTURE * self._variance * others.shape[1]
         lengths = np.minimum(np.where(is_fine, _LONG, _SHORT), len(self._offsets))
-        return _choose(patches, *_draw_up(costs, lengths), self._whitenings, self._offsets)
+        listed, counts = _draw_up(costs, lengths, scratch_for(len(self._offsets), _LONG))
+        return _choose(patches, listed, counts, self._whitenings, self._offsets)
 
 
 @kernel
@@ -71,18 +72,17 @@ def _terms(patches: Floats, leading: int) -> Floats:
 
 
 @kernel
-def _draw_up(costs: Floats, lengths: Indices) -> tuple[Indices, Indices]:
+def _draw_up(costs: Floats, lengths: Indices, scratch: Scratch) -> tuple[Indices, Indices]:
     """For each component, the patches that have it among their `lengths` least costs, and the number of those."""
     count, components = costs.shape
     listed, counts = np.zeros((components, count + _TOGETHER), np.int32), np.zeros(components, np.int64)
-    own_costs, scratch = aligned(components + SLACK), aligned(scratch_size(components, _LONG))
-    shortlist, tally = np.empty(_LONG, np.int64), np.empty(2 * scratch.size, np.int64)
+    own_costs = aligned(components + SLACK)
     for patch, length in enumerate(lengths):
         for component in range(components):
             cost = costs[patch, component]
             own_costs[component] = cost if abs(cost) < _HUGE else _HUGE
-        select_smallest(own_costs, components, shortlist[:length], scratch, tally)
-        for component in shortlist[:length]:
+        select_smallest(own_costs, components, length, scratch)
+        for component in scratch.ordered[:length]:
             listed[component, counts[component]] = patch
             counts[component] += 1
     return listed, counts

@@ -13,6 +13,7 @@ from chromarank.core.observation import Observation
 
 TYPICAL_SAMPLES = 512 * 512 * 3
 
+_START, _FIGURE = 6, 1.5  # seconds for a run's imports and checks, and for each figure
 _SCORING_COST = 0.2  # CPU seconds for a million samples, for each metric
 _PRODUCT_RATE = 85e9  # float32 operations a second, on the core for which costs are stated
 _THREADS_POWER = 0.8
@@ -43,6 +44,10 @@ def _slowness() -> float:
     matrix = np.ones((384, 384), np.float32)
     seconds = min(timeit.repeat(lambda: matrix @ matrix, number=1, repeat=8))
     return float(np.clip(seconds * _PRODUCT_RATE / (2 * len(matrix) ** 3), 0.5, 1.5))
+
+
+def besides_trials(figures: int) -> float:
+    return (_START + _FIGURE * figures) * _slowness()
 
 
 class TimeEstimates:

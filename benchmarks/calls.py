@@ -1,4 +1,4 @@
-"""The benchmark's tables. Each function yields the rows of one, and its docstring is the heading."""
+"""The tables of single calls. Each function yields the rows of one, and its docstring is the heading."""
 
 import os
 import tempfile
@@ -7,37 +7,25 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from cases import COMPETITORS, RATIOS, Case
-from measuring import alternately, busiest, in_new_process, peak_megabytes, psnr, spread, timed
+from cases import COMPETITORS, RATIOS, Case, chosen
+from measuring import alternately, in_new_process, peak_megabytes, psnr, spread, timed
 from stages import matrix_product_rate, wtnn_stages
 
 import chromarank
 
 HERE = Path(__file__).parent
-OWN = list({str(case): case for case in RATIOS}.values())
-PATCH_METHODS = [
-    case for case in OWN if case.method in ("wnnm", "wtnn", "mcwsnm", "wtstp", "qwnnm") and case.sigma != 50
-]
-
-
-def _chosen(cases, options):
-    return [case for case in cases if not options.methods or case.method in options.methods]
+OWN = [case for case in RATIOS if case.method in ("wtnn", "mcwsnm", "wtstp", "tvlt", "qwnnm") and case.sigma != 50]
 
 
 def ratios(options):
     """Against the baselines"""
-    for case in _chosen(RATIOS, options):
+    for case in chosen(RATIOS, options):
         if case.missing:
             print(f"{case} against {case.baseline} {case.missing}")
             continue
         case.warm_up()
         replace(case, size=24).theirs(1)
-        row = {
-            "Method": case,
-            "Size": " x ".join(map(str, case.clean.shape)),
-            "Baseline": case.baseline,
-            "Target": case.target,
-        }
+        row = {"Method": case, "Size": case.sides, "Baseline": case.baseline}
         for threads in options.threads:
             calls = partial(case.ours, threads), partial(case.theirs, threads)
             (ours, theirs), results = alternately(options.repeats, *calls)
@@ -48,9 +36,9 @@ def ratios(options):
 
 
 def threads(options):
-    """One thread and two, at 256 x 256"""
-    for case in _chosen(OWN, options):
-        case = case if case.method == "tvlt" else replace(case, size=256)
+    """One thread and two, at 512 x 512"""
+    for case in chosen(OWN, options):
+        case = replace(case, size=512)
         case.warm_up()
         (one, two), results = alternately(options.repeats, partial(case.ours, 1), partial(case.ours, 2))
         yield {
@@ -59,8 +47,7 @@ def threads(options):
             "Two (s)": f"{np.median(two):.2f}",
             "Ratio": spread(one / two, 2),
             "Same bits": "yes" if np.array_equal(*results) else "NO",
-            "Peak MB on two": f"{peak_megabytes(partial(case.ours, 2)):.0f}",
-            "Where the time goes": busiest(partial(case.ours, 1)),
+            "Planned for two (s)": f"{case.planned(2):.1f}",
         }
 
 
@@ -77,7 +64,7 @@ def stages(options):
 
 def scaling(options):
     """Ten times the pixels, on two threads"""
-    for case in _chosen(PATCH_METHODS, options):
+    for case in chosen([case for case in OWN if case.degradation == "gaussian"], options):
         case.warm_up()
         small, large = replace(case, size=(256, 256)), replace(case, size=(640, 1024))
         (once, tenfold), _ = alternately(options.repeats, partial(small.ours, 2), partial(large.ours, 2))
@@ -100,16 +87,19 @@ def photograph(options):
 
 def competitors(options):
     """The papers' baselines at 512 x 512, on two threads"""
-    for case in _chosen(COMPETITORS, options):
+    for case in chosen(COMPETITORS, options):
         row = {"Method": f"`{case.method}`", "Input": f"{'grey' if case.grey else 'colour'}, {case.degradation}"}
         try:
             replace(case, size=64).ours(2)
         except ValueError as error:
             print(error)
             continue
-        clock = []
-        peak = peak_megabytes(lambda case=case, clock=clock: clock.append(timed(case.ours, 2)[0]))
-        yield row | {"Seconds": f"{clock[0]:.1f}", "Peak MB of arrays": f"{peak:.0f}"}
+        seconds, peak = timed(case.ours, 2)[0], peak_megabytes(partial(case.ours, 2))
+        yield row | {
+            "Seconds": f"{seconds:.1f}",
+            "Planned": f"{case.planned(2):.1f}",
+            "Peak MB of arrays": f"{peak:.0f}",
+        }
 
 
 def waiting(options):
@@ -121,15 +111,16 @@ def waiting(options):
         options.repeats, lambda: [chromarank.score(clean, noisy, name, data_range=255) for name in metrics]
     )
     yield {"What": "all five metrics at 768 x 512", "Seconds": spread(seconds, 2)}
-    for case in _chosen(OWN, options):
-        if case.sigma != 50 and case.method not in ("wnnm", "qwnnm_released"):  # these share WTNN's kernels
-            with tempfile.TemporaryDirectory() as empty:
-                call = partial(in_new_process, cwd=HERE, env=os.environ | {"NUMBA_CACHE_DIR": empty})
-                first, later = (timed(call, "-c", f"from cases import Case; {case!r}.warm_up()")[0] for _ in range(2))
-            yield {
-                "What": f"the first call of `{case.method}` / in a later process",
-                "Seconds": f"{first:.0f} / {later:.1f}",
-            }
+    for case in chosen(OWN, options):
+        for name, checkout in {"": HERE.parent, ", before": options.before}.items():
+            if checkout:
+                first, later = _first_and_later_call(case, checkout.resolve())
+                yield {"What": f"`{case.method}`, first call{name}", "Seconds": f"{first:.1f} ({later:.1f} later)"}
 
 
-SECTIONS = {each.__name__: each for each in (ratios, threads, stages, scaling, photograph, competitors, waiting)}
+def _first_and_later_call(case, checkout):
+    """On a small image, each in a new process, imports included."""
+    with tempfile.TemporaryDirectory() as empty:
+        environment = os.environ | {"NUMBA_CACHE_DIR": empty, "PYTHONPATH": str(checkout)}
+        call = partial(in_new_process, "-c", f"from cases import Case; {case!r}.warm_up()", cwd=HERE, env=environment)
+        return timed(call)[0], timed(call)[0]
