@@ -53,7 +53,9 @@ def kernels():
 def instructions(kernel, machine):
     assert kernel.overloads, f"nothing here calls {kernel}"
     for compiled in kernel.overloads.values():
-        module = compiled.library._get_module_for_linking().clone()
+        # Making machine code for x86 has rewritten the reference counting of Numba's runtime, which is not ours.
+        text = str(compiled.library._get_module_for_linking()).replace("llvm.x86.atomic.sub.cc", "release")
+        module = binding.parse_assembly(text.replace(" immarg", ""))
         module.triple, module.data_layout = TRIPLE, str(machine.target_data)
         for function in module.functions:  # or those that nothing refers to would be left out
             function.linkage = "external"

@@ -8,7 +8,7 @@ import numpy as np
 from chromarank.core.arrays import Array, Image, Mask
 from chromarank.methods.baselines.noise_clinic.noise_model import SIDE
 from chromarank.methods.baselines.shared.patches import Floats, Indices, batches
-from chromarank.methods.engine.compiling import kernel
+from chromarank.methods.engine.compiling import inline, kernel
 
 RADIUS = 8
 MARGIN = RADIUS + SIDE  # the padding that the guide must have
@@ -70,7 +70,7 @@ def _members(planes: Floats, reference: int, bound: float) -> Indices:
     return members[:count]
 
 
-@kernel
+@inline
 def _distances(planes: Floats, reference: int) -> Floats:
     """To each patch of the window. Rounding decides between near ties, and the method amplifies that, so the order of
     the sum is fixed: it has four parts, which take each run of 16 samples from its end."""
