@@ -37,6 +37,7 @@ def filtered(source, stages):
 def main(noisy, restored):
     images = np.load(noisy)
     source, clips, numbers = looped(images), {}, itertools.count()
+    print("ready", flush=True)
     for line in sys.stdin:
         if line not in clips:  # kept, as a filter sets up its memory at its first frame
             clips[line] = filtered(source, json.loads(line))

@@ -188,6 +188,8 @@ def _peer(python, noisy):
         np.save(given, noisy)
         command = [python, "-I", HERE / "peer_worker.py", given, restored]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as worker:
+            if not worker.stdout.readline():
+                raise SystemExit(f"The peer did not start. {NO_PEER}")
 
             def run(stages):
                 print(json.dumps(stages), file=worker.stdin, flush=True)
