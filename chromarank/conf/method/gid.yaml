@@ -28,5 +28,5 @@ about:
     - A pivoted Cholesky factor takes the place of the pseudo-inverse, so samples that the others explain are left out, and at most 2000 are kept.
     - An image below 256 x 256 gets a finer grid of samples.
     - Where the noise is so faint that keeping 200 eigenvectors would cost more than it removes, the input is returned.
-  bytes_per_pixel: 13000
+  bytes_per_pixel: 1500
   cost: 120
