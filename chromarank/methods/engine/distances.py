@@ -7,7 +7,6 @@ each step loads one new vector. A patch's column is summed once, and serves ever
 from typing import NamedTuple
 
 import numpy as np
-from numba import int64
 from numpy.typing import NDArray
 
 from chromarank.methods.engine.blocks import slide, split
@@ -120,7 +119,15 @@ def _measure(
                     shift, covered = centre - corner, 0
                 for column in range(max(corner, covered), corner + side):
                     key, candidate = (key_row, column + search.radius), (row, column + shift + left)
-                    store(column_sums, summed, _column_sum(keys, key, candidates, candidate, side), _ROWS)
+                    if side == 8:  # the usual sides are spelt out, so that they unroll and the block slides for nothing
+                        total = _column_sum(keys, key, candidates, candidate, 8)
+                    elif side == 7:
+                        total = _column_sum(keys, key, candidates, candidate, 7)
+                    elif side == 6:
+                        total = _column_sum(keys, key, candidates, candidate, 6)
+                    else:
+                        total = _column_sum(keys, key, candidates, candidate, side)
+                    store(column_sums, summed, total, _ROWS)
                     summed += _BLOCK
                 covered, total = corner + side, load(column_sums, summed - side * _BLOCK, _ROWS)
                 for column in range(1, side):
@@ -133,21 +140,6 @@ def _measure(
 
 @inline
 def _column_sum(keys: Floats, key: Place, candidates: Floats, candidate: Place, side: int) -> Lanes:
-    """The usual sides are spelt out, so that their loops are unrolled and the block slides for nothing.
-
-    Numba would compile the callee anew for each bare number, hence the casts.
-    """
-    if side == 8:
-        return _slide_down(keys, key, candidates, candidate, int64(8))
-    if side == 7:
-        return _slide_down(keys, key, candidates, candidate, int64(7))
-    if side == 6:
-        return _slide_down(keys, key, candidates, candidate, int64(6))
-    return _slide_down(keys, key, candidates, candidate, side)
-
-
-@inline
-def _slide_down(keys: Floats, key: Place, candidates: Floats, candidate: Place, side: int) -> Lanes:
     (channels, height, width), total = candidates.shape, splat(0, _ROWS)
     for channel in range(channels):
         at, block = (channel * height + candidate[0]) * width + candidate[1], splat(0, _ROWS)
