@@ -7,7 +7,7 @@ import json
 import subprocess
 import tempfile
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -87,14 +87,6 @@ def bm3d_peer(options):
             }
 
 
-def bm3d_ratio(options) -> list[float]:
-    """How many times as fast we are at equal PSNR, at each setting on the peer's best curve. Empty without a peer."""
-    if not options.peer:
-        return []
-    ours, theirs = _bm3d_points(options.peer, options.repeats)
-    return [_ratio(point, ours) for point in best_curve(theirs)]
-
-
 def wnnm_peer(options):
     """One pass of `wnnm` and vapoursynth-wnnm at sigma 25, for one image of 128 x 128 on one thread"""
     if not options.peer:
@@ -133,7 +125,6 @@ def _ratio(point, ours):
     return float(point.median / np.exp(logarithm))
 
 
-@cache
 def _bm3d_points(python, repeats):
     clean, noisy = _images()
     with _peer(python, noisy) as peer:

@@ -1,6 +1,8 @@
 """How a method runs: on how many threads, and on which back end. Neither is one of its parameters."""
 
+import functools
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -54,10 +56,16 @@ def execution(threads: int | None = None, backend: str = "fast") -> Iterator[Non
 
     token = _current.set(Execution(threads or available_cores(), backend))
     try:
-        with ThreadpoolController().limit(limits=1, user_api="blas"):
+        with _libraries(len(sys.modules)).limit(limits=1, user_api="blas"):
             yield
     finally:
         _current.reset(token)
+
+
+@functools.lru_cache(maxsize=1)
+def _libraries(_modules: int) -> ThreadpoolController:
+    """Finding them takes milliseconds, so it is repeated only after an import."""
+    return ThreadpoolController()
 
 
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:

@@ -51,6 +51,11 @@ def test_the_load_is_bounded_by_the_inputs_and_by_memory(toy_files, monkeypatch,
     assert load.load_of(dict.fromkeys(trials, 10**6), cores) == expected
 
 
+def test_a_users_method_gets_every_core_and_so_do_its_rivals(toy):
+    scores = toy("methods=[smooth,bm3d]", *SIX_INPUTS[1:], "threads=2").scores.query("metric == 'seconds'")
+    assert scores.groupby("method")["threads"].agg(set).to_dict() == {"bm3d": {2}, "smooth": {2}}
+
+
 def test_jobs_overlap_and_each_has_its_own_threads():
     both, seen = threading.Barrier(2, timeout=PATIENCE), []
 

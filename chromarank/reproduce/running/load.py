@@ -21,6 +21,8 @@ def load_of(samples: Mapping[Trial, int], cores: int) -> Load:
     All count, finished or not, and all get the same threads, so that their seconds can be compared. Each place has two
     inputs or more, or the slowest method's last trial would leave the other cores idle for long.
     """
+    if not all(method.is_thread_safe for method in {trial.method for trial in samples}):
+        return Load(1, cores)
     inputs = len({trial.case.name for trial in samples})
     needs = (size * max(_BYTES_PER_SAMPLE, it.method.about.bytes_per_pixel / 3) for it, size in samples.items())
     places = min(inputs // 2, available_memory() / 2 // max(1, *needs, 1))

@@ -153,7 +153,7 @@ class Runner:
     def _adopt(self, trial: Trial, outcome: Outcome, cached: CachedScores, origin: str) -> None:
         """From here on, the outcome is that of this machine's restoration."""
         outcome.origin, outcome.seconds, outcome.scores = origin, Score(cached.seconds), {}
-        outcome.threads = cached.threads if trial.method.function.is_ours else None  # others take what they like
+        outcome.threads = cached.threads
         outcome.setup = replace(self._setup(trial), files=cached.files)
 
     def _is_complete(self, trial: Trial, outcome: Outcome) -> bool:

@@ -10,13 +10,12 @@ from chromarank.reproduce.running.runner import Runner
 
 def due_among(runner: Runner, trials: Iterable[Trial]) -> list[Trial]:
     """Smaller images go first, so that a run that is stopped early has as many cells as it could."""
-    due = sorted(filter(runner.can_finish, trials), key=lambda trial: runner.outcomes[trial].samples)
-    return sorted(due, key=lambda trial: runner.load.trials > 1 and not trial.method.is_thread_safe)
+    return sorted(filter(runner.can_finish, trials), key=lambda trial: runner.outcomes[trial].samples)
 
 
 def finishing(runner: Runner, due: list[Trial]) -> Generator[Trial, None, None]:
     """Finish the trials, and yield each as it ends."""
-    together = _together(runner, due)
+    together = _together(runner, due) if runner.load.trials > 1 else {}
     yield from side_by_side(runner.finish, together, *runner.load)
     with execution(runner.load.threads, current().backend):
         for trial in due:
@@ -26,17 +25,17 @@ def finishing(runner: Runner, due: list[Trial]) -> Generator[Trial, None, None]:
 
 
 def time_left(runner: Runner, due: Iterable[Trial]) -> float:
-    return sum(runner.time_needed(it) / (runner.load.trials if it.method.is_thread_safe else 1) for it in due)
+    return sum(map(runner.time_needed, due)) / runner.load.trials
 
 
 def _together(runner: Runner, due: list[Trial]) -> dict[Trial, None]:
-    """A user's method has the machine to itself, and a trial with another's cache key waits for that one's result."""
+    """All but those that wait for another's result under the same cache key, or whose method cannot be prepared."""
     by_key: dict[str, Trial] = {}
     ready: dict[Method, bool] = {}
-    for trial in due if runner.load.trials > 1 else ():
+    for trial in due:
         key, method = runner.outcomes[trial].key, trial.method
-        if method.is_thread_safe and method not in ready and not runner.cache.has_image(key):
+        if method not in ready and not runner.cache.has_image(key):
             ready[method] = runner.warm_up(trial)
-        if method.is_thread_safe and ready.get(method, True):
+        if ready.get(method, True):
             by_key.setdefault(key, trial)
     return dict.fromkeys(by_key.values())
