@@ -13,6 +13,6 @@ about:
     when: [{sigma_up_to: 4.99}]
     message: below sigma 5 the network can remove more detail than noise. cbm3d works there.
   bytes_per_pixel: 100
-  cost: 3
+  cost: 8
   departures:
     - This is FDnCNN, the authors' variant that is told the noise level, as it is the one behind the MCWSNM paper's column. dncnn_blind is the blind network.

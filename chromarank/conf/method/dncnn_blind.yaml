@@ -13,4 +13,4 @@ about:
     when: [{sigma_above: 0, sigma_up_to: 8}]
     message: it is not told the level, and up to sigma 8 can remove more detail than noise. cbm3d works there.
   bytes_per_pixel: 100
-  cost: 3
+  cost: 8

@@ -22,4 +22,4 @@ about:
     - The authors' mixture may not be redistributed. This one has the same size, and is trained on 60 Berkeley images where theirs had 200.
     - The authors advise the two last penalties for high noise without naming a level. They are used from sigma 50.
   bytes_per_pixel: 100
-  cost: 70
+  cost: 23

@@ -13,4 +13,4 @@ about:
     when: [{sigma_up_to: 4.99}]
     message: below sigma 5 the network can remove more detail than noise. cbm3d works there.
   bytes_per_pixel: 100
-  cost: 2
+  cost: 3

@@ -29,4 +29,4 @@ about:
     - An image below 256 x 256 gets a finer grid of samples.
     - Where the noise is so faint that keeping 200 eigenvectors would cost more than it removes, the input is returned.
   bytes_per_pixel: 1500
-  cost: 120
+  cost: 15

@@ -20,4 +20,4 @@ about:
     - lambda is 1 / sqrt(longer side), which is what reproduces the TVLT paper's table. The authors' code takes the number of rows, and does better on wide images.
   limits: {lambda_factor: [1.0e-6, null], growth: [1, 10]}
   bytes_per_pixel: 260
-  cost: 3
+  cost: 4

@@ -25,4 +25,4 @@ about:
     - Neither the code nor the full text was at hand. The splitting, the shrinkage and every value are inferred, so agreement with print does not show fidelity.
     - The values were chosen from five settings under Gaussian blur. On the same two images, alpha = 4 with level = 20 scores 0.2 dB more.
     - The values are those for sigma 25 and a strong blur. At other levels alpha, beta, rho and level follow the noise, and level rises under a milder blur.
-  cost: 3
+  cost: 3.5

@@ -28,4 +28,4 @@ about:
     code: [c, patch_size, members, iterations, noise_factor, step, radius, feedback, rho, rho_growth, admm_iterations]
   departures:
     - The released routine for real photographs is incomplete, so the loop for synthetic noise stands in, with that routine's settings.
-  cost: 16
+  cost: 6.5

@@ -30,4 +30,4 @@ about:
   departures:
     - The paper gives no weights, and those of its code work only near the noise levels (40, 20, 30) and p = 0.999. They are rescaled by a rule of this project, which leaves them unchanged there.
     - Under faint noise, under very unequal noise and beyond three channels, ten ADMM iterations from zero are far from converged. There each channel is divided by its level, and one shrinkage solves the problem.
-  cost: 10
+  cost: 7

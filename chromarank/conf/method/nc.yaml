@@ -16,4 +16,4 @@ about:
   departures:
     - The bound on a group's distances follows the intensity of its reference, where the authors' program reads that of the image's first patch.
   bytes_per_pixel: 900
-  cost: 12
+  cost: 15

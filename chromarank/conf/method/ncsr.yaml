@@ -30,4 +30,4 @@ about:
   departures:
     - An image with fewer detailed patches than clusters, which the authors' code does not handle, uses the smooth basis throughout.
   bytes_per_pixel: 2000
-  cost: 70
+  cost: 25

@@ -17,4 +17,4 @@ about:
     code: [clusters, members, radius, prefilter]
   limits: {clusters: [1, null], members: [1, null], radius: [0, null]}
   bytes_per_pixel: 900
-  cost: 30
+  cost: 16

@@ -30,4 +30,4 @@ about:
   departures:
     - The authors' priors were trained on the Kodak images, so its scores on Kodak are on its training set.
   bytes_per_pixel: 100
-  cost: 8
+  cost: 9

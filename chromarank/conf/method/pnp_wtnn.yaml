@@ -25,4 +25,4 @@ about:
   departures:
     - The denoiser's level is not the paper's 0.25, which has no unit and works on neither 0-1 nor 0-255. It comes from the same grid as that of pnp_cbm3d.
     - The loop starts from an interpolation of the known samples, and finds new groups in every second iteration. The paper states neither, nor the step.
-  cost: 80
+  cost: 125

@@ -32,4 +32,4 @@ about:
     - The paper's algorithm shrinks the whole image with c = 1.7 sqrt(2). Groups of patches, the strength and the dual step are those of the authors' code.
     - The code keeps the iterate that scores best against the clean image. Here the result is the last.
     - Under a milder blur than the paper's the fidelity is lowered, and below sigma 10 so is the prior's level.
-  cost: 20
+  cost: 30

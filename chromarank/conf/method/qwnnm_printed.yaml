@@ -23,4 +23,4 @@ about:
     project: [iterations]
   calibrated_on: {set12: [House, Starfish]}
   bytes_per_pixel: 700
-  cost: 30
+  cost: 26

@@ -23,4 +23,4 @@ about:
     code: [c, patch_size, members, iterations, noise_factor, step, radius, feedback]
   departures:
     - Every group's estimates are summed. The authors' code keeps only the last estimate of each patch, which scores a few hundredths of a dB less.
-  cost: 6
+  cost: 4

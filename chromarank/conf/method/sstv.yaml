@@ -29,4 +29,4 @@ about:
     - The linear system is solved exactly by a DCT, where the authors take ten steps of LSQR.
   limits: {nu: [1.0e-6, null]}
   bytes_per_pixel: 370
-  cost: 3
+  cost: 4.5

@@ -22,4 +22,4 @@ about:
     - The differences are periodic in every step, and all iterations are run.
   limits: {beta: [1.0e-6, null]}
   bytes_per_pixel: 330
-  cost: 2
+  cost: 2.5

@@ -17,4 +17,4 @@ about:
     code: [lambda_factor, mu, growth, tolerance, iterations]
   limits: {mu: [1.0e-9, null], growth: [1, 10]}
   bytes_per_pixel: 430
-  cost: 14
+  cost: 9

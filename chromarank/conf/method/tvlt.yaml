@@ -37,4 +37,4 @@ about:
     - The paper states neither the penalty's schedule nor a stopping rule.
   limits: {reference_side: [0, null], rho: [1.0e-6, 1.0e+6], growth: [1, 10]}
   bytes_per_pixel: 430
-  cost: 2
+  cost: 4

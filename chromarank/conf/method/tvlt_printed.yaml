@@ -26,4 +26,4 @@ about:
   warn_unless: {message: "the printed weights let impulses through, most of all above a density of 0.1; use tvlt for a good result"}
   limits: {reference_side: [0, null], rho: [1.0e-6, 1.0e+6], growth: [1, 10]}
   bytes_per_pixel: 430
-  cost: 2
+  cost: 4

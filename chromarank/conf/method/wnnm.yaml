@@ -21,4 +21,4 @@ about:
     - {patch_size: 9, step: 3, members: 140, iterations: 14, noise_factor: 0.58}
   sources:
     code: [patch_size, members, iterations, noise_factor, step, radius, feedback, c]
-  cost: 20
+  cost: 25

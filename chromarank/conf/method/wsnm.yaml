@@ -25,4 +25,4 @@ about:
     code: [p, c, patch_size, members, iterations, noise_factor, step, radius, feedback]
   departures:
     - p is 0.95 at every level, as in a third party's copy of the authors' code. The paper lowers it as the noise grows.
-  cost: 25
+  cost: 19

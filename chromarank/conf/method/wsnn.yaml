@@ -23,4 +23,4 @@ about:
     - The weights were chosen for 481 x 321 colour images. They are scaled with the size for others.
   limits: {reference_side: [0, null], mu: [1.0e-9, null], growth: [1, 10]}
   bytes_per_pixel: 780
-  cost: 21
+  cost: 10

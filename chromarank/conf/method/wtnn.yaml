@@ -12,7 +12,7 @@ about:
   sources:
     paper: [c, gamma]
     code: [patch_size, members, iterations, noise_factor, step, radius, feedback]
-  cost: 25
+  cost: 28
   departures:
     - No code was released. The loop and its table of sizes are those of WNNM's code, with ten members fewer at each matching.
     - The formula for the remaining noise in Algorithm 3 is garbled in print, so WNNM's is used.

@@ -17,4 +17,4 @@ about:
   departures:
     - The inexact solution is the mean of three shrinkages, while problem (11) sums the three norms. At the printed c, five ADMM iterations therefore shrink about twice as much, and lose 1 dB. So c is calibrated.
     - The weights are estimated in every ADMM iteration. The paper does not say when.
-  cost: 70
+  cost: 130

@@ -60,4 +60,4 @@ about:
     - In colour, the three channels share their groups and are shrunk as three tensors. YCbCr is made orthonormal, which keeps the noise white and gains 0.35 dB. The patch size is the grey one, and above sigma 30 so are p and the iterations.
     - The impulses are solved for in the image, in turn with the low-rank part and at a falling noise level, rather than inside each group. Lena and Barbara at sigma 10 with 20% impulses calibrated that.
     - Below a density of 0.01, only the conspicuous impulses are replaced, and the other samples keep their detail.
-  cost: 35
+  cost: 24

@@ -93,7 +93,7 @@ def test_lanes_equal_lapack(solver, seed, side, members, groups):
     rows[-1, -1], columns[-1, -1] = height - side, width - side
     arguments = tile, (rows * width + columns).astype(np.int32), random.uniform(2, 20, (groups, channels))
     estimate = GroupEstimator(SOLVERS[solver], Shape(members, channels, side))
-    fast, failed = estimate._in_lanes(*arguments)
+    fast, failed, _ = estimate._in_lanes(*arguments)
     assert solver.startswith(("keeping", "shrinking")) or not failed.any()
     plain = estimate._plainly(tile, *(each[~failed] for each in arguments[1:]))
     np.testing.assert_array_equal(fast.cover, plain.cover)

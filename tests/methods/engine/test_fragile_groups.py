@@ -68,3 +68,23 @@ def test_a_lane_whose_eigenvectors_fail_their_check_goes_to_lapack(colour_image,
     image = add_noise(colour_image[:17, :40], 20)
     image[:, 14:] = 50  # groups here need no eigenvector, so one batch has both kinds of lane
     assert worst_error(image, 20, side=4, members=12) < 1e-3
+
+
+def test_a_pass_notes_each_groups_rank_and_the_order_changes_nothing(grey_image, add_noise):
+    noisy, level = add_noise(grey_image, 10), 10.0
+
+    def by_members(levels, shape):
+        return Direct({MEMBERS: rule(levels, shape).rules[MEMBERS]})
+
+    passes = Passes(noisy, by_members, side=6, step=3, radius=10)
+    passes.match(noisy, 30)
+    in_key_order, in_rank_order = passes.run(noisy, level), passes.run(noisy, level)
+    np.testing.assert_allclose(in_rank_order, in_key_order, atol=1e-3)
+
+    region = noisy[passes.tiles[0].region]
+    patches = np.lib.stride_tricks.sliding_window_view(region, (6, 6))[np.divmod(passes._corners[0], region.shape[1])]
+    centred = (patches - patches.mean(axis=1, keepdims=True)).reshape(-1, 30, 36)
+    shrinkage = by_members(np.full((len(centred), 1), level), groups.Shape(30, 1, 6)).rules[MEMBERS]
+    ranks = np.count_nonzero(shrinkage(np.linalg.svd(centred, compute_uv=False)), axis=1)
+    assert np.ptp(ranks) > 2
+    assert np.mean(passes.ranks[0][0] == ranks) > 0.95  # a value just under the threshold may be found too
