@@ -4,7 +4,7 @@ check    fail if a recorded score is stale
 record   record what the cache has finished, and run no method; this is the default for a paper
 update   run the stale trials again, and then record; with --missing, also those that have never run
 spot     restore a few real images of each method afresh, since a probe can miss a fault that needs a large image
-docs     only rewrite the README's tables, as `update` does too
+docs     only rewrite the tables of results in the README and the manual, as `update` does too
 """
 
 import argparse
@@ -13,8 +13,9 @@ import random
 import re
 import shutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -25,7 +26,7 @@ from chromarank.core.console import show_log
 from chromarank.core.errors import InputError
 from chromarank.core.execution import execution
 from chromarank.core.timing import duration
-from chromarank.reproduce.comparison import JUDGED
+from chromarank.reproduce.comparison import JUDGED, Cell
 from chromarank.reproduce.planning.plan import make_plan
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.published.values import AVERAGE, KEY
@@ -136,6 +137,30 @@ def _line(folder: Path) -> str:
     return f"| {' | '.join([paper, f'{ran} of {len(due)}', str(len(judged)), *shares, difference, time])} |"
 
 
+def agreement(results: Path, paper: str) -> str:
+    """For each method, data set and degradation, the judged PSNRs of single images, calibration images aside."""
+    with runner_of(paper, ["action=plan", "figures=[]"], results) as runner:
+        cells, tables = collect(runner).cells, runner.plan.tables
+    grids = {grid.name: grid for table in tables for grid in table.grids}
+    comparison = pd.read_csv(results / paper / "comparison.csv", dtype=dict.fromkeys(KEY, str)).set_index(KEY)
+    judged = comparison.loc[comparison["verdict"].isin(JUDGED), "difference"].to_dict()
+    blocks: dict[tuple[str, str, str], list[Cell]] = {}
+    for cell in cells:
+        if cell.key in judged and cell.metric.name == "psnr" and cell.is_entry and not cell.calibration:
+            blocks.setdefault((cell.dataset, grids[cell.grid].spec.degradation.name, cell.column.name), []).append(cell)
+    lines = [
+        "| Tables | Images | Method | Cells | Within 0.3 dB | Mean | RMS | Largest |",
+        "| :-- " * 3 + "| --: " * 5 + "|",
+    ]
+    for (dataset, _, method), block in blocks.items():
+        gaps = pd.Series([judged[cell.key] for cell in block])
+        numbers = ", ".join(dict.fromkeys(grids[cell.grid].spec.label or cell.table for cell in block))
+        name = f"`{method}`" if block[0].column.primary else f"(`{method}`)"
+        sizes = f"{gaps.mean():+z.2f} | {(gaps**2).mean() ** 0.5:.2f} | {max(gaps, key=abs):+z.2f}"
+        lines.append(f"| {numbers} | `{dataset}` | {name} | {len(gaps)} | {(gaps.abs() <= 0.3).sum()} | {sizes} |")
+    return "\n".join(lines) + "\n"
+
+
 def ranking(results: Path) -> str:
     """The benchmark's colour means at one level, in the order of the set on which the methods are timed."""
     with runner_of("benchmark", ["action=plan", "tables=colour", "figures=[]"], results) as runner:
@@ -157,12 +182,14 @@ def ranking(results: Path) -> str:
     return "\n".join([header, "| :-- | :-- |" + " --: |" * (len(grids) + 1), *(row for _, row in sorted(rows))]) + "\n"
 
 
-GENERATED = {"scoreboard": scoreboard, "ranking": ranking}
+GENERATED: dict[str, Callable[[Path], str]] = {"scoreboard": scoreboard, "ranking": ranking}
+GENERATED |= {paper: partial(agreement, paper=paper) for paper in PAPERS}
+PAGES = ("README.md", *(f"docs/papers/{paper}.md" for paper in PAPERS))
 
 
-def regenerated(readme: str, results: Path) -> str:
+def regenerated(page: str, results: Path) -> str:
     """A table stands between the lines <!-- its name --> and <!-- /its name -->."""
-    return _MARKED.sub(lambda found: found[1] + GENERATED[found[2]](results), readme)
+    return _MARKED.sub(lambda found: found[1] + GENERATED[found[2]](results), page)
 
 
 def main() -> int:
@@ -187,8 +214,8 @@ def main() -> int:
     if command in ("check", "spot"):
         print(*faults[:20], f"{len(faults)} recorded scores no longer hold.", sep="\n")
     else:
-        readme = Path("README.md")
-        readme.write_text(regenerated(readme.read_text("utf-8"), Path("results")), "utf-8", newline="\n")
+        for page in filter(Path.is_file, map(Path, PAGES)):
+            page.write_text(regenerated(page.read_text("utf-8"), Path("results")), "utf-8", newline="\n")
     return int(bool(faults))
 
 

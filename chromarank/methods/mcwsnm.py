@@ -17,9 +17,10 @@ from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.loop import FEWER, Loop, denoise, each_channel
 from chromarank.methods.engine.matching import match
 from chromarank.methods.engine.rules import Closed, Reweighted
-from chromarank.methods.engine.solvers.base import MEMBERS
-from chromarank.methods.engine.solvers.channel_weighted import ChannelWeighted
+from chromarank.methods.engine.solvers.base import MEMBERS, Solver
+from chromarank.methods.engine.solvers.channel_weighted import ChannelWeighted, SolvedAgain
 from chromarank.methods.engine.solvers.direct import Direct
+from chromarank.methods.operators.grouping import Grouping, passes_over
 
 _RELEASED_P = 0.999
 _RELEASED_LEAST, _RELEASED_MEAN = 20, 30  # of the levels (40, 20, 30), for which the released weights were set
@@ -60,6 +61,9 @@ def mcwsnm(
       is faint or the levels are far apart. There, and beyond three channels, each channel is divided by its level
       instead. W is then 1, so (5) on Y itself solves the problem, with a K that drops what noise alone would give.
 
+    Where all of a group's levels have fallen to 0, the code's threshold is NaN for p < 1 and nothing passes it.
+    So without `rescaled` such a group becomes its mean, as there. With it, the group is kept.
+
     Args:
         image: The noisy image, with any number of channels.
         sigma: Each channel's noise level, which is v in the first pass.
@@ -92,13 +96,36 @@ def mcwnnm(
 
     In (5), s becomes (s + sqrt(s^2 - 4 C)) / 2, or 0 if that is not real, with C = (2 / rho) c sqrt(M) min(v)^2.
     """
-    penalties = rho * rho_growth ** np.arange(admm_iterations)
-
-    def rule(levels: Array, shape: Shape) -> ChannelWeighted:
-        strength = 2 * c * np.sqrt(shape.members) * levels.min(axis=1) ** 2 * _for_more_bands(shape)
-        return ChannelWeighted(_trust(levels), penalties, [Closed(strength / penalty) for penalty in penalties])
-
+    rule = _nuclear(c, rho * rho_growth ** np.arange(admm_iterations))
     return denoise(image, sigma, rule, loop, variance=each_channel)
+
+
+def mcwnnm_released(
+    image: Image,
+    *,
+    sigma: Array,
+    c: float,
+    rho: float,
+    admm_iterations: int,
+    rounds: int,
+    noise_factor: float,
+    **grouping: Unpack[Grouping],
+) -> Image:
+    """MCWNNM's routine for photographs: one pass, which solves each noisy group `rounds` times as `mcwnnm` does.
+
+    The levels are sigma at first, and then `noise_factor` times the RMS of what the last solution removed.
+    """
+    if not sigma.any():
+        return image.copy()
+    once = _nuclear(c, np.full(admm_iterations, rho))
+
+    def rule(levels: Array, shape: Shape, left: int = rounds) -> Solver:
+        first = once(levels, shape)
+        return SolvedAgain(first, lambda removed: rule(noise_factor * removed, shape, left - 1)) if left > 1 else first
+
+    passes = passes_over(image, rule, grouping)
+    passes.match(image, grouping["members"])
+    return passes.run(image, sigma)
 
 
 def residuals(image: Image, *, sigma: Array, **settings: Any) -> dict[str, Array]:
@@ -123,6 +150,14 @@ def residuals(image: Image, *, sigma: Array, **settings: Any) -> dict[str, Array
     }
 
 
+def _nuclear(c: float, penalties: Array) -> Callable[[Array, Shape], ChannelWeighted]:
+    def rule(levels: Array, shape: Shape) -> ChannelWeighted:
+        strength = 2 * c * np.sqrt(shape.members) * levels.min(axis=1) ** 2 * _for_more_bands(shape)
+        return ChannelWeighted(_trust(levels), penalties, [Closed(strength / penalty) for penalty in penalties])
+
+    return rule
+
+
 def _schatten(
     sigma: Array, p: float, c: float, rescaled: bool, penalties: Array
 ) -> Callable[[Array, Shape], ChannelWeighted]:
@@ -132,7 +167,10 @@ def _schatten(
         if rescaled:
             strength *= (sigma.min() / _RELEASED_LEAST) ** 2 * _RELEASED_MEAN / (sigma.mean() + EPS)
             strength = _for_any_power(strength, p)
-        return ChannelWeighted(_trust(levels), penalties, [_shrinkage(strength, p)] * penalties.size)
+        trust = _trust(levels)
+        if not rescaled and p < 1:
+            trust *= levels.any(axis=1, keepdims=True)  # so that Z stays 0
+        return ChannelWeighted(trust, penalties, [_shrinkage(strength, p)] * penalties.size)
 
     return rule
 

@@ -4,7 +4,7 @@ Y. Chen, Y. Zhou, "Total Variation Regularized Low-Rank Tensor Approximation for
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 
@@ -13,7 +13,7 @@ import numpy as np
 from chromarank.core.arrays import PEAK, Image, require_size
 from chromarank.core.execution import in_parallel
 from chromarank.core.iterates import iterative, report, reported_as
-from chromarank.methods.operators import anisotropic_tv
+from chromarank.methods.operators import total_variation
 from chromarank.methods.operators.faint_noise import fading
 from chromarank.methods.operators.impulses import sparing_detail
 from chromarank.methods.operators.planes import Floats, to_picture, to_planes, working_type
@@ -41,6 +41,7 @@ def tvlt(
     tv_steps: int,
     faint_sigma: float = 0.0,
     sparse_density: float = 0.0,
+    isotropic: bool = False,
 ) -> Image:
     """Split Y, on the scale 0-1, into a picture L, impulses S and Gaussian noise G, and return L:
 
@@ -61,7 +62,8 @@ def tvlt(
         image: Y, on the scale 0-255.
         sigma: The level of the Gaussian noise. Only the departures use it.
         alpha: The weight of low rank.
-        mu: The weight of the anisotropic total variation.
+        mu: The weight of the total variation.
+        isotropic: Whether that sums the gradients' lengths. As the paper defines it, it is anisotropic.
         lambda_factor: lambda, the weight of the impulses, in units of 1 / sqrt(channels * longer side).
         gamma: The weight of the Gaussian noise.
         rho: The first penalty.
@@ -98,7 +100,8 @@ def tvlt(
     def as_image(low_rank: Floats) -> Image:
         return sparing_detail(image, to_picture(low_rank), sigma, sparse_density)
 
-    iterates = _admm(observed, alpha, mu, lambda_factor / math.sqrt(extent), gamma, rho, growth, tv_steps)
+    smoothed = partial(total_variation.denoise, steps=tv_steps, isotropic=isotropic)
+    iterates = _admm(observed, alpha, mu, lambda_factor / math.sqrt(extent), gamma, rho, growth, smoothed)
     with reported_as(as_image):
         for low_rank, violation in islice(iterates, iterations):
             report(low_rank)
@@ -108,7 +111,14 @@ def tvlt(
 
 
 def _admm(
-    observed: Floats, alpha: float, mu: float, lambda_: float, gamma: float, rho: float, beta: float, tv_steps: int
+    observed: Floats,
+    alpha: float,
+    mu: float,
+    lambda_: float,
+    gamma: float,
+    rho: float,
+    beta: float,
+    smoothed: Callable[[Floats, float, Floats], Floats],
 ) -> Iterator[tuple[Floats, float]]:
     """L after each iteration, and by how much the constraints are violated. `w` and `e` are W / rho and E / rho."""
     gaussian, w, e = np.zeros((3, *observed.shape), observed.dtype)
@@ -117,7 +127,7 @@ def _admm(
 
     def update(low_rank: Floats, rho: float, next_rho: float, c: int) -> tuple[float, float]:
         """All but L is found channel by channel."""
-        smooth = anisotropic_tv.denoise(low_rank[c] + e[c], mu / rho, tv_duals[c], tv_steps)  # (11)
+        smooth = smoothed(low_rank[c] + e[c], mu / rho, tv_duals[c])  # (11)
         rest = observed[c] - low_rank[c] - w[c]
         rest -= soft(rest - gaussian[c], lambda_ / rho)  # (13) takes S away
         gaussian[c] = rest * (rho / (2 * gamma + rho))  # (15)

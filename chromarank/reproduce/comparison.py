@@ -15,7 +15,8 @@ from chromarank.reproduce.published.values import AVERAGE, KEY, Key, Printed
 from chromarank.reproduce.record.entries import STALE
 from chromarank.reproduce.statistics import average, margin
 
-JUDGED = ("matches", "better", "worse")
+DIFFERING = ("better", "worse")
+JUDGED = ("matches", *DIFFERING)
 COLUMNS = [*KEY, "value", "published", "difference", "verdict"]  # of comparison.csv
 
 _PLACE = ["image", "condition", "method", "metric"]
@@ -39,6 +40,7 @@ class Cell:
     printed: Printed | None
     difference: float
     verdict: str
+    reason: str  # why it is better or worse than print, if that is known
     selected: bool  # the filters and the profile left it in
     calibration: bool  # the method's parameters were chosen on this image
     comparable: bool  # false for crops, stand-ins, altered images, changed parameters, stale scores and times
@@ -104,7 +106,8 @@ def _of_grid(plan: Plan, table: str, grid: Grid, scores: pd.DataFrame, altered: 
         cells = cells[(cells["metric"] != SECONDS.name) | (cells["image"] == AVERAGE)]
     draws = cells[list(grid.seeds)].to_numpy(float)
     cells = cells.assign(value=[*map(average, draws)], margin=[*map(margin, draws)])
-    return _judged(cells.drop(columns=list(grid.seeds))).assign(grid=grid.name, table=table, dataset=grid.dataset.name)
+    cells = _judged(cells.drop(columns=list(grid.seeds))).assign(grid=grid.name, table=table, dataset=grid.dataset.name)
+    return cells.assign(reason=_reasons(grid, cells))
 
 
 def _layout(plan: Plan, grid: Grid, span: Grid, altered: set[tuple[str, str]]) -> pd.DataFrame:
@@ -179,11 +182,18 @@ def _printed(plan: Plan, table: str, grid: Grid, cells: pd.DataFrame) -> list[Pr
     found = []
     for image, condition, column, metric in cells[["image", "condition", "column", "metric"]].itertuples(index=False):
         key = table, grid.dataset.name, image, condition, column.printed, metric
-        facts = dict(zip(KEY, key, strict=True))
-        errata = [it.note for it in grid.spec.errata if all(facts.get(name) in it.where[name] for name in it.where)]
+        errata = [it.note for it in grid.spec.errata if it.applies(key)]
         printed = plan.published.get(key)
         found.append(printed and replace(printed, notes=(*printed.notes, *errata)))
     return found
+
+
+def _reasons(grid: Grid, cells: pd.DataFrame) -> list[str]:
+    """The first of the table's that applies. These name our columns, where errata name the printed ones."""
+    return [
+        next((it.note for it in grid.spec.reasons if verdict in DIFFERING and it.applies(tuple(key))), "")
+        for *key, verdict in cells[[*KEY, "verdict"]].itertuples(index=False)
+    ]
 
 
 def _doubted(printed: Printed | None, among: object) -> Printed | None:

@@ -102,6 +102,25 @@ def test_the_rescaled_mcwsnm_is_the_released_one_at_its_setting_and_works_elsewh
     assert psnr(rescaled, colour_image) > psnr(released, colour_image) + 6
 
 
+@pytest.mark.parametrize("backend", ["fast", "reference"])
+def test_a_group_without_noise_becomes_its_mean_only_in_the_released_mcwsnm(backend):
+    """With `noise_factor` 0 every level of the second pass is 0. The image holds one group, of its two patches."""
+    image = 100 + 80 * np.random.RandomState(0).standard_normal((6, 7, 3))
+    known = {"sigma": (40, 20, 30), "noise_factor": 0, "feedback": 1, "iterations": 2, "backend": backend}
+    mean = (image[:, :6] + image[:, 1:]) / 2
+    expected = np.hstack([mean[:, :1], (mean[:, 1:] + mean[:, :5]) / 2, mean[:, 5:]])
+    np.testing.assert_allclose(restore(image, "mcwsnm_released", **known), expected, atol=1e-3)
+    np.testing.assert_allclose(restore(image, "mcwsnm", **known), image, atol=2)
+
+
+def test_mcwnnms_routine_for_photographs_agrees_between_the_back_ends(colour_image, add_noise):
+    noisy, known = add_noise(colour_image[:23, :26], 5), {"sigma": (5, 4, 6), "degradation": "real"}
+    fast, plain = (restore(noisy, "mcwnnm_released", **known, backend=name) for name in ("fast", "reference"))
+    once = restore(noisy, "mcwnnm_released", **known, rounds=1)
+    assert psnr(fast, plain) > 60 > psnr(fast, once)
+    np.testing.assert_allclose(once, restore(noisy, "mcwnnm", **known, iterations=1), atol=1e-3)
+
+
 def test_the_admm_residuals_fall(colour_image, add_noise):
     sigma = np.array([40.0, 20, 30])
     settings = {"patch_size": 6, "members": 70, "radius": 20, "p": 0.999, "c": 8**0.5, "rescaled": False}

@@ -4,10 +4,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.random import RandomState
 from scipy import ndimage
+from skimage.restoration import denoise_tv_chambolle
 
 from chromarank.core.execution import BACKENDS, execution
 from chromarank.core.fourier import to_image, to_spectrum
-from chromarank.methods.operators import anisotropic_tv
+from chromarank.methods.operators import total_variation
 from chromarank.methods.operators.deconvolution import Deconvolution
 from chromarank.methods.operators.gradient import (
     gradient,
@@ -85,18 +86,26 @@ def test_total_variation_lowers_a_step_by_its_length_over_its_area(backend):
     for turn in (np.asarray, np.transpose):
         turned = np.ascontiguousarray(turn(plane))
         with execution(1, backend):
-            result = anisotropic_tv.denoise(turned, 0.2, np.zeros((2, *turned.shape)), 400)
+            result = total_variation.denoise(turned, 0.2, np.zeros((2, *turned.shape)), 400)
         np.testing.assert_allclose(turn(result), np.where(plane, 0.9, 0.05), atol=1e-6)
 
 
+def test_isotropic_total_variation_is_chambolles():
+    plane = RandomState(0).rand(9, 12)
+    expected = denoise_tv_chambolle(plane, weight=0.1, eps=0, max_num_iter=5000)
+    result = total_variation.denoise(plane, 0.1, np.zeros((2, 9, 12)), 1000, isotropic=True)
+    np.testing.assert_allclose(result, expected, atol=1e-3)
+
+
 @settings(deadline=None, derandomize=True, max_examples=40, database=None)
-@given(st.integers(1, 20), st.integers(1, 40))
-def test_the_total_variation_kernel_takes_the_reference_steps_at_any_size(height, width):
+@given(st.integers(1, 20), st.integers(1, 40), st.booleans())
+def test_the_total_variation_kernel_takes_the_reference_steps_at_any_size(height, width, isotropic):
     plane, outcomes = RandomState(0).rand(height, width), []
     for backend in BACKENDS:
         dual = np.zeros((2, height, width))
         with execution(1, backend):
-            outcomes.append([anisotropic_tv.denoise(plane, weight, dual, 3) for weight in (0.1, 0.05)] + list(dual))
+            results = [total_variation.denoise(plane, weight, dual, 3, isotropic=isotropic) for weight in (0.1, 0.05)]
+        outcomes.append([*results, *dual])
     np.testing.assert_allclose(*outcomes, atol=1e-12)
 
 

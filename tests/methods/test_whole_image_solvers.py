@@ -101,6 +101,13 @@ def test_sstv_reaches_the_minimum_that_a_general_solver_finds():
     assert cost(general) - 0.01 < cost(restore(observed * 255, "sstv", iterations=1500) / 255) <= cost(general)
 
 
+@pytest.mark.parametrize(("side", "factor"), [(10, 2), (40, 1)])
+def test_the_scaled_svtvs_weight_grows_with_a_larger_image(colour_image, side, factor):
+    image, known = colour_image[:16, :25], {"kernel": [[1.0]], "sigma": 25}
+    expected = restore(image, "svtv", **known, alpha=0.16 * factor)
+    np.testing.assert_allclose(restore(image, "svtv_scaled", **known, reference_side=side), expected, atol=1e-3)
+
+
 def test_svtv_undoes_a_lopsided_blur(colour_image, add_noise):
     kernel = np.array([[4, 2, 1, 0], [0, 0, 1, 2]]) / 10
     blurred = add_noise(scipy.ndimage.convolve(colour_image, kernel[..., None], mode="wrap"), 3)
@@ -119,7 +126,9 @@ def test_svtv_lowers_a_stripe_by_the_weight_of_its_direction(colour, weight):
     np.testing.assert_allclose(result, (stripe - np.sign(stripe) * 2 * weight / 4)[..., None] * direction, atol=0.01)
 
 
-@pytest.mark.parametrize(("method", "printed", "tolerance"), [("ialm", 24.70, 0.15), ("tvlt", 29.84, 1)])
+@pytest.mark.parametrize(
+    ("method", "printed", "tolerance"), [("ialm", 24.70, 0.15), ("tvlt", 29.84, 1), ("tvlt_isotropic", 29.84, 0.2)]
+)
 def test_a_cell_of_the_papers_table(real_data, method, printed, tolerance):
     clean = listed(collection="bsd8")[1].load().clean
     result = restore(with_impulses(clean, 0.2), method).clip(0, 255)

@@ -64,7 +64,8 @@ def test_recording_the_scoreboard_and_viewing_without_the_images(command, real_d
     assert "| 75% | 0% | 25% |" in script["scoreboard"](workspace / "results")
 
 
-def test_the_readmes_tables_agree_with_the_results(checkout, script):
-    readme = (checkout / "README.md").read_text("utf-8")
-    assert all(f"<!-- /{name} -->" in readme for name in script["GENERATED"])
-    assert readme == script["regenerated"](readme, checkout / "results"), "run: python scripts/record.py docs"
+def test_the_manuals_tables_agree_with_the_results(checkout, script):
+    pages = [(checkout / name).read_text("utf-8") for name in script["PAGES"]]
+    assert all(f"<!-- /{name} -->" in "".join(pages) for name in script["GENERATED"])
+    for page in pages:
+        assert page == script["regenerated"](page, checkout / "results"), "run: python scripts/record.py docs"

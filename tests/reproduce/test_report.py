@@ -6,6 +6,7 @@ import subprocess
 
 import numpy as np
 import pytest
+import yaml
 from PIL import Image
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -47,6 +48,19 @@ def test_the_share_comes_first_and_leaves_out_errata_and_calibration(toy, toy_fi
         assert words in text_of(page)
     for words in ("Ours is a toy.", "width calibrated 0.5 (σ ≤ 10); 1 (otherwise)", "@misc{toy}"):
         assert words in text_of(page)
+
+
+def test_a_cell_that_differs_from_print_has_its_reason_or_is_unexplained(toy, toy_files, declare):
+    tables = yaml.safe_load((toy_files / "conf/paper/toy.yaml").read_text())["tables"]
+    tables["2"]["reasons"] = [{"where": {"method": "shift", "image": ["a", "b"]}, "note": "Another <lens>."}]
+    declare(tables=tables)
+    run = toy("+paper=toy", "tables=2")
+    page, beside = text_of(run.text("report.html")), run.text("tables/table2_comparison.md")
+    assert "Table 2 0 1 -0.35 Another &lt;lens&gt;." in page
+    assert "Table 2 1 0 +0.35 Unexplained." in page
+    assert all(f"| {verdict} |" in beside for verdict in ("matches", "better"))
+    assert "| worse |" not in beside  # it has the footnote's mark
+    assert "lens" in beside
 
 
 def test_the_page_needs_nothing_else_and_is_rebuilt_from_the_cache(toy, drawn, calls):

@@ -27,5 +27,5 @@ about:
   sources:
     code: [c, patch_size, members, iterations, noise_factor, step, radius, feedback, rho, rho_growth, admm_iterations]
   departures:
-    - The released routine for real photographs is incomplete, so the loop for synthetic noise stands in, with that routine's settings.
+    - On real noise this is the loop for synthetic noise, with the iterations and the penalty of the authors' routine for photographs. That routine itself is mcwnnm_released.
   cost: 6.5

@@ -19,4 +19,5 @@ about:
     project: []
   departures:
     - The paper gives no weights, so they are those of the authors' code, which does not square the noise level.
+    - Where all three levels of a group have fallen to 0, it becomes its mean. The authors' code does that through a threshold of NaN.
     - The code has no settings for real noise. Apart from the paper's patch size and members, the synthetic ones are kept.

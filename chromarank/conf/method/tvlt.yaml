@@ -12,6 +12,7 @@ growth: 1.2
 tolerance: 1.0e-4  # of the constraints, as a root mean square on 0-1
 iterations: 100
 tv_steps: 8
+isotropic: false
 
 about:
   name: tvlt
@@ -24,7 +25,7 @@ about:
     - {when: {degradation: [gaussian, real]}, mu: 0.005, lambda_factor: 10.0, gamma: 0.14, reference_sigma: 17.0, reference_density: 0.0, sparse_density: 0.0}
     - {mu: 0.005, lambda_factor: 1.0, gamma: 0.87, reference_sigma: 0.0, reference_density: 0.22, sparse_density: 0.01}
   sources:
-    paper: [lambda_factor]
+    paper: [lambda_factor, isotropic]
     calibrated: [alpha, mu, gamma]
     project: [reference_side, reference_sigma, reference_density, faint_sigma, sparse_density, rho, growth, tolerance, iterations, tv_steps]
   calibrated_on: {bsd8: ["1", "5"]}

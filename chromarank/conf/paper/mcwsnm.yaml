@@ -23,10 +23,12 @@ tables:
       - &ncsr {name: ncsr, degradation: *chen}
       - &pgpd {name: pgpd, degradation: *chen}
       - &mcwnnm
-        name: mcwnnm
+        name: mcwnnm_released
+        printed: mcwnnm
         degradation: *chen
         sigma_factor: 4
         note: &factor Given four times Chen's estimate of the noise, as in MCWNNM's code.
+      - &loop {name: mcwnnm, degradation: *chen, sigma_factor: 4, note: *factor}
       - &dncnn
         name: dncnn
         degradation: *chen
@@ -37,6 +39,15 @@ tables:
       - &ircnn {name: ircnn, degradation: *chen, quoted_until_run: true}
       - &mcwsnm {name: mcwsnm_released, printed: mcwsnm, degradation: *chen, sigma_factor: 4, note: *factor}
       - {name: mcwsnm, degradation: *chen, sigma_factor: 8, note: "Given eight times Chen's estimate, a factor calibrated on three other crops."}
+    reasons:
+      - where: {method: mcwnnm_released}
+        note: Print was made under two conditions. With one round in place of the code's two, crops 1, 2, 3, 5, 8 and 10 agree to 0.01 dB, as the other four do here.
+      - where: {method: mcwnnm}
+        note: This is the loop for synthetic noise, and print comes from the authors' routine for photographs.
+      - where: {method: [mcwsnm_released, mcwsnm]}
+        note: Unexplained. The code has no settings for real noise, and none that we tried gives these cells.
+      - where: {method: nc}
+        note: Unexplained. The paper gives no settings, and print mostly lies between our scores with one scale and with the default two.
 
 figures:
   "1":
@@ -88,7 +99,7 @@ figures:
     dataset: cc10
     images: [7]
     degradation: real
-    methods: [degraded, *nc, *ncsr, *pgpd, *mcwnnm, *dncnn, *ffdnet, *ircnn, *mcwsnm]
+    methods: [degraded, *nc, *ncsr, *pgpd, *mcwnnm, *loop, *dncnn, *ffdnet, *ircnn, *mcwsnm]
   "9": {<<: *on_photograph, caption: "Photograph 10, denoised.", images: [10]}
   "10":
     kind: curves

@@ -19,8 +19,25 @@ tables:
     caption: Gaussian blur (25 × 25, deviation 1.6) with noise.
     degradation: blur
     conditions: [{kernel: gaussian, sigma: 25}]
-    methods: [degraded, lrtv, bm3d, svtv, mswnnm, {name: ircnn, quoted_until_run: true}, {name: qwnnm_released, printed: qwnnm}, qwnnm]
+    methods: [degraded, lrtv, bm3d, &scaled {name: svtv_scaled, printed: svtv}, svtv, mswnnm, {name: ircnn, quoted_until_run: true}, {name: qwnnm_released, printed: qwnnm}, qwnnm]
     metrics: [psnr, ssim]
+    reasons:
+      - where: {method: bm3d, dataset: set27, condition: blur=motion;sigma=25}
+        note: Print was evidently made with a horizontal blur. At 0 degrees all 27 PSNRs agree to 0.26 dB.
+      - where: {method: qwnnm_released, dataset: set27, image: 26}
+        note: The paper describes a smaller file of this image than the one that gives its degraded scores, which is ours.
+      - where: {method: qwnnm_released, dataset: set27, condition: blur=gaussian;sigma=25}
+        note: Print may have been made with less noise. At σ = 20, 13 of the 17 images that we tried agree to 0.3 dB, against 3 at the stated 25.
+      - where: {method: qwnnm}
+        note: Print comes from the real SVD that the authors' code computes, and not from this quaternion one.
+      - where: {method: qwnnm_printed}
+        note: Algorithm 1 as printed shrinks the whole image once, which leaves the noise that deblurring amplifies.
+      - where: {method: mswnnm}
+        note: MSWNNM only polishes its start, which is LRTV's result here and IRCNN's for its authors. A network's start closed most of the gap in the four cells that we tried.
+      - where: {method: lrtv}
+        note: Our LRTV is a reconstruction, whose splitting and values are not the authors'.
+      - where: {method: svtv}
+        note: This variant's weight does not grow with the image's size, as the authors' does.
     parts:
       - dataset: set27
         variants: {ssim: ssim_channel_mean}
@@ -35,6 +52,7 @@ tables:
           - degraded
           - lrtv
           - bm3d
+          - *scaled
           - svtv
           - mswnnm
           - ircnn
@@ -105,7 +123,7 @@ figures:
     images: [21]
     degradation: blur
     conditions: *gaussian
-    methods: &rivals [degraded, lrtv, bm3d, svtv, mswnnm, ircnn, *released]
+    methods: &rivals [degraded, lrtv, bm3d, *scaled, svtv, mswnnm, ircnn, *released]
     metrics: [psnr, ssim]
   "7": {<<: *on_set27, images: [5], caption: "Image 5 under Gaussian blur and noise, restored."}
   "8": &on_set12

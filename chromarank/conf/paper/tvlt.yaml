@@ -9,7 +9,7 @@ bibtex: |
     booktitle = {IEEE International Conference on Systems, Man, and Cybernetics},
     year = {2018}
   }
-method: tvlt
+method: tvlt_isotropic
 published: tvlt.csv
 variants: {psnr: psnr_channel_mean, ssim: ssim_channel_mean, fsim: fsim_channel_mean, ergas: ergas_msiqa}
 
@@ -26,6 +26,7 @@ tables:
       - ialm
       - wsnn
       - trpca
+      - &isotropic {name: tvlt_isotropic, printed: tvlt}
       - tvlt
       - {name: tvlt_printed, printed: tvlt, images: [1, 5]}
     metrics: [psnr, ssim, fsim, ergas]
@@ -35,6 +36,15 @@ tables:
     notes:
       - The paper does not name its images. They were inferred from its noisy rows, and number 4 is tentative.
       - Salt is the image's own maximum, which is what reproduces the noisy rows.
+    reasons:
+      - where: {method: tvlt_printed}
+        note: With the printed weights and an anisotropic total variation, impulses survive.
+      - where: {image: 4}
+        note: Print was probably made from another picture. Every method but SSTV falls 0.6 to 1.9 dB short on this one alone.
+      - where: {method: tvlt}
+        note: This reading has an anisotropic total variation and a calibrated α. The isotropic one gives the printed scores.
+      - where: {method: sstv}
+        note: In part, SSTV leaves many impulses, so that its scores move with the draw of noise and with clipping. The rest is unexplained.
 
 figures:
   "1": &denoised
@@ -43,7 +53,7 @@ figures:
     dataset: bsd8
     degradation: salt_pepper
     conditions: [{density: 0.1}]
-    methods: [{name: degraded, label: Noisy}, sstv, ialm, wsnn, trpca, tvlt]
+    methods: [{name: degraded, label: Noisy}, sstv, ialm, wsnn, trpca, *isotropic, tvlt]
     quick: &larger {crop: 160}
   "2":
     <<: *denoised
@@ -55,7 +65,7 @@ figures:
     dataset: bsd60
     degradation: salt_pepper
     conditions: [{density: 0.1}, {density: 0.2}]
-    methods: [sstv, ialm, wsnn, trpca, tvlt]
+    methods: [sstv, ialm, wsnn, trpca, *isotropic, tvlt]
     metrics: [psnr, ssim, fsim]
     quick: {images: 6}
   "4":

@@ -66,9 +66,12 @@ tables:
     images: *order
     degradation: missing
     conditions: [{rate: 0.2}, {rate: 0.4}]
-    methods: [pnp_cbm3d, pnp_wtnn]
+    methods: [&cbm3d {name: pnp_cbm3d_strong, printed: pnp_cbm3d}, &wtnn {name: pnp_wtnn_strong, printed: pnp_wtnn}, pnp_cbm3d, pnp_wtnn]
     notes:
-      - Not at the paper's denoiser level, which has no unit. Both levels were chosen on Airplane, from one grid.
+      - The paper's denoiser level has no unit. A level of 30 meets print on Airplane with both denoisers. The other two columns have the levels that score best there.
+    reasons:
+      - where: {method: [pnp_cbm3d, pnp_wtnn]}
+        note: These run at the level that scores best on Airplane, which is a third or a sixth of the one that meets print.
 
 figures:
   "3":
@@ -96,7 +99,7 @@ figures:
     images: [Airplane]
     degradation: missing
     conditions: [{rate: 0.4}]
-    methods: [degraded, pnp_cbm3d, pnp_wtnn]
+    methods: [degraded, *cbm3d, *wtnn, pnp_cbm3d, pnp_wtnn]
 
 claims:
   - {says: WTNN outperforms CBM3D on the test images., section: V-A, rule: leads, tables: [2]}
@@ -111,4 +114,4 @@ claims:
     section: V-C
     rule: leads
     tables: [5]
-    method: pnp_wtnn
+    method: pnp_wtnn_strong

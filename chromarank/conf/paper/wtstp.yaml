@@ -29,6 +29,15 @@ tables:
     errata:
       - where: {method: saist, condition: sigma=30}
         note: "implausible: at this level SAIST's released code scores 32.31 on House, against the printed 31.39"
+    reasons:
+      - where: {method: wtstp}
+        note: &ours No code was released, and the settings that the paper leaves out are ours.
+      - where: {method: epll}
+        note: Our mixture is retrained, on fewer images than the authors'.
+      - where: {method: gid}
+        note: GID chooses its rank from one random probe, so that a cell at high noise can move by over 1 dB with the draw.
+      - where: {method: saist, condition: [sigma=60, sigma=75, sigma=100]}
+        note: Unexplained. The released code has one setting for these levels, and the paper may have run another.
   "2":
     caption: Colour images with Gaussian noise.
     dataset: color9
@@ -40,6 +49,9 @@ tables:
       - {name: wtnn, note: "The paper ran WTNN's conference version of 2016, whose settings are unknown. This is the 2019 one."}
       - {name: wsnm, note: *planes}
       - wtstp
+    reasons:
+      - {where: {method: wtstp}, note: *ours}
+      - {where: {method: wtnn}, note: "Print was made with the WTNN of 2016, and this is the one of 2019."}
   "3":
     caption: Grey images with Gaussian noise and random-valued impulses.
     dataset: grey12
@@ -58,6 +70,9 @@ tables:
     methods: [{name: cai, label: Cai, quoted: true}, {name: xiao, label: Xiao, quoted: true}, wtstp]
     rows: [condition]
     average: none
+    reasons:
+      - where: {method: wtstp}
+        note: The paper leaves the weight and the schedule of its impulse term open, and ours were calibrated to score best. No weaker schedule that we tried meets both images.
 
 figures:
   "1":

@@ -28,6 +28,7 @@ def svtv(
     beta: float,
     iterations: int,
     faint_sigma: float = 0.0,
+    reference_side: int = 0,
 ) -> Image:
     """Minimise |h * q - f|^2 / 2 + alpha sum(sqrt(|D q1|^2 + |D q2|^2) + mu |D q3|), on the scale 0-1, by ADMM.
 
@@ -35,8 +36,8 @@ def svtv(
     same result. The two parts are separate problems. With more bands, saturation is all that is orthogonal to grey.
 
     Z. Jia, M. K. Ng, W. Wang, SIAM Journal on Imaging Sciences 12(2), 2019. Departure: alpha holds at sigma 25 and
-    grows with sigma, but not with the image's size. Below `faint_sigma` times the kernel's norm, which is
-    less for a stronger blur, it follows the variance.
+    grows with sigma. Below `faint_sigma` times the kernel's norm, which is less for a stronger blur, it follows the
+    variance. Beyond a square of `reference_side` it also grows with sqrt(H W), as the authors' does.
     """
     shape, basis = image.shape[:2], cosine_basis(image.shape[2])
     planes = to_planes(transform(image, basis) / PEAK)
@@ -60,4 +61,6 @@ def svtv(
         return transform(from_planes(np.concatenate(parts)), basis.T) * PEAK
 
     weight = alpha * sigma * fading(sigma, faint_sigma * float(np.linalg.norm(kernel))) / _REFERENCE_SIGMA
+    if reference_side:
+        weight *= max(float(np.sqrt(np.prod(shape))) / reference_side, 1)
     return solve_apart([solve(planes[:1], weight * mu), solve(planes[1:], weight)], join)

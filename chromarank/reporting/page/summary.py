@@ -2,13 +2,14 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from statistics import fmean
 
 from chromarank.catalogue.about import CalibrationImage, When
 from chromarank.catalogue.methods import DEGRADED, Method
 from chromarank.catalogue.parameters import AUTO
 from chromarank.core.digest import as_text, digest
 from chromarank.reporting.tables.sheet import condition_label
-from chromarank.reproduce.comparison import JUDGED, Cell
+from chromarank.reproduce.comparison import DIFFERING, JUDGED, Cell
 from chromarank.reproduce.planning.plan import Plan
 
 _SOURCES = {
@@ -46,6 +47,39 @@ class Tally:
     def percent(self) -> int:
         """Never 100 unless all match."""
         return min(round(100 * self.judged["matches"] / self.total), 100 - (self.judged["matches"] < self.total))
+
+
+@dataclass(frozen=True)
+class Discrepancy:
+    """The cells of one method that differ from print for one reason."""
+
+    method: str
+    tables: list[str]
+    counts: dict[str, int]  # by verdict
+    decibels: float | None  # the mean difference of those that are PSNRs
+    reason: str
+
+
+def discrepancies(plan: Plan, cells: list[Cell]) -> list[Discrepancy]:
+    """Those of primary columns first, and then the largest."""
+    titles = {table.number: table.title for table in plan.tables}
+    blocks: dict[tuple[str, str], list[Cell]] = {}
+    for cell in cells:
+        if cell.verdict in DIFFERING and cell.is_entry:
+            blocks.setdefault((cell.column.name, cell.reason), []).append(cell)
+    found = []
+    for block in sorted(blocks.values(), key=lambda block: (not block[0].column.primary, -len(block))):
+        column, differences = block[0].column, [cell.difference for cell in block if cell.metric.name == "psnr"]
+        found.append(
+            Discrepancy(
+                column.label + ("" if column.primary else ", a variant"),
+                list(dict.fromkeys(titles[cell.table] for cell in block)),
+                {verdict: sum(cell.verdict == verdict for cell in block) for verdict in DIFFERING},
+                fmean(differences) if differences else None,
+                block[0].reason or "Unexplained.",
+            )
+        )
+    return found
 
 
 def tolerances(cells: list[Cell]) -> list[str]:

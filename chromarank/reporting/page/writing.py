@@ -14,7 +14,7 @@ from chromarank.reporting.figures.annotations import sweep_notes
 from chromarank.reporting.figures.saving import SavedFigure
 from chromarank.reporting.page.embedding import embedded_figure
 from chromarank.reporting.page.slider import slider
-from chromarank.reporting.page.summary import Tally, setups, tolerances
+from chromarank.reporting.page.summary import Tally, discrepancies, setups, tolerances
 from chromarank.reporting.tables.sheet import Sheet
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.results import Results
@@ -46,6 +46,7 @@ def write_report(
         notices=results.notices,
         tally=Tally.of(results.cells) if plan.paper.published else None,
         tolerances=tolerances(results.cells),
+        discrepancies=discrepancies(plan, results.cells),
         claims=claims,
         tables=tables,
         saved_figures=[saved for saved in saved_figures if saved.table is None],

@@ -7,6 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from chromarank.catalogue.declarations import Count, Declaration, Names, Natural, Parameters, parse
 from chromarank.core.errors import unknown
 from chromarank.reproduce.config.request import Inset, Profile
+from chromarank.reproduce.published.values import KEY, Key
 
 Axis = Literal["image", "condition", "method", "metric"]
 Scoring = Literal["clip", "raw", "uint8"]
@@ -68,9 +69,13 @@ class GridSpec(Declaration):
         return columns
 
 
-class Erratum(Declaration):
+class CellNote(Declaration):
     where: dict[str, Names]
     note: str
+
+    def applies(self, key: Key) -> bool:
+        facts = dict(zip(KEY, key, strict=True))
+        return all(facts.get(name) in allowed for name, allowed in self.where.items())
 
 
 class ParameterRow(Declaration):
@@ -87,7 +92,8 @@ class TableSpec(GridSpec):
     columns: list[Axis] = Field(default_factory=list)
     joined: Axis | None = None
     conditions_per_band: Count | None = None
-    errata: list[Erratum] = Field(default_factory=list)
+    errata: list[CellNote] = Field(default_factory=list)
+    reasons: list[CellNote] = Field(default_factory=list)
     parameters: list[ParameterRow] | None = None
 
     @model_validator(mode="after")

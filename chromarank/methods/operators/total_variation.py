@@ -1,7 +1,8 @@
-"""Denoising a plane with anisotropic total variation, by A. Beck and M. Teboulle's fast gradient projection (2009).
+"""Denoising a plane with total variation, by A. Beck and M. Teboulle's fast gradient projection (2009).
 
 To minimise t TV(Z) + |Z - T|^2 / 2, it climbs the dual problem: Z = T - t D^T p, with |p| <= 1 and D the forward
-differences, which are 0 in the last row and column.
+differences, which are 0 in the last row and column. That bound holds for each entry of p or, if TV is isotropic, for
+the length of each pixel's pair.
 """
 
 import math
@@ -14,18 +15,20 @@ from chromarank.methods.operators.differences import difference, difference_adjo
 from chromarank.methods.operators.planes import Floats
 
 
-def denoise(plane: Floats, weight: float, dual: Floats, steps: int) -> Floats:
+def denoise(plane: Floats, weight: float, dual: Floats, steps: int, *, isotropic: bool = False) -> Floats:
     """Take `steps` steps from `dual` (2 x H x W, zeros at first), and leave the last in it to start the next call."""
     if weight == 0:
         return plane
     momenta = _momenta(steps).astype(plane.dtype)
     if current().backend == "fast":
         result, ahead = np.empty_like(plane), dual.copy()
-        _climb(plane, plane.dtype.type(weight), plane.dtype.type(1 / (8 * weight)), momenta, dual, ahead, result)
+        rate = plane.dtype.type(1 / (8 * weight))
+        _climb(plane, plane.dtype.type(weight), rate, momenta, isotropic, dual, ahead, result)
         return result
     ahead = dual.copy()
     for momentum in momenta:
-        climbed = (ahead + _differences(plane - weight * _adjoint(ahead)) / (8 * weight)).clip(-1, 1)
+        climbed = ahead + _differences(plane - weight * _adjoint(ahead)) / (8 * weight)
+        climbed = climbed / np.maximum(np.hypot(*climbed), 1) if isotropic else climbed.clip(-1, 1)
         ahead = climbed + momentum * (climbed - dual)
         dual[:] = climbed
     return np.asarray(plane - weight * _adjoint(dual))
@@ -48,7 +51,14 @@ def _adjoint(field: Floats) -> Floats:
 
 @kernel
 def _climb(
-    plane: Floats, weight: float, rate: float, momenta: Floats, dual: Floats, ahead: Floats, result: Floats
+    plane: Floats,
+    weight: float,
+    rate: float,
+    momenta: Floats,
+    isotropic: bool,
+    dual: Floats,
+    ahead: Floats,
+    result: Floats,
 ) -> None:
     """The same steps in one sweep each: a row of the dual is updated as soon as the row of Z below it is known."""
     height = len(plane)
@@ -57,8 +67,12 @@ def _climb(
         for row in range(height):
             if row + 1 < height:
                 _primal_row(plane, weight, ahead, row + 1, result[row + 1])
-                _dual_row(result[row], result[row + 1], rate, momentum, dual[0, row], ahead[0, row])
-            _dual_row(result[row], result[row, 1:], rate, momentum, dual[1, row], ahead[1, row])
+            here, below = result[row], result[min(row + 1, height - 1)]
+            if isotropic:
+                _dual_pairs(here, below, rate, momentum, dual[0, row], dual[1, row], ahead[0, row], ahead[1, row])
+            else:
+                _dual_row(here, below, rate, momentum, dual[0, row], ahead[0, row])
+                _dual_row(here, here[1:], rate, momentum, dual[1, row], ahead[1, row])
     for row in range(height):
         _primal_row(plane, weight, dual, row, result[row])
 
@@ -80,3 +94,24 @@ def _dual_row(first: Floats, second: Floats, rate: float, momentum: float, dual:
         climbed = min(max(ahead[column] + rate * (second[column] - first[column]), -bound), bound)
         ahead[column] = climbed + momentum * (climbed - dual[column])
         dual[column] = climbed
+
+
+@routine
+def _dual_pairs(
+    here: Floats,
+    below: Floats,
+    rate: float,
+    momentum: float,
+    down: Floats,
+    along: Floats,
+    down_ahead: Floats,
+    along_ahead: Floats,
+) -> None:
+    for column in range(len(here) - 1):
+        along_ahead[column] += rate * (here[column + 1] - here[column])
+    for column in range(len(here)):
+        p, q = down_ahead[column] + rate * (below[column] - here[column]), along_ahead[column]
+        length = max(np.sqrt(p * p + q * q), np.float32(1))
+        p, q = p / length, q / length
+        down_ahead[column], along_ahead[column] = p + momentum * (p - down[column]), q + momentum * (q - along[column])
+        down[column], along[column] = p, q
