@@ -30,6 +30,9 @@ class PictureStore:
         given = self._inputs(trial.case)
         return Originals(given.picture.clean, given.observation, given.picture.style, given.whole_shape)
 
+    def lacks(self, trial: Trial) -> bool:
+        return trial not in self._keys or not (trial.is_input or self._cache.has_image(self._keys[trial]))
+
     def restored(self, trial: Trial) -> Image | None:
         """Unclipped. None if the trial did not finish, or only its scores were kept."""
         if trial not in self._keys:

@@ -49,6 +49,17 @@ def test_pictures_show_each_result_with_its_own_inset_and_score(toy, declare, dr
     assert f"Smooth † {run.values('smooth')['c', 'sigma=10']:.2f} dB" in words(drawn["figure4"])
 
 
+def test_a_recorded_report_names_the_command_that_fills_in_its_pictures(toy, declare, drawn):
+    declare(figures={4: TOY | {"kind": "pictures", "images": ["c"], "methods": ["smooth"]}})
+    toy("+paper=toy", "figures=4", out="kept")
+    toy("action=clear_cache")
+    page = toy("+paper=toy", "figures=4", "recorded=kept", "action=report").text("report.html")
+    advice = re.search("To fill in the pictures, run: chromarank ([^<]*)", page)[1].split()
+    assert "only the scores were kept" in words(drawn["figure4"])
+    assert "To fill in" not in toy(*(word for word in advice if not word.startswith("out="))).text("report.html")
+    assert "only the scores were kept" not in words(drawn["figure4"])
+
+
 def test_the_inset_keeps_its_place_in_a_crop(toy, declare, drawn, clean_pictures):
     declare(figures={4: TOY | {"kind": "pictures", "images": ["c"], "methods": ["degraded"], "inset": [0.375, 0.6]}})
     toy("+paper=toy", "figures=4", "profile.crop=30")

@@ -40,7 +40,7 @@ tables:
       - where: {method: tvlt_printed}
         note: With the printed weights and an anisotropic total variation, impulses survive.
       - where: {image: 4}
-        note: Print was probably made from another picture. Every method but SSTV falls 0.6 to 1.9 dB short on this one alone.
+        note: Print was probably made from another picture. Four methods that meet print on the other images fall 0.6 to 1.9 dB short on this one.
       - where: {method: tvlt}
         note: This reading has an anisotropic total variation and a calibrated α. The isotropic one gives the printed scores.
       - where: {method: sstv}

@@ -1,6 +1,7 @@
 """What a figure says beside its drawing: scores, crops, gaps and their reasons."""
 
 import math
+import shlex
 from collections import Counter
 from typing import Any
 
@@ -81,7 +82,18 @@ def remarks_of(results: Results, experiment: Experiment) -> list[str]:
             lines += [f"{column.label}: {text}" for text in (*column.notes, *map(without_estimate, reasons))]
         cautious = [each.method for each in grid.columns if each.method and each.method.about.warn_unless]
         lines += [method.warning(each.example()) or "" for method in cautious for each in grid.conditions.values()]
-    return list(dict.fromkeys(filter(None, lines)))
+    return list(dict.fromkeys(filter(None, [*lines, _how_to_fill(results, experiment)])))
+
+
+def _how_to_fill(results: Results, experiment: Experiment) -> str:
+    """The command that restores the pictures of which only the scores were kept."""
+    shown = experiment.trials if getattr(experiment.spec, "shows_images", False) else []
+    if not any(results.pictures.lacks(trial) and not gap(results, trial) for trial in shown):
+        return ""
+    # Beside a user's own method, recorded rivals would not run.
+    dropped = ("action=", "recorded=") if results.plan.request.own else ("action=",)
+    words = [word for word in results.plan.request.overrides if not word.startswith(dropped)]
+    return f"Only the scores were kept. To fill in the pictures, run: chromarank {shlex.join(words)}"
 
 
 def _trials(results: Results, experiment: Experiment) -> pd.DataFrame:
