@@ -10,6 +10,18 @@ pnp_cbm3d:
   degradations: *rates
   grid: *levels
 
+# Not for the best score: print has 45.39 and 39.88 dB for WTNN, and 42.81 and 38.18 for CBM3D.
+pnp_wtnn_strong:
+  method: pnp_wtnn_strong
+  images: *images
+  degradations: *rates
+  grid: &higher {level: [20, 25, 30, 35]}
+pnp_cbm3d_strong:
+  method: pnp_cbm3d_strong
+  images: *images
+  degradations: *rates
+  grid: *higher
+
 # At the paper's c, 54.61, five ADMM iterations shrink about twice as much as the inexact solution does.
 wtnn_exact:
   method: wtnn_exact

@@ -29,10 +29,10 @@ _PALETTE = {
     "#CC6677": ("mcwsnm", "wtnn_exact", "tvlt_printed", "qwnnm"),
     "#44AA99": ("cbm3d", "pnp_cbm3d", "ncsr", "ialm", "svtv", "epll"),
     "#117733": ("bm3d", "pgpd", "wsnn", "pnp_cbm3d_strong"),
-    "#88CCEE": ("wnnm", "nc", "pbno", "lrtv"),
+    "#88CCEE": ("wnnm", "nc", "pbno", "lrtv", "tvlt_isotropic"),
     "#999933": ("dncnn", "gid", "sstv", "qwnnm_printed", "bm3d_official", "prism"),
     "#DDCC77": ("ffdnet", "wsnm", "svtv_scaled"),
-    "#AA4499": ("ircnn", "saist", "dncnn_blind", "tvlt_isotropic"),
+    "#AA4499": ("ircnn", "saist", "dncnn_blind"),
 }
 _LOOKS = {
     **{
