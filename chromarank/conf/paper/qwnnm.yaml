@@ -32,6 +32,8 @@ tables:
         note: Print comes from the real SVD that the authors' code computes, and not from this quaternion one.
       - where: {method: qwnnm_printed}
         note: Algorithm 1 as printed shrinks the whole image once, which leaves the noise that deblurring amplifies.
+      - where: {method: mswnnm, dataset: set27, image: [13, 14, 15, 21, 26, 27]}
+        note: Unexplained. On these images the printed MSWNNM is often below the printed LRTV, and ours starts from LRTV.
       - where: {method: mswnnm}
         note: MSWNNM only polishes its start, which is LRTV's result here and IRCNN's for its authors. A network's start closed most of the gap in the four cells that we tried.
       - where: {method: lrtv}
