@@ -25,7 +25,7 @@ _MARKERS = "osD^vP<>Xp"
 # Paul Tol's muted scheme, which is safe for colour-blind readers. Methods that meet in a paper differ in colour.
 _PALETTE = {
     "#882255": ("wtnn", "pnp_wtnn", "mcwsnm_released", "tvlt", "qwnnm_released"),
-    "#332288": ("wtstp", "mcwnnm", "trpca", "mswnnm", "pnp_wtnn_strong", "mcwnnm_released"),
+    "#332288": ("wtstp", "mcwnnm", "trpca", "mswnnm", "pnp_wtnn_strong"),
     "#CC6677": ("mcwsnm", "wtnn_exact", "tvlt_printed", "qwnnm"),
     "#44AA99": ("cbm3d", "pnp_cbm3d", "ncsr", "ialm", "svtv", "epll"),
     "#117733": ("bm3d", "pgpd", "wsnn", "pnp_cbm3d_strong"),
@@ -33,6 +33,7 @@ _PALETTE = {
     "#999933": ("dncnn", "gid", "sstv", "qwnnm_printed", "bm3d_official", "prism"),
     "#DDCC77": ("ffdnet", "wsnm", "svtv_scaled"),
     "#AA4499": ("ircnn", "saist", "dncnn_blind"),
+    "#661100": ("mcwnnm_released",),  # a tenth, for MCWSNM's table
 }
 _LOOKS = {
     **{
