@@ -27,7 +27,7 @@ from chromarank.core.errors import InputError
 from chromarank.core.execution import execution
 from chromarank.core.timing import duration
 from chromarank.reproduce.comparison import JUDGED, Cell
-from chromarank.reproduce.planning.plan import make_plan
+from chromarank.reproduce.planning.plan import Plan, make_plan
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.published.values import AVERAGE, KEY
 from chromarank.reproduce.record.trials_file import FILE, read_trials
@@ -119,13 +119,18 @@ def scoreboard(results: Path) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _compared(folder: Path) -> tuple[Plan, list[Cell], pd.DataFrame]:
+    """A recorded paper's plan, the cells of its tables, and its comparison.csv by their keys."""
+    with runner_of(folder.name, ["action=plan", "figures=[]"], folder.parent) as runner:
+        cells = collect(runner).cells
+    return runner.plan, cells, pd.read_csv(folder / "comparison.csv", dtype=dict.fromkeys(KEY, str)).set_index(KEY)
+
+
 def _line(folder: Path) -> str:
     """A cell is one printed value of a primary column, other than an average or a quotation. Those that are judged
     leave out the errata and the calibration images."""
-    with runner_of(folder.name, ["action=plan", "figures=[]"], folder.parent) as runner:
-        cells = collect(runner).cells
+    plan, cells, comparison = _compared(folder)
     due = [it for it in cells if it.printed and it.column.primary and it.column.method and it.image != AVERAGE]
-    comparison = pd.read_csv(folder / "comparison.csv", dtype=dict.fromkeys(KEY, str)).set_index(KEY)
     ran = comparison.reindex([cell.key for cell in due])["value"].count()
     judged = comparison.reindex([cell.key for cell in due if cell.counts])
     judged = judged[judged["verdict"].isin(JUDGED)]
@@ -133,16 +138,14 @@ def _line(folder: Path) -> str:
     differences = judged.loc[judged.index.get_level_values("metric") == "psnr", "difference"]
     difference = f"{differences.mean():+z.2f} dB" if len(differences) else "–"
     time = duration(sum(each.seconds for each in read_trials(folder).values()))
-    paper = f"[{runner.plan.paper.label}](results/{folder.name})"
+    paper = f"[{plan.paper.label}](results/{folder.name})"
     return f"| {' | '.join([paper, f'{ran} of {len(due)}', str(len(judged)), *shares, difference, time])} |"
 
 
 def agreement(results: Path, paper: str) -> str:
     """For each method, data set and degradation, the judged PSNRs of single images, calibration images aside."""
-    with runner_of(paper, ["action=plan", "figures=[]"], results) as runner:
-        cells, tables = collect(runner).cells, runner.plan.tables
-    grids = {grid.name: grid for table in tables for grid in table.grids}
-    comparison = pd.read_csv(results / paper / "comparison.csv", dtype=dict.fromkeys(KEY, str)).set_index(KEY)
+    plan, cells, comparison = _compared(results / paper)
+    grids = {grid.name: grid for table in plan.tables for grid in table.grids}
     judged = comparison.loc[comparison["verdict"].isin(JUDGED), "difference"].to_dict()
     blocks: dict[tuple[str, str, str], list[Cell]] = {}
     for cell in cells:
@@ -214,7 +217,7 @@ def main() -> int:
     if command in ("check", "spot"):
         print(*faults[:20], f"{len(faults)} recorded scores no longer hold.", sep="\n")
     else:
-        for page in filter(Path.is_file, map(Path, PAGES)):
+        for page in map(Path, PAGES):
             page.write_text(regenerated(page.read_text("utf-8"), Path("results")), "utf-8", newline="\n")
     return int(bool(faults))
 
