@@ -89,18 +89,20 @@ def collect(runner: Runner) -> Results:
 
 
 def _record_notices(runner: Runner) -> list[str]:
-    folder, notices = runner.request.recorded, []
-    states = [
-        (trial, {score.record for score in outcome.scores.values()}) for trial, outcome in runner.outcomes.items()
-    ]
-    if count := sum(UNCHECKED in found for _, found in states):
-        notices.append(
-            f"{count} trials are shown as recorded in {folder}, and are unchecked: their images or a package are "
-            "absent, or the record is too old to tell."
-        )
-    if stale := [trial.method.name for trial, found in states if STALE in found]:
-        notices.append(
-            f"{len(stale)} trials of {', '.join(dict.fromkeys(stale))} have stale scores in {folder}, which get no "
-            "verdict: an input, a setting, or the behaviour of the method or a metric has changed since."
-        )
+    folder = runner.request.recorded
+    endings = {
+        UNCHECKED: f"are shown as recorded in {folder}, and are unchecked: their images or a package are absent, or "
+        "the record is too old to tell.",
+        STALE: f"have stale scores in {folder}, which get no verdict: an input, a setting, or the behaviour of the "
+        "method or a metric has changed since.",
+    }
+    notices = []
+    for state, ending in endings.items():
+        methods = [
+            trial.method.name
+            for trial, outcome in runner.outcomes.items()
+            if any(score.record == state for score in outcome.scores.values())
+        ]
+        if methods:
+            notices.append(f"{len(methods)} trials of {', '.join(dict.fromkeys(methods))} {ending}")
     return notices

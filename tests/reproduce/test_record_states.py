@@ -112,6 +112,8 @@ def test_without_the_images_settings_are_still_compared(command, checkout, monke
     assert run.scores.groupby("method")["record"].agg(set).to_dict() == {"cbm3d": {"unchecked"}, "wtnn": {"stale"}}
     verdicts = run.csv("comparison.csv").query("image == 'Girl'").groupby("method")["verdict"].agg(set)
     assert verdicts.to_dict() == {"cbm3d": {"matches"}, "wtnn": {""}}
+    assert "trials of cbm3d are shown as recorded" in run.out
+    assert "trials of wtnn have stale scores" in run.out
 
 
 def test_a_metric_that_was_not_recorded_costs_no_other(command, stored):
