@@ -6,8 +6,10 @@ noise_prism: &real
   degradations: [{name: real, estimator: auto}]
   crop: 256
   grid: {sigma_factor: [0.7, 1.0, 1.4]}
-noise_mcwsnm: {<<: *real, method: mcwsnm, grid: {sigma_factor: [0.7, 1.0, 1.4, 2.0]}}
-noise_cbm3d: {<<: *real, method: cbm3d, grid: {sigma_factor: [1.0, 2.0, 3.0, 4.0]}}
+noise_mcwsnm: {<<: *real, method: mcwsnm, grid: {sigma_factor: [0.7, 1.0, 1.4, 2.0, 3.0]}}
+noise_mcwnnm: {<<: *real, method: mcwnnm, grid: {sigma_factor: [1.0, 1.4, 2.0, 3.0, 4.0]}}
+noise_mcwnnm_released: {<<: *real, method: mcwnnm_released, grid: {sigma_factor: [1.0, 1.4, 2.0, 3.0, 4.0]}}
+noise_cbm3d: {<<: *real, method: cbm3d, grid: {sigma_factor: [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]}}
 noise_ffdnet: {<<: *real, method: ffdnet, grid: {sigma_factor: [0.7, 1.0, 1.4, 2.0, 3.0]}}
 
 noise_simulated_prism: &simulated

@@ -63,9 +63,9 @@ tables:
     metrics: [psnr, ssim]
     parts: [{dataset: cc}, {dataset: polyu}]
     methods:
-      - {name: cbm3d, sigma_factor: 4, note: "Given four times the estimate, its best factor on cc10."}
-      - {name: mcwnnm, sigma_factor: 2, note: "Given twice the estimate, as MCWSNM is."}
-      - {name: mcwsnm, sigma_factor: 2, note: &twice "Given twice the estimate, its best factor on cc10."}
+      - {name: cbm3d, sigma_factor: 5, note: "Given five times the estimate, its best factor on cc10."}
+      - {name: mcwnnm, sigma_factor: 2, note: &twice "Given twice the estimate, its best factor on cc10."}
+      - {name: mcwsnm, sigma_factor: 2, note: *twice}
       - prism
       - {name: ffdnet, sigma_factor: 2, note: *twice}
       - {name: cbm3d_best, label: CBM3D (best level), <<: *untrained}
