@@ -34,6 +34,7 @@ from chromarank.reproduce.record.trials_file import FILE, read_trials
 from chromarank.reproduce.results import collect
 from chromarank.reproduce.running.progress import finish_all
 from chromarank.reproduce.running.runner import Runner
+from chromarank.reproduce.statistics import standings
 
 PAPERS = ("wtnn", "mcwsnm", "wtstp", "tvlt", "qwnnm")
 SPOT_DECIBELS = 0.01
@@ -165,24 +166,23 @@ def agreement(results: Path, paper: str) -> str:
 
 
 def ranking(results: Path) -> str:
-    """The benchmark's colour means at one level, in the order of the set on which the methods are timed."""
+    """The benchmark's colour means at one level, from the best down, and the times on its last set."""
     with runner_of("benchmark", ["action=plan", "tables=colour", "figures=[]"], results) as runner:
         grids = runner.plan.tables[0].grids
     cells, scores = (pd.read_csv(results / "benchmark" / name, dtype={"image": str}) for name in _BENCHMARK_FILES)
     cells = cells.query("table == 'colour' and condition == @RANKED_AT and metric == 'psnr' and image == @AVERAGE")
     cells, scores = cells.set_index(["method", "dataset"]), scores[scores["dataset"] == grids[-1].dataset.name]
     times = scores.query("condition == @RANKED_AT and metric == 'seconds'").groupby("method")
-    rows = []
-    for column in grids[0].columns:
-        means = cells["value" if column.method else "published"].reindex([(column.name, g.dataset.name) for g in grids])
-        if pd.notna(last := means.iloc[-1]):
-            seconds = f"{times['value'].mean()[column.name]:.1f}" if column.method else "quoted"
-            values = ["–" if pd.isna(mean) else f"{mean:.2f}" for mean in means]
-            rows.append(
-                (-last, f"| {' | '.join([column.label, 'yes' if column.trained else 'no', *values, seconds])} |")
-            )
+    columns, datasets = {column.name: column for column in grids[0].columns}, [grid.dataset.name for grid in grids]
+    by_method = {name: cells["value" if it.method else "published"].get(name) for name, it in columns.items()}
+    means = pd.DataFrame(by_method, datasets, dtype=float).T.dropna(how="all")
     header = f"| Method | Trained | {' | '.join(grid.dataset.label for grid in grids)} | Seconds |"
-    return "\n".join([header, "| :-- | :-- |" + " --: |" * (len(grids) + 1), *(row for _, row in sorted(rows))]) + "\n"
+    lines = [header, "| :-- | :-- |" + " --: |" * (len(grids) + 1)]
+    for name in standings(means).sort_values(ascending=False, kind="stable").index:
+        column, values = columns[name], ["–" if pd.isna(mean) else f"{mean:.2f}" for mean in means.loc[name]]
+        seconds = f"{times['value'].mean()[name]:.1f}" if column.method else "quoted"
+        lines.append(f"| {' | '.join([column.label, 'yes' if column.trained else 'no', *values, seconds])} |")
+    return "\n".join(lines) + "\n"
 
 
 GENERATED: dict[str, Callable[[Path], str]] = {"scoreboard": scoreboard, "ranking": ranking}

@@ -1,10 +1,11 @@
-"""Averages, and the intervals that tell a lead from noise."""
+"""Averages, rankings, and the intervals that tell a lead from noise."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from chromarank.core.arrays import Array
@@ -18,6 +19,11 @@ def average(values: ArrayLike, rule: str = "mean") -> float:
         if rule == "pooled":
             return float(-10 * np.log10(np.mean(10 ** (-np.asarray(values, float) / 10))))
         return float(np.mean(np.asarray(values, float)))
+
+
+def standings(merits: pd.DataFrame) -> pd.Series:
+    """Each row's wins less its losses, per match. Two rows meet on the columns that both have, so gaps are fair."""
+    return pd.Series({name: (row - merits).mean(axis=1).apply(np.sign).mean() for name, row in merits.iterrows()})
 
 
 def margin(values: Sequence[float] | Array) -> float:

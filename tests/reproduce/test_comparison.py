@@ -4,11 +4,12 @@ import json
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.stats
 from PIL import Image
 
-from chromarank.reproduce.statistics import Lead, average
+from chromarank.reproduce.statistics import Lead, average, standings
 
 
 def verdicts(run):
@@ -124,3 +125,9 @@ def test_repeats_give_a_mean_its_interval_and_a_paired_comparison(toy):
     low, high = scipy.stats.ttest_1samp(draws["value"], 0).confidence_interval()
     assert f"{(low + high) / 2:.2f} ± {(high - low) / 2:.2f}" in run.text("tables/table1.md")
     assert run.text("tables/table1_paired.md").split("σ = 30")[1].splitlines()[4].endswith("| Smooth |")
+
+
+def test_a_ranking_weighs_every_column_and_gains_nothing_from_a_gap():
+    hard_and_easy = {"steady": [30, 40], "best on the easy set": [27, 41], "only the easy set": [None, 39]}
+    merits = pd.DataFrame(hard_and_easy, dtype=float).T
+    assert standings(merits).tolist() == pytest.approx([2 / 3, 0, -2 / 3])

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from chromarank.catalogue.methods import DEGRADED
@@ -16,7 +15,7 @@ from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.planning.trials import Column
 from chromarank.reproduce.published.values import AVERAGE
 from chromarank.reproduce.results import Results
-from chromarank.reproduce.statistics import average, margin
+from chromarank.reproduce.statistics import average, margin, standings
 
 Mean = dict[Any, Any]  # a row of `_means`
 
@@ -109,9 +108,8 @@ def _columns(table: Experiment, means: pd.DataFrame) -> list[Column]:
     columns = [it for it in declared.values() if it.name in valued or (it.method and it.images is None)]
     if not table.spec.ranked or means.empty:
         return columns
-    # Each pair is compared on the columns that both have, so that a gap neither helps nor harms.
     merits = means[means["metric"] == means["metric"].iloc[0]].pivot_table("merit", "method", _PLACE)
-    wins = {name: (row - merits).mean(axis=1).apply(np.sign).mean() for name, row in merits.iterrows()}
+    wins = standings(merits)
     return sorted(columns, key=lambda column: -wins.get(column.name, -math.inf))
 
 
