@@ -191,6 +191,12 @@ def test_methods_that_meet_in_a_paper_differ_in_colour(paper):
             assert len(set(colours)) == len(colours)
 
 
+def test_quality_against_time_can_be_read_without_colour():
+    columns = Library().read("paper", "benchmark")["figures"]["1"]["methods"]
+    markers = [look(each if isinstance(each, str) else each["name"])["marker"] for each in columns]
+    assert len(set(markers)) == len(markers) > 1
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
