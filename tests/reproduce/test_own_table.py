@@ -1,5 +1,6 @@
 """A researcher's own table and figures, with no YAML."""
 
+import json
 import math
 import re
 import shutil
@@ -90,10 +91,15 @@ def test_quoted_means_are_ranked_with_ours_and_compile_in_two_columns(command, m
         assert (log.returncode, "Overfull" in log.stdout) == (0, False)
 
 
-def test_a_method_with_gaps_is_ranked_by_what_it_has(command, checkout):
+def test_a_method_with_gaps_is_ranked_by_what_it_has(command, checkout, workspace):
+    record = json.loads((checkout / "results/benchmark/trials.json").read_text("utf-8"))
+    record["trials"] = {name: it for name, it in record["trials"].items() if not re.search("sigma=15/.*/wt", name)}
+    (workspace / "trials.json").write_text(json.dumps(record))
     few = "tables=colour", "datasets=mcmaster", "figures=[]", "metrics=psnr", "action=report", "out=out"
-    run = command("+paper=benchmark", *few, f"recorded={checkout / 'results/benchmark'}")
-    names = [row[0] for row in table_rows(run.text("tables/colour_summary.md"))]
+    run = command("+paper=benchmark", *few, "recorded=.")
+    rows = table_rows(run.text("tables/colour_summary.md"))
+    assert [row[2] for row in rows if row[0].startswith("WT")] == ["–", "–"]
+    names = [row[0] for row in rows]
     places = [[name.startswith(it) for name in names].index(True) for it in ("PRISM", "WTNN", "WTSTP", "CBM3D")]
     assert places == sorted(places)
 
