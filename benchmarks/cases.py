@@ -10,11 +10,11 @@ import skimage.data
 import chromarank
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
-from chromarank.core.colour import luma
-from chromarank.core.execution import execution
-from chromarank.core.fourier import to_image, to_spectrum, transfer_function
-from chromarank.core.observation import Observation
 from chromarank.datasets.kernels import load_kernel
+from chromarank.imaging.colour import luma
+from chromarank.imaging.fourier import to_image, to_spectrum, transfer_function
+from chromarank.imaging.observation import Observation
+from chromarank.runtime.execution import execution
 
 
 @dataclass(frozen=True)

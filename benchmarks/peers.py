@@ -18,7 +18,7 @@ from matplotlib.ticker import LogLocator
 from measuring import psnr, spread, timed
 
 import chromarank
-from chromarank.core.colour import luma
+from chromarank.imaging.colour import luma
 
 HERE = Path(__file__).parent
 PICTURE = HERE.parent / "docs" / "bm3d-peer.png"

@@ -14,9 +14,9 @@ import skimage.data
 from measuring import in_new_process, machine, psnr
 
 import chromarank
-from chromarank.core.execution import execution
 from chromarank.datasets.camera import camera
-from chromarank.datasets.entries import Picture
+from chromarank.imaging.picture import Picture
+from chromarank.runtime.execution import execution
 
 SIGMA = 25
 PROTOTYPE_SETTINGS = {

@@ -14,7 +14,6 @@ from numba import types
 from numba.core import cgutils
 
 import chromarank
-from chromarank.core.execution import execution
 from chromarank.methods import wtnn
 from chromarank.methods.engine import passes
 from chromarank.methods.engine.batches import gather, scatter
@@ -25,6 +24,7 @@ from chromarank.methods.engine.spectral.eigenpairs import leading_eigenpairs
 from chromarank.methods.engine.spectral.gains import pack
 from chromarank.methods.engine.spectral.householder import reflect_back, tridiagonalise
 from chromarank.methods.engine.spectral.shrinkage import floor_and_base, form_gram, project, weigh_vectors
+from chromarank.runtime.execution import execution
 
 IN_KERNEL = ["gather", "Gram matrices", "reduction", "eigenpairs", "back-transformation", "projection", "scatter"]
 

@@ -18,9 +18,9 @@ from scipy import ndimage
 import chromarank
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
-from chromarank.core.errors import InputError, NotApplicableError
 from chromarank.datasets import degradations, kernels
-from chromarank.datasets.entries import Picture
+from chromarank.errors import InputError, NotApplicableError
+from chromarank.imaging.picture import Picture
 
 TOLERANCE = 0.1  # dB. Under the faintest noise there is nothing to gain, and a crop scatters by about this much.
 

@@ -14,8 +14,8 @@ import numpy as np
 from cases import RECORDED, chosen
 from measuring import alternately, in_new_process, spread, timed
 
-from chromarank.core.storage import cache_folder
-from chromarank.reproduce.record.trials_file import read_trials
+from chromarank.reproduce.store.trials_file import read_trials
+from chromarank.storage.locations import cache_folder
 
 HERE = Path(__file__).parent
 PAPERS = ("wtnn", "mcwsnm", "wtstp", "tvlt", "qwnnm")

@@ -22,11 +22,11 @@ from chromarank.catalogue.datasets import Dataset
 from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.degradations import Degradation
 from chromarank.catalogue.library import Library, as_mapping
-from chromarank.core.arrays import PEAK, Image
-from chromarank.core.errors import InputError, unknown
-from chromarank.core.observation import Observation
-from chromarank.core.storage import replacing
+from chromarank.errors import InputError, unknown
+from chromarank.imaging.arrays import PEAK, Image
+from chromarank.imaging.observation import Observation
 from chromarank.reproduce.planning.trials import cropped
+from chromarank.storage.locations import replacing
 
 SEED = 1000  # no table uses this draw of noise
 

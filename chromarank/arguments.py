@@ -11,11 +11,11 @@ import PIL.Image
 from numpy.typing import ArrayLike
 
 from chromarank.catalogue.methods import LINEAR, Method
-from chromarank.core.arrays import PEAK, Array, Image, Mask, finite_numbers
-from chromarank.core.errors import InputError
-from chromarank.core.observation import NEEDS, Observation, Operator, as_picture
-from chromarank.core.white import WHITE_OF_TYPE, Samples, doubt_beside, scale_of, to_pixels
-from chromarank.datasets.decoded import bands_come_first
+from chromarank.errors import InputError
+from chromarank.files.decoded import bands_come_first
+from chromarank.imaging.arrays import PEAK, Array, Image, Mask, finite_numbers
+from chromarank.imaging.observation import NEEDS, Observation, Operator, as_picture
+from chromarank.imaging.white import WHITE_OF_TYPE, Samples, doubt_beside, scale_of, to_pixels
 
 Given = ArrayLike | PIL.Image.Image
 
@@ -58,7 +58,7 @@ def _stated(data_range: float | None) -> float | None:
 def _samples(image: Given, name: str) -> Samples:
     """A Pillow image gives the colours that it shows, without its alpha."""
     if isinstance(image, PIL.Image.Image) and not _unconverted(image):
-        from chromarank.datasets.formats import from_pillow
+        from chromarank.files.formats import from_pillow
 
         return from_pillow(image).samples
     samples = np.asarray(image)
@@ -81,7 +81,7 @@ def _warn(doubt: str | None, stacklevel: int = 4) -> None:
 
 def measurements(measured: Given, operator: Any, data_range: float | None) -> tuple[Array, Operator, float]:
     """Data from a user's operator on 0-255, the operator checked, and white. No range of values can be expected."""
-    from chromarank.core.linear import checked, in_real_numbers
+    from chromarank.imaging.linear import checked, in_real_numbers
 
     samples = np.asarray(measured)
     if (white := _stated(data_range) or WHITE_OF_TYPE.get(samples.dtype.name)) is None:
@@ -105,7 +105,7 @@ def observation(method: Method, pixels: Array, white: float, degradation: str | 
     kernel = _kernel(given["kernel"]) if "kernel" in given else None
     operator, facts = given.get("operator"), {name: _positive(name, given[name]) for name in _FACTS if name in given}
     if "factor" in facts:
-        from chromarank.core.linear import downsampling
+        from chromarank.imaging.linear import downsampling
 
         if not facts["factor"].is_integer():
             raise InputError(f"factor must be a whole number, not {given['factor']!r}")
@@ -152,7 +152,7 @@ def _noise(method: Method, picture: Image, white: float, degradation: str, given
             _warn(f"{method.name} takes no noise level, so the value of sigma has no effect", stacklevel=5)
         return levels
     if degradation == "real":
-        from chromarank.datasets.noise_level import estimate_sigma
+        from chromarank.imaging.noise_level import estimate_sigma
 
         strength = _positive("strength", given.get("strength", 1), or_zero=True)
         if strength != 1 and not told:

@@ -6,8 +6,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from chromarank.core.errors import InputError
-from chromarank.core.hydra_internals import parse_flags, through_hydra
+from chromarank.catalogue.hydra_internals import parse_flags, through_hydra
+from chromarank.errors import InputError
 
 _ONLY_SHOWING = ("help", "hydra_help", "cfg", "info", "shell_completion")
 _UNSUPPORTED = ("config_path", "config_name", "experimental_rerun")
@@ -41,7 +41,7 @@ def _dispatch(options: argparse.Namespace, arguments: list[str]) -> int:
     if any(getattr(options, flag) for flag in _UNSUPPORTED):
         raise InputError("the main config cannot be replaced; add your own YAML files with --config-dir")
 
-    from chromarank.core.console import show_log
+    from chromarank.runtime.console import show_log
 
     show_log()
     if options.multirun:

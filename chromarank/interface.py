@@ -12,10 +12,10 @@ from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
 from chromarank.catalogue.metrics import find_metric
 from chromarank.catalogue.own import Source
-from chromarank.core.arrays import PEAK, Image, shaved
-from chromarank.core.errors import InputError
-from chromarank.core.execution import current, execution
-from chromarank.core.iterates import Callback, is_iterative, listening, reported_as
+from chromarank.errors import InputError
+from chromarank.imaging.arrays import PEAK, Image, shaved
+from chromarank.runtime.execution import current, execution
+from chromarank.runtime.iterates import Callback, is_iterative, listening, reported_as
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -22,19 +22,19 @@ import pandas as pd
 
 import chromarank
 from chromarank.commands.job import request_of
-from chromarank.core.console import show_log
-from chromarank.core.errors import InputError
-from chromarank.core.execution import execution
-from chromarank.core.timing import duration
+from chromarank.errors import InputError
 from chromarank.reproduce.comparison import JUDGED, Cell
 from chromarank.reproduce.planning.plan import Plan, make_plan
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.published.values import AVERAGE, KEY
-from chromarank.reproduce.record.trials_file import FILE, read_trials
 from chromarank.reproduce.results import collect
 from chromarank.reproduce.running.progress import finish_all
 from chromarank.reproduce.running.runner import Runner
 from chromarank.reproduce.statistics import standings
+from chromarank.reproduce.store.trials_file import FILE, read_trials
+from chromarank.runtime.console import show_log
+from chromarank.runtime.execution import execution
+from chromarank.runtime.timing import duration
 
 PAPERS = ("wtnn", "mcwsnm", "wtstp", "tvlt", "qwnnm")
 SPOT_DECIBELS = 0.01

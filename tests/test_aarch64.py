@@ -16,9 +16,9 @@ from llvmlite import binding
 
 import chromarank.methods
 from chromarank.catalogue.methods import Method
-from chromarank.core.execution import execution
-from chromarank.reproduce.record.checking import Checker
 from chromarank.reproduce.running.cache import Cache
+from chromarank.reproduce.running.checking import Checker
+from chromarank.runtime.execution import execution
 
 TRIPLE = "arm64-apple-macosx13.0.0"
 

@@ -8,9 +8,9 @@ import chromarank
 from chromarank.catalogue.degradations import Degradation
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
-from chromarank.core.iterates import is_iterative, listening
-from chromarank.datasets.entries import Picture
+from chromarank.imaging.picture import Picture
 from chromarank.methods.stabilising import Anscombe
+from chromarank.runtime.iterates import is_iterative, listening
 
 LIBRARY = Library()
 METHODS = [Method.named(name, LIBRARY) for name in LIBRARY.names("method") if name != "own"]
@@ -121,7 +121,7 @@ def test_an_argument_takes_effect_or_is_refused(noisy, method, options, cause):
 
 
 def test_strength_multiplies_the_estimated_level(colour_image, add_noise):
-    from chromarank.datasets.noise_level import estimate_sigma
+    from chromarank.imaging.noise_level import estimate_sigma
 
     image = add_noise(colour_image, 10)
     expected = restore(image, "cbm3d", sigma=0.5 * estimate_sigma(image))

@@ -17,15 +17,15 @@ from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
 from chromarank.catalogue.metrics import families, find_metric
 from chromarank.catalogue.resources import missing_package
-from chromarank.core.errors import NotApplicableError
-from chromarank.core.execution import execution
 from chromarank.datasets.entries import Entry
+from chromarank.errors import NotApplicableError
 from chromarank.reproduce.planning.trials import Case, Column, Trial
-from chromarank.reproduce.record.checking import Checker, settings_of
-from chromarank.reproduce.record.entries import deviation
-from chromarank.reproduce.record.probes import MEASURE_TOLERANCE, Probes, probe_picture
 from chromarank.reproduce.running.cache import Cache
+from chromarank.reproduce.running.checking import Checker, settings_of
 from chromarank.reproduce.running.measures import score
+from chromarank.reproduce.running.probes import MEASURE_TOLERANCE, Probes, probe_picture
+from chromarank.reproduce.store.entries import deviation
+from chromarank.runtime.execution import execution
 
 LIBRARY = Library()
 PINS = Path(__file__).parent / "pins"

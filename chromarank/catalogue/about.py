@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field
 
 from chromarank.catalogue.declarations import Declaration, Description, Names, Parameters
-from chromarank.core.arrays import Array
-from chromarank.core.observation import Observation
+from chromarank.imaging.arrays import Array
+from chromarank.imaging.observation import Observation
 
 
 def overall_level(sigma: Array) -> float:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from chromarank.core.arrays import Image
-from chromarank.core.iterates import is_heard, listening, report, reported_as
-from chromarank.core.observation import Observation
+from chromarank.imaging.arrays import Image
+from chromarank.imaging.observation import Observation
+from chromarank.runtime.iterates import is_heard, listening, report, reported_as
 
 
 def parts(observation: Observation, size: int | None) -> list[Observation]:

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from chromarank.catalogue.declarations import Description, Parameters
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
-from chromarank.core.arrays import PEAK
-from chromarank.core.errors import NotApplicableError
 from chromarank.datasets.entries import Entry
+from chromarank.errors import NotApplicableError
+from chromarank.imaging.arrays import PEAK
 
 
 class AboutDataset(Description):

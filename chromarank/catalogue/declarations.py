@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import PydanticCustomError
 
-from chromarank.core.errors import InputError, unknown
+from chromarank.errors import InputError, unknown
 
 Parameters = dict[str, Any]  # a function's keyword arguments, whose types only the function knows
 Model = TypeVar("Model", bound=BaseModel)

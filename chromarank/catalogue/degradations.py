@@ -15,11 +15,11 @@ from pydantic import Field
 from chromarank.catalogue.declarations import Description, Parameters
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
-from chromarank.core.arrays import finite_numbers
-from chromarank.core.digest import as_text, digest
-from chromarank.core.errors import InputError, NotApplicableError, explained, unknown
-from chromarank.core.observation import Observation
-from chromarank.datasets.entries import Picture
+from chromarank.errors import InputError, NotApplicableError, explained, unknown
+from chromarank.imaging.arrays import finite_numbers
+from chromarank.imaging.observation import Observation
+from chromarank.imaging.picture import Picture
+from chromarank.storage.digest import as_text, digest
 
 
 class AboutDegradation(Description):
@@ -92,7 +92,7 @@ def _as_observation(returned: Any, name: str, shape: tuple[int, ...]) -> Observa
     image = finite_numbers(known.pop("image", None), "the degraded image")
     kernel, mask, operator = (known.pop(key, None) for key in ("kernel", "mask", "operator"))
     if operator is not None:
-        from chromarank.core.linear import checked
+        from chromarank.imaging.linear import checked
 
         operator = checked(operator, image)
     if (restored := (operator.adjoint(image) if operator else image).shape) != shape:

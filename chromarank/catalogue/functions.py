@@ -10,8 +10,8 @@ from typing import Any
 
 from chromarank.catalogue.importing import arguments_of, function_of, import_ours, import_place
 from chromarank.catalogue.worker import Files, Worker, staying_put
-from chromarank.core.digest import digest
-from chromarank.core.fingerprint import source_fingerprint
+from chromarank.storage.digest import digest
+from chromarank.storage.fingerprint import source_fingerprint
 
 _workers: ContextVar[dict[str, Worker]] = ContextVar("workers")
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, get_args
 
-from chromarank.core.digest import digest
-from chromarank.core.errors import InputError, explained, unknown
+from chromarank.errors import InputError, explained, unknown
+from chromarank.storage.digest import digest
 
 ANY_KEYWORD = "**"
 

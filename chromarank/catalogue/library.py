@@ -13,8 +13,8 @@ import yaml
 from omegaconf import OmegaConf
 
 from chromarank.catalogue.declarations import Model, Parameters, parse
-from chromarank.core.errors import InputError, unknown
-from chromarank.core.storage import CONF
+from chromarank.errors import InputError, unknown
+from chromarank.storage.locations import CONF
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Library:
         """Hydra is slow to import, so its plug-ins are asked only for a name that this package lacks."""
         if name in cls().names(group):
             return cls()
-        from chromarank.core.hydra_internals import search_addresses
+        from chromarank.catalogue.hydra_internals import search_addresses
 
         return cls.on_search_path(search_addresses())
 

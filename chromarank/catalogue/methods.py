@@ -14,11 +14,11 @@ from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.parameters import AUTO, checked, resolved, wants_whole_numbers
 from chromarank.catalogue.worker import Files
-from chromarank.core.arrays import Image
-from chromarank.core.errors import InputError, NotApplicableError, unknown
-from chromarank.core.iterates import reported_as
-from chromarank.core.observation import Observation, Operator
+from chromarank.errors import InputError, NotApplicableError, unknown
+from chromarank.imaging.arrays import Image
+from chromarank.imaging.observation import Observation, Operator
 from chromarank.methods.stabilising import Anscombe
+from chromarank.runtime.iterates import reported_as
 
 DEGRADED = "degraded"  # the column of the input itself
 OWN = "own"
@@ -273,7 +273,7 @@ class Method:
         unnamed = (getattr(observation, name) is not None and not self.takes(name) for name in ("kernel", "mask"))
         if observation.operator or not any(unnamed):
             return observation.operator
-        from chromarank.core.linear import blurring_and_masking  # it brings SciPy along
+        from chromarank.imaging.linear import blurring_and_masking  # it brings SciPy along
 
         return blurring_and_masking(observation.image.shape, observation.kernel, observation.mask)
 

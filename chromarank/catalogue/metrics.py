@@ -8,8 +8,8 @@ from pydantic import Field
 from chromarank.catalogue.declarations import Description, Parameters, parse
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
-from chromarank.core.arrays import Image
-from chromarank.core.errors import NotApplicableError, unknown
+from chromarank.errors import NotApplicableError, unknown
+from chromarank.imaging.arrays import Image
 
 
 class Tolerance(Description):

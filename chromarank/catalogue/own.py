@@ -17,10 +17,10 @@ from chromarank.catalogue.importing import ANY_KEYWORD
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import OWN, Method, ResultError
 from chromarank.catalogue.worker import Files
-from chromarank.core.arrays import Image
-from chromarank.core.errors import InputError, NotApplicableError, unknown
-from chromarank.core.observation import Observation
-from chromarank.core.white import result_pixels
+from chromarank.errors import InputError, NotApplicableError, unknown
+from chromarank.imaging.arrays import Image
+from chromarank.imaging.observation import Observation
+from chromarank.imaging.white import result_pixels
 
 Source = str | Callable[..., Any]
 
@@ -81,7 +81,7 @@ class OwnFolder(Method):
 
     @cached_property
     def results(self) -> list[Path]:
-        from chromarank.datasets.formats import SUFFIXES
+        from chromarank.files.formats import SUFFIXES
 
         folder = Path(self.function.address).expanduser()
         return sorted(
@@ -116,8 +116,8 @@ class OwnFolder(Method):
         return first
 
     def _read_file(self, path: Path, given: Image) -> Image:
-        from chromarank.datasets.formats import decode
-        from chromarank.datasets.reading import shown_samples
+        from chromarank.files.formats import decode
+        from chromarank.files.reading import shown_samples
 
         result = result_pixels(shown_samples(decode(path, "restored")), given, str(path))
         return replace(self, function=Function(str(path))).valid(result, given)

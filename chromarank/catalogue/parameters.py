@@ -8,8 +8,8 @@ import numpy as np
 
 from chromarank.catalogue.about import Preset
 from chromarank.catalogue.declarations import Parameters
-from chromarank.core.errors import InputError
-from chromarank.core.observation import Observation
+from chromarank.errors import InputError
+from chromarank.imaging.observation import Observation
 
 AUTO = "auto"
 

@@ -13,10 +13,10 @@ from chromarank.catalogue.datasets import Dataset
 from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
-from chromarank.core.archive import load_arrays, save_arrays
-from chromarank.core.digest import digest
-from chromarank.core.errors import install_command
-from chromarank.core.storage import cache_folder
+from chromarank.errors import install_command
+from chromarank.storage.archive import load_arrays, save_arrays
+from chromarank.storage.digest import digest
+from chromarank.storage.locations import cache_folder
 
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 

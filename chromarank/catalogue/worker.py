@@ -15,11 +15,11 @@ from typing import Any
 import cloudpickle  # an operator is a pair of closures
 
 from chromarank.catalogue.importing import arguments_of, function_of, import_place, is_library, search_path
-from chromarank.core.digest import digest
-from chromarank.core.errors import InputError, NotApplicableError, UserCodeError, explained
-from chromarank.core.execution import current, execution
-from chromarank.core.fingerprint import file_fingerprint
-from chromarank.core.timing import discount, timed
+from chromarank.errors import InputError, NotApplicableError, UserCodeError, explained
+from chromarank.runtime.execution import current, execution
+from chromarank.runtime.timing import discount, timed
+from chromarank.storage.digest import digest
+from chromarank.storage.fingerprint import file_fingerprint
 
 Files = dict[str, str]  # fingerprints, by their paths from the working folder
 

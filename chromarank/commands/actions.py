@@ -9,12 +9,8 @@ from chromarank.catalogue.datasets import Dataset
 from chromarank.catalogue.declarations import parse
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import DEGRADED, OWN, Method
-from chromarank.core.console import messages, output
-from chromarank.core.digest import as_text
-from chromarank.core.errors import InputError
-from chromarank.core.storage import cache_folder
-from chromarank.core.timing import duration
 from chromarank.datasets.manifest import weights_available, weights_file, weights_names, weights_untried
+from chromarank.errors import InputError
 from chromarank.reporting.tables.sheet import Block, Sheet, Text
 from chromarank.reporting.tables.terminal import show
 from chromarank.reproduce.config.request import Request
@@ -24,6 +20,10 @@ from chromarank.reproduce.running.cache import Cache
 from chromarank.reproduce.running.estimates import besides_trials
 from chromarank.reproduce.running.runner import Runner
 from chromarank.reproduce.running.schedule import time_left
+from chromarank.runtime.console import messages, output
+from chromarank.runtime.timing import duration
+from chromarank.storage.digest import as_text
+from chromarank.storage.locations import cache_folder
 
 
 def show_plan(request: Request) -> None:

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import scipy.io
 
-from chromarank.core.console import messages
-from chromarank.core.digest import as_text
-from chromarank.core.errors import InputError, NotApplicableError
-from chromarank.core.storage import FORMAT_VERSION
+from chromarank.errors import InputError, NotApplicableError
 from chromarank.reporting.files import write_csv
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.running.inputs import Inputs
+from chromarank.runtime.console import messages
+from chromarank.storage.digest import as_text
+from chromarank.storage.locations import FORMAT_VERSION
 
 
 def export_inputs(plan: Plan, folder: Path) -> int:

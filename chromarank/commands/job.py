@@ -13,8 +13,6 @@ from chromarank.catalogue.functions import isolating
 from chromarank.catalogue.own import OwnFolder
 from chromarank.commands import actions, photographs
 from chromarank.commands.export import export_inputs
-from chromarank.core.console import messages, output
-from chromarank.core.execution import execution
 from chromarank.reporting.folder import OutputFolder
 from chromarank.reporting.output import check_declarations, write_output
 from chromarank.reporting.summary import summarise
@@ -22,11 +20,13 @@ from chromarank.reproduce.config import overrides as typed
 from chromarank.reproduce.config.composing import compose, refuse_idle_keys
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.planning.plan import Plan, make_plan
-from chromarank.reproduce.record import trials_file
 from chromarank.reproduce.results import collect
 from chromarank.reproduce.running.progress import finish_all
 from chromarank.reproduce.running.runner import Runner
 from chromarank.reproduce.scores import as_written, scores_frame
+from chromarank.reproduce.store import trials_file
+from chromarank.runtime.console import messages, output
+from chromarank.runtime.execution import execution
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from chromarank.catalogue.methods import Method
-from chromarank.core.errors import InputError
+from chromarank.errors import InputError
 from chromarank.photographs.command import clean_photographs
 from chromarank.reproduce.config.request import Request
 

@@ -15,13 +15,10 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 
 from chromarank.catalogue.functions import isolating
+from chromarank.catalogue.hydra_internals import sweep_jobs
 from chromarank.catalogue.metrics import SECONDS, find_metric
 from chromarank.commands.job import run_job, user_files
-from chromarank.core.console import messages, output, show_log
-from chromarank.core.digest import as_text, canonical
-from chromarank.core.errors import InputError, explained
-from chromarank.core.hydra_internals import sweep_jobs
-from chromarank.core.storage import FORMAT_VERSION
+from chromarank.errors import InputError, explained
 from chromarank.reporting import files
 from chromarank.reporting.folder import JOBS, OutputFolder
 from chromarank.reporting.tables.sweep import sweep_sheets
@@ -33,6 +30,9 @@ from chromarank.reproduce.planning.plan import make_plan
 from chromarank.reproduce.provenance import environment
 from chromarank.reproduce.running.cache import Cache
 from chromarank.reproduce.scores import COLUMNS, mean_objective, scores_frame
+from chromarank.runtime.console import messages, output, show_log
+from chromarank.storage.digest import as_text, canonical
+from chromarank.storage.locations import FORMAT_VERSION
 
 Launch = Callable[[Callable[[DictConfig], object], list[str]], None]
 

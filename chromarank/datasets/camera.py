@@ -7,13 +7,13 @@ import PIL.Image
 from numpy.random import RandomState
 from scipy.ndimage import gaussian_filter
 
-from chromarank.core.arrays import PEAK, Image
-from chromarank.core.colour import luma, transform
-from chromarank.core.errors import InputError, NotApplicableError
-from chromarank.core.observation import Observation
 from chromarank.datasets.checks import number
-from chromarank.datasets.entries import Picture
-from chromarank.datasets.noise_level import estimate_sigma
+from chromarank.errors import InputError, NotApplicableError
+from chromarank.imaging.arrays import PEAK, Image
+from chromarank.imaging.colour import luma, transform
+from chromarank.imaging.noise_level import estimate_sigma
+from chromarank.imaging.observation import Observation
+from chromarank.imaging.picture import Picture
 
 # A typical sensor's colours to linear sRGB: its white balance, and then its colour matrix.
 _TO_SRGB = np.array([[1.6, -0.45, -0.15], [-0.2, 1.5, -0.3], [0.0, -0.5, 1.5]]) * [1.9, 1.0, 1.6]

@@ -3,7 +3,7 @@
 import math
 from numbers import Real
 
-from chromarank.core.errors import InputError
+from chromarank.errors import InputError
 
 
 def number(name: str, value: object, highest: float = math.inf) -> float:

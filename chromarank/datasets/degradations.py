@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.random import RandomState
 
-from chromarank.core.arrays import PEAK, Array, Image
-from chromarank.core.errors import InputError, NotApplicableError
-from chromarank.core.linear import convolution, downsampling
-from chromarank.core.observation import Observation
 from chromarank.datasets.checks import number
-from chromarank.datasets.entries import Picture
 from chromarank.datasets.kernels import load_kernel
-from chromarank.datasets.noise_level import estimate_sigma
+from chromarank.errors import InputError, NotApplicableError
+from chromarank.imaging.arrays import PEAK, Array, Image
+from chromarank.imaging.linear import convolution, downsampling
+from chromarank.imaging.noise_level import estimate_sigma
+from chromarank.imaging.observation import Observation
+from chromarank.imaging.picture import Picture
 
 Sigma = float | Sequence[float]
 

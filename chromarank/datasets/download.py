@@ -10,8 +10,8 @@ from urllib.parse import urlsplit
 
 import pooch
 
-from chromarank.core.errors import NotApplicableError
-from chromarank.core.storage import cache_folder
+from chromarank.errors import NotApplicableError
+from chromarank.storage.locations import cache_folder
 
 _TIMEOUT_SECONDS = 20
 _RETRIES = 4  # pooch waits 1, 2, 3 and 4 seconds

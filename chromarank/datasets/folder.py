@@ -5,12 +5,12 @@ import logging
 import unicodedata
 from pathlib import Path
 
-from chromarank.core.errors import InputError
 from chromarank.datasets.checks import number
 from chromarank.datasets.entries import Entry
-from chromarank.datasets.formats import SUFFIXES
-from chromarank.datasets.matlab_files import holds_no_picture
-from chromarank.datasets.reading import read_picture
+from chromarank.errors import InputError
+from chromarank.files.formats import SUFFIXES
+from chromarank.files.matlab_files import holds_no_picture
+from chromarank.files.reading import read_picture
 
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 _MOST_WARNINGS = 3

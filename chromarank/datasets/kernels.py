@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chromarank.core.arrays import EPS, Array
-from chromarank.core.errors import InputError
-from chromarank.datasets.formats import SUFFIXES
-from chromarank.datasets.kernel_files import read_kernel
+from chromarank.errors import InputError
+from chromarank.files.formats import SUFFIXES
+from chromarank.files.kernel_files import read_kernel
+from chromarank.imaging.arrays import EPS, Array
 
 
 def average(side: int) -> Array:

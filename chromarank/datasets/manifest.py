@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from chromarank.core.arrays import Image, require_size
-from chromarank.core.colour import luma
-from chromarank.core.errors import InputError
 from chromarank.datasets.download import Source
-from chromarank.datasets.entries import Entry, Picture, Style, pixel_checksum
-from chromarank.datasets.reading import read_image, require_one_size
+from chromarank.datasets.entries import Entry, pixel_checksum
+from chromarank.errors import InputError
+from chromarank.files.reading import read_image, require_one_size
+from chromarank.imaging.arrays import Image, require_size
+from chromarank.imaging.colour import luma
+from chromarank.imaging.picture import Picture, Style
 
 Row = dict[str, str]
 

@@ -5,8 +5,9 @@ import functools
 import numpy as np
 import skimage.data
 
-from chromarank.core.colour import luma
-from chromarank.datasets.entries import Entry, Picture
+from chromarank.datasets.entries import Entry
+from chromarank.imaging.colour import luma
+from chromarank.imaging.picture import Picture
 
 _SIDE = 256
 _CORNERS = {"astronaut": (20, 100), "coffee": (40, 160), "chelsea": (30, 120), "rocket": (160, 190)}

@@ -1,7 +1,7 @@
 """The `degraded` column of a table: no restoration at all."""
 
-from chromarank.core.arrays import Image
-from chromarank.core.observation import Operator, as_picture
+from chromarank.imaging.arrays import Image
+from chromarank.imaging.observation import Operator, as_picture
 
 
 def degraded(image: Image, operator: Operator | None = None) -> Image:

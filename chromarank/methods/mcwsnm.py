@@ -11,8 +11,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from chromarank.core.arrays import EPS, Array, Image, require_size
-from chromarank.core.iterates import iterative, reported_as
+from chromarank.imaging.arrays import EPS, Array, Image, require_size
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.loop import FEWER, Loop, denoise, each_channel
 from chromarank.methods.engine.matching import match
@@ -21,6 +20,7 @@ from chromarank.methods.engine.solvers.base import MEMBERS, Solver
 from chromarank.methods.engine.solvers.channel_weighted import ChannelWeighted, SolvedAgain
 from chromarank.methods.engine.solvers.direct import Direct
 from chromarank.methods.operators.grouping import Grouping, passes_over
+from chromarank.runtime.iterates import iterative, reported_as
 
 _RELEASED_P = 0.999
 _RELEASED_LEAST, _RELEASED_MEAN = 20, 30  # of the levels (40, 20, 30), for which the released weights were set

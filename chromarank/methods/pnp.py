@@ -6,12 +6,12 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from chromarank.core.arrays import Array, Image, Mask
-from chromarank.core.iterates import iterative, report, unreported
-from chromarank.core.linear import blurring_and_masking
-from chromarank.core.observation import Operator
+from chromarank.imaging.arrays import Array, Image, Mask
+from chromarank.imaging.linear import blurring_and_masking
+from chromarank.imaging.observation import Operator
 from chromarank.methods.operators.deconvolution import Deconvolution
 from chromarank.methods.operators.differences import difference, difference_adjoint
+from chromarank.runtime.iterates import iterative, report, unreported
 
 _CG_STEPS, _POWER_STEPS = 50, 5
 _LEAST_SIGMA = 0.1  # keeps the data step well posed

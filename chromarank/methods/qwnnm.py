@@ -10,8 +10,7 @@ from typing import Unpack
 import numpy as np
 from scipy.optimize import brentq
 
-from chromarank.core.arrays import Array, Image
-from chromarank.core.iterates import iterative, report
+from chromarank.imaging.arrays import Array, Image
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.rules import Closed
 from chromarank.methods.engine.solvers.base import MEMBERS, Solver
@@ -19,6 +18,7 @@ from chromarank.methods.engine.solvers.direct import Direct
 from chromarank.methods.engine.solvers.quaternion import Quaternion, shrink_by_adjoint
 from chromarank.methods.operators.deconvolution import Deconvolution, noise_gain
 from chromarank.methods.operators.grouping import Grouping, passes_over
+from chromarank.runtime.iterates import iterative, report
 
 _PAPERS_WEIGHT = 7.5 / 110  # beta / lambda for motion, which of the paper's blurs lets most noise through
 _MOST_GAIN = 0.86  # just over what it lets through

@@ -10,14 +10,14 @@ from itertools import islice
 
 import numpy as np
 
-from chromarank.core.arrays import PEAK, Image, require_size
-from chromarank.core.execution import in_parallel
-from chromarank.core.iterates import iterative, report, reported_as
+from chromarank.imaging.arrays import PEAK, Image, require_size
 from chromarank.methods.operators import total_variation
 from chromarank.methods.operators.faint_noise import fading
 from chromarank.methods.operators.impulses import sparing_detail
 from chromarank.methods.operators.planes import Floats, to_picture, to_planes, working_type
 from chromarank.methods.operators.thresholding import SMALLEST_SIDE, soft, soft_tensor
+from chromarank.runtime.execution import in_parallel
+from chromarank.runtime.iterates import iterative, report, reported_as
 
 _LARGEST_RHO = 1e6
 

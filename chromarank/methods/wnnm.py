@@ -4,13 +4,13 @@ from typing import Unpack
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image
-from chromarank.core.iterates import iterative
+from chromarank.imaging.arrays import Array, Image
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.loop import Loop, denoise
 from chromarank.methods.engine.rules import Reweighted, Shrink
 from chromarank.methods.engine.solvers.base import MEMBERS, SAMPLES, Solver
 from chromarank.methods.engine.solvers.direct import Direct, shrinking_by
+from chromarank.runtime.iterates import iterative
 
 
 @iterative

@@ -10,9 +10,8 @@ from typing import Unpack
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image, Mask
-from chromarank.core.colour import OPPONENT, transform
-from chromarank.core.iterates import iterative, reported_as
+from chromarank.imaging.arrays import Array, Image, Mask
+from chromarank.imaging.colour import OPPONENT, transform
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.groups import GroupRule
 from chromarank.methods.engine.loop import Loop, denoise
@@ -22,6 +21,7 @@ from chromarank.methods.engine.solvers.base import CHANNELS, MEMBERS, PIXELS, So
 from chromarank.methods.engine.solvers.consensus import Consensus
 from chromarank.methods.engine.solvers.direct import Direct, shrinking_by
 from chromarank.methods.operators.plug_and_play import inpaint
+from chromarank.runtime.iterates import iterative, reported_as
 
 UNFOLDINGS = PIXELS, MEMBERS, CHANNELS  # the paper's modes m = 1, 2, 3
 _GROWTH = 1, 1, 0.5  # of v^2 with the channels, in each mode; chosen on cubes interpolated from an image of bsdtrain

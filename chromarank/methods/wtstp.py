@@ -10,10 +10,9 @@ from typing import Unpack
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image
-from chromarank.core.colour import LUMA, transform
-from chromarank.core.errors import NotApplicableError
-from chromarank.core.iterates import iterative, report, reported_as, unreported
+from chromarank.errors import NotApplicableError
+from chromarank.imaging.arrays import Array, Image
+from chromarank.imaging.colour import LUMA, transform
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.groups import GroupRule
 from chromarank.methods.engine.loop import Loop, denoise
@@ -22,6 +21,7 @@ from chromarank.methods.engine.solvers.base import COLUMNS, PIXELS, ROWS, Solver
 from chromarank.methods.engine.solvers.consensus import Consensus
 from chromarank.methods.operators.bands import cosine_basis
 from chromarank.methods.operators.impulses import acwmf, sparing_detail
+from chromarank.runtime.iterates import iterative, report, reported_as, unreported
 
 _YCBCR = np.array([LUMA, [0, 0, 1] - LUMA, [1, 0, 0] - LUMA])
 _YCBCR /= np.linalg.norm(_YCBCR, axis=1, keepdims=True)  # so that each channel has the noise level sigma

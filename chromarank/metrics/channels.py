@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image
-from chromarank.core.colour import luma
-from chromarank.core.errors import NotApplicableError
+from chromarank.errors import NotApplicableError
+from chromarank.imaging.arrays import Array, Image
+from chromarank.imaging.colour import luma
 
 
 def channel_mean(metric: Callable[[Array, Array], float], clean: Image, image: Image) -> float:

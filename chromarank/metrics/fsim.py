@@ -7,8 +7,8 @@ weighted at each pixel by the larger of the two congruencies.
 import numpy as np
 from scipy.ndimage import convolve
 
-from chromarank.core.arrays import Array, Image, require_size
-from chromarank.core.errors import NotApplicableError
+from chromarank.errors import NotApplicableError
+from chromarank.imaging.arrays import Array, Image, require_size
 from chromarank.metrics.channels import channel_mean, grey, reduced, require_colour
 from chromarank.metrics.phase_congruency import phase_congruency
 

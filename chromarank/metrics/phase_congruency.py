@@ -5,7 +5,7 @@ import functools
 import numpy as np
 import scipy.fft
 
-from chromarank.core.arrays import Array
+from chromarank.imaging.arrays import Array
 
 _WAVELENGTHS = (6, 12, 24, 48)
 _ORIENTATIONS = 4

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from chromarank.core.arrays import PEAK, Image
+from chromarank.imaging.arrays import PEAK, Image
 from chromarank.metrics.channels import channel_mean
 
 

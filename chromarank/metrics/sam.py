@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from chromarank.core.arrays import Image
-from chromarank.core.errors import NotApplicableError
+from chromarank.errors import NotApplicableError
+from chromarank.imaging.arrays import Image
 
 
 def sam(clean: Image, image: Image) -> float:

@@ -8,8 +8,8 @@ import functools
 import numpy as np
 from scipy.ndimage import correlate1d
 
-from chromarank.core.arrays import PEAK, Array, Image, require_size
-from chromarank.core.colour import transform
+from chromarank.imaging.arrays import PEAK, Array, Image, require_size
+from chromarank.imaging.colour import transform
 from chromarank.metrics.channels import require_colour
 
 _SAMPLES_PER_DEGREE = 23

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 from skimage.metrics import structural_similarity
 
-from chromarank.core.arrays import PEAK, Array, Image, require_size
+from chromarank.imaging.arrays import PEAK, Array, Image, require_size
 from chromarank.metrics.channels import channel_mean, grey, reduced
 
 _WIDTH, _RADIUS = 1.5, 5

@@ -4,7 +4,7 @@ Y = 16 + 219 / 255 (0.299 R + 0.587 G + 0.114 B) runs from 16 to 235, and the pe
 A grey image is scored as it is.
 """
 
-from chromarank.core.arrays import PEAK, Image
+from chromarank.imaging.arrays import PEAK, Image
 from chromarank.metrics.channels import grey
 from chromarank.metrics.psnr import psnr
 from chromarank.metrics.ssim import ssim_channel_mean

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chromarank.core.arrays import PEAK, Array, Image
-from chromarank.core.errors import NotApplicableError
-from chromarank.core.observation import Observation
-from chromarank.core.white import Samples, likely_white, scale_of, to_pixels
-from chromarank.datasets.decoded import Decoded, grey_if_colourless
-from chromarank.datasets.noise_level import estimate_sigma
+from chromarank.errors import NotApplicableError
+from chromarank.files.decoded import Decoded, grey_if_colourless
+from chromarank.imaging.arrays import PEAK, Array, Image
+from chromarank.imaging.noise_level import estimate_sigma
+from chromarank.imaging.observation import Observation
+from chromarank.imaging.white import Samples, likely_white, scale_of, to_pixels
 
 _LEAST_NOISE = 0.5  # in steps of the file's depth; rounding alone gives 0.3
 

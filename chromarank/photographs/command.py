@@ -7,10 +7,10 @@ from pathlib import Path
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from chromarank.catalogue.methods import Method
-from chromarank.core.console import messages, output
-from chromarank.core.errors import InputError
+from chromarank.errors import InputError
 from chromarank.photographs.job import Job, Outcome
 from chromarank.photographs.page import summary, write_page
+from chromarank.runtime.console import messages, output
 
 _MOST_NAMED = 3
 

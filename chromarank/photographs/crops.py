@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from chromarank.core.white import Samples
+from chromarank.imaging.white import Samples
 
 _SIDE = 192
 

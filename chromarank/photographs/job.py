@@ -7,19 +7,19 @@ from pathlib import Path
 
 from chromarank.catalogue import resources
 from chromarank.catalogue.methods import Method
-from chromarank.core.arrays import Image
-from chromarank.core.digest import digest
-from chromarank.core.errors import InputError, NotApplicableError, explained
-from chromarank.core.fingerprint import source_fingerprint
-from chromarank.core.observation import Observation
 from chromarank.datasets.checks import number
-from chromarank.datasets.decoded import SeveralPicturesError, upright
-from chromarank.datasets.formats import decode
+from chromarank.errors import InputError, NotApplicableError, explained
+from chromarank.files.decoded import SeveralPicturesError, upright
+from chromarank.files.encoding import encode, time_taken
+from chromarank.files.formats import decode
+from chromarank.imaging.arrays import Image
+from chromarank.imaging.observation import Observation
 from chromarank.photographs import cleaning
 from chromarank.photographs.album import Found, find
 from chromarank.photographs.crops import choose_crops
-from chromarank.photographs.encoding import encode, time_taken
 from chromarank.photographs.ledger import Ledger, Record, checksum
+from chromarank.storage.digest import digest
+from chromarank.storage.fingerprint import source_fingerprint
 
 _STRONGEST = 10
 _BYTES_PER_SAMPLE = 18  # the input and the result as float64, and the result at the file's depth

@@ -15,8 +15,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from chromarank.core.errors import InputError
-from chromarank.core.storage import replacing
+from chromarank.errors import InputError
+from chromarank.storage.locations import replacing
 
 _RECORDS = ".photographs"
 

@@ -12,15 +12,15 @@ import jinja2
 import numpy as np
 import PIL.Image
 
-from chromarank.core.arrays import PEAK
-from chromarank.core.errors import InputError
-from chromarank.core.storage import replacing
-from chromarank.core.white import Samples, to_pixels
-from chromarank.datasets.formats import decode
-from chromarank.datasets.reading import shown_samples
+from chromarank.errors import InputError
+from chromarank.files.formats import decode
+from chromarank.files.reading import shown_samples
+from chromarank.imaging.arrays import PEAK
+from chromarank.imaging.white import Samples, to_pixels
 from chromarank.photographs.cleaning import working_white
 from chromarank.photographs.job import Outcome
 from chromarank.photographs.ledger import Ledger, Record, checksum
+from chromarank.storage.locations import replacing
 
 _MARK = '<meta name="generator" content="chromarank photos">'
 _MOST_SHOWN = 20  # each takes two decodings and about 0.4 MB

@@ -9,15 +9,15 @@ from typing import Any
 
 import pandas as pd
 
-from chromarank.core.arrays import Image
-from chromarank.core.execution import in_parallel
-from chromarank.datasets.entries import Style
-from chromarank.datasets.writing import write_image
+from chromarank.files.writing import write_image
+from chromarank.imaging.arrays import Image
+from chromarank.imaging.picture import Style
 from chromarank.reporting.tables.latex import latex
 from chromarank.reporting.tables.markdown import markdown
 from chromarank.reporting.tables.sheet import Sheet
 from chromarank.reproduce.planning.trials import Trial, file_name
 from chromarank.reproduce.results import Results
+from chromarank.runtime.execution import in_parallel
 
 _FORMATS = {".md": markdown, ".tex": latex}
 

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from chromarank.core.errors import InputError
-from chromarank.core.storage import FORMAT_VERSION, replacing
+from chromarank.errors import InputError
+from chromarank.storage.locations import FORMAT_VERSION, replacing
 
 JOBS = "jobs"  # of a sweep; each is an output folder itself
 

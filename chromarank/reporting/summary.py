@@ -2,12 +2,11 @@
 
 from collections import Counter
 
-from chromarank.core.console import messages, output
 from chromarank.reporting.output import Written
 from chromarank.reporting.tables.terminal import show
 from chromarank.reproduce.comparison import JUDGED
 from chromarank.reproduce.results import Results
-from chromarank.reproduce.running.outcomes import without_estimate
+from chromarank.runtime.console import messages, output
 
 _MOST_REASONS = 12
 _PARTIAL = ("On centre crops", "A partial run")  # the remarks without which a mean would mislead
@@ -43,7 +42,7 @@ def _list_gaps(results: Results) -> None:
     scores = results.scores
     gaps = scores[(scores["gap"] != "") | (scores["status"] == "failed")].drop_duplicates(["trial", "reason"])
     for status, colour in (("skipped", "yellow"), ("failed", "red")):
-        reasons = Counter(map(without_estimate, gaps.loc[gaps["status"] == status, "reason"]))
+        reasons = Counter(gaps.loc[gaps["status"] == status, "reason"])
         for reason, count in reasons.most_common(_MOST_REASONS):
             messages.print(f"{status.capitalize()} ({count}): {reason}", style=colour)
         if len(reasons) > _MOST_REASONS:

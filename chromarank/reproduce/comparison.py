@@ -7,13 +7,13 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pandas as pd
 
-from chromarank.catalogue.metrics import SECONDS, Metric, find_metric
+from chromarank.catalogue.metrics import SECONDS, Metric
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Column
 from chromarank.reproduce.published.values import AVERAGE, KEY, Key, Printed
-from chromarank.reproduce.record.entries import STALE
 from chromarank.reproduce.statistics import average, margin
+from chromarank.reproduce.store.entries import STALE
 
 DIFFERING = ("better", "worse")
 JUDGED = ("matches", *DIFFERING)
@@ -82,7 +82,7 @@ def cells_of(comparison: pd.DataFrame) -> list[Cell]:
 def shown_metrics(plan: Plan, grid: Grid) -> list[Metric]:
     """The metrics that the paper prints, and if none of them is collected, those that are."""
     collected = {metric.name: metric for metric in (*grid.metrics, SECONDS)}
-    metrics = [collected.get(name) or find_metric(name, plan.request.library) for name in grid.spec.metrics]
+    metrics = [collected.get(name) or plan.metric(name) for name in grid.spec.metrics]
     if not any(name in collected for name in grid.spec.metrics):
         metrics += grid.metrics
     return list(dict.fromkeys([*metrics, SECONDS] if grid.spec.timed else metrics))

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from chromarank.core.arrays import Image
-from chromarank.core.observation import Observation
-from chromarank.datasets.entries import Style
+from chromarank.imaging.arrays import Image
+from chromarank.imaging.observation import Observation
+from chromarank.imaging.picture import Style
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.running.cache import Cache
 from chromarank.reproduce.running.inputs import Inputs

@@ -10,8 +10,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from chromarank.core.storage import FORMAT_VERSION
 from chromarank.reproduce.running.runner import Runner
+from chromarank.storage.locations import FORMAT_VERSION
 
 _PACKAGES = (
     "chromarank",

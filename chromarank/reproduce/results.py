@@ -14,10 +14,9 @@ from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Experiment, Plan
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.provenance import provenance
-from chromarank.reproduce.record.entries import STALE, UNCHECKED
-from chromarank.reproduce.running.measures import Series
 from chromarank.reproduce.running.runner import Runner
 from chromarank.reproduce.scores import all_scores
+from chromarank.reproduce.store.entries import STALE, UNCHECKED, Series
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,24 @@ from typing import Any
 import pandas as pd
 
 from chromarank.catalogue.metrics import SECONDS
-from chromarank.core.digest import canonical
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.published.values import KEY
 from chromarank.reproduce.running.outcomes import Outcome
+from chromarank.storage.digest import canonical
 
-COLUMNS = [*KEY, "value", "seed", "status", "reason", "definition", "record", "threads"]  # of scores.csv
+COLUMNS = [
+    *KEY,
+    "value",
+    "seed",
+    "status",
+    "reason",
+    "definition",
+    "record",
+    "threads",
+    "run",
+    "machine",
+]  # of scores.csv
 # Beside those: the grid's name, the trial's id, whether it is in a table, its crop, and in a word why it has no result.
 INTERNAL = ["grid", "trial", "tabled", "crop", "gap"]
 
@@ -83,4 +94,6 @@ def _rows(trial: Trial, outcome: Outcome) -> Iterator[dict[str, Any]]:
             "reason": value if isinstance(value, str) else "",
             "record": score.record if score else "",
             "threads": outcome.threads if score and metric == SECONDS else None,
+            "run": "here" if score and metric == SECONDS and outcome.origin != "recorded" else "",
+            "machine": "",
         }

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from chromarank.core.arrays import Array
+from chromarank.imaging.arrays import Array
 
 CONFIDENCE = 0.95
 

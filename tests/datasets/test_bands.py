@@ -5,10 +5,10 @@ import scipy.io
 import tifffile
 from numpy.random import RandomState
 
-from chromarank.core.errors import InputError
 from chromarank.datasets.folder import folder
-from chromarank.datasets.reading import read_image
-from chromarank.datasets.writing import write_image
+from chromarank.errors import InputError
+from chromarank.files.reading import read_image
+from chromarank.files.writing import write_image
 
 CUBE = RandomState(0).randint(0, 256, (40, 36, 31)).astype(np.uint8)
 RGB = CUBE[..., :3]

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from numpy.random import RandomState
 
-from chromarank.core.errors import InputError, NotApplicableError
 from chromarank.datasets.camera import camera
-from chromarank.datasets.entries import Picture
+from chromarank.errors import InputError, NotApplicableError
+from chromarank.imaging.picture import Picture
 
 
 def noise(value, **changes):

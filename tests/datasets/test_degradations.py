@@ -4,9 +4,9 @@ from numpy.random import RandomState
 from PIL import Image
 from scipy.ndimage import convolve
 
-from chromarank.core.errors import InputError, NotApplicableError
 from chromarank.datasets import degradations
-from chromarank.datasets.entries import Picture
+from chromarank.errors import InputError, NotApplicableError
+from chromarank.imaging.picture import Picture
 
 CLEAN = RandomState(0).uniform(10, 200, (120, 150, 3))
 PICTURE = Picture("texture", CLEAN)

@@ -2,10 +2,10 @@ import numpy as np
 import PIL.Image
 import pytest
 
-from chromarank.core.errors import InputError
 from chromarank.datasets.entries import pixel_checksum
 from chromarank.datasets.folder import folder
 from chromarank.datasets.samples import samples
+from chromarank.errors import InputError
 
 
 def save(path, value=0, size=(6, 4)):

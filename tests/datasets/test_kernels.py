@@ -3,8 +3,8 @@ import PIL.Image
 import pytest
 import scipy.io
 
-from chromarank.core.errors import InputError
 from chromarank.datasets.kernels import kernel_name, load_kernel
+from chromarank.errors import InputError
 
 TAPS = np.array([[0.1, 0.25, 0], [0.15, 0.3, 0.2]])
 

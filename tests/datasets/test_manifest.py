@@ -10,9 +10,9 @@ import numpy as np
 import PIL.Image
 import pytest
 
-from chromarank.core.errors import InputError, NotApplicableError
 from chromarank.datasets import download, manifest
 from chromarank.datasets.entries import pixel_checksum
+from chromarank.errors import InputError, NotApplicableError
 
 PIXELS = np.arange(60, dtype=np.uint8).reshape(4, 5, 3)
 

@@ -6,8 +6,8 @@ from scipy import ndimage
 
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
-from chromarank.core.execution import execution
-from chromarank.core.observation import Observation
+from chromarank.imaging.observation import Observation
+from chromarank.runtime.execution import execution
 
 BOX = np.ones((5, 5)) / 25
 

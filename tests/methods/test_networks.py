@@ -5,8 +5,8 @@ import scipy.ndimage
 from numpy.random import RandomState
 
 import chromarank
-from chromarank.core.execution import execution
 from chromarank.datasets.manifest import listed
+from chromarank.runtime.execution import execution
 
 torch = pytest.importorskip("torch", reason="needs the extra `cnn`")
 h5py = pytest.importorskip("h5py", reason="needs the extra `cnn`")

@@ -12,10 +12,10 @@ from numpy.random import RandomState
 import chromarank
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
-from chromarank.core.errors import InputError, NotApplicableError
-from chromarank.core.observation import Observation
 from chromarank.datasets.camera import camera
-from chromarank.datasets.entries import Picture
+from chromarank.errors import InputError, NotApplicableError
+from chromarank.imaging.observation import Observation
+from chromarank.imaging.picture import Picture
 from chromarank.methods.prism import blocks, fast, reference
 from chromarank.methods.prism.scales import halve
 from chromarank.methods.prism.stage import Stage

@@ -5,9 +5,9 @@ import pytest
 
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
-from chromarank.core.execution import execution
-from chromarank.core.iterates import listening
-from chromarank.core.observation import Observation
+from chromarank.imaging.observation import Observation
+from chromarank.runtime.execution import execution
+from chromarank.runtime.iterates import listening
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,7 @@ from numpy.random import RandomState
 from scipy import ndimage
 from skimage.restoration import denoise_tv_chambolle
 
-from chromarank.core.execution import BACKENDS, execution
-from chromarank.core.fourier import to_image, to_spectrum
+from chromarank.imaging.fourier import to_image, to_spectrum
 from chromarank.methods.operators import total_variation
 from chromarank.methods.operators.deconvolution import Deconvolution
 from chromarank.methods.operators.gradient import (
@@ -19,6 +18,7 @@ from chromarank.methods.operators.gradient import (
 )
 from chromarank.methods.operators.thresholding import soft_singular_values, soft_tensor
 from chromarank.methods.operators.tridiagonal import eigenpairs_above
+from chromarank.runtime.execution import BACKENDS, execution
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

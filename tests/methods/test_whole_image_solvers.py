@@ -8,8 +8,8 @@ from numpy.random import RandomState
 
 import chromarank
 from chromarank.datasets.degradations import salt_pepper
-from chromarank.datasets.entries import Picture
 from chromarank.datasets.manifest import listed
+from chromarank.imaging.picture import Picture
 
 
 def restore(image, method, **arguments):

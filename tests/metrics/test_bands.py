@@ -4,7 +4,7 @@ from numpy.random import RandomState
 from skimage.color import rgb2ycbcr
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
-from chromarank.core.errors import NotApplicableError
+from chromarank.errors import NotApplicableError
 
 
 def test_scores_on_y_are_those_of_scikit_image(variants, colour_image, add_noise):

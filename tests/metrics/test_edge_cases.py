@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.random import RandomState
 
-from chromarank.core.errors import NotApplicableError
+from chromarank.errors import NotApplicableError
 from chromarank.metrics.channels import reduced
 
 TEXTURE = RandomState(0).uniform(0, 255, (33, 47, 3))

@@ -12,7 +12,7 @@ from numpy.random import RandomState
 from scipy.ndimage import convolve
 from skimage import data
 
-from chromarank.datasets.noise_level import estimate_sigma
+from chromarank.imaging.noise_level import estimate_sigma
 
 GOLDENS = list(csv.DictReader(Path(__file__).with_name("goldens.csv").read_text().splitlines()))
 

@@ -4,8 +4,8 @@ import pytest
 
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
-from chromarank.core.execution import execution
 from chromarank.photographs.command import clean_photographs
+from chromarank.runtime.execution import execution
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import numpy as np
 import PIL.Image
 import pytest
 
-from chromarank.core.errors import InputError
+from chromarank.errors import InputError
 from chromarank.photographs import ledger
 
 

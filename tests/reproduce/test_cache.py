@@ -14,7 +14,7 @@ from PIL import Image
 from chromarank.catalogue.degradations import Degradation
 from chromarank.catalogue.functions import Function, isolating
 from chromarank.catalogue.library import Library
-from chromarank.datasets.entries import Picture
+from chromarank.imaging.picture import Picture
 from chromarank.reproduce.running.inputs import input_checksum
 
 SMOOTH = ("method=smooth", "dataset=folder", "dataset.clean=clean")

@@ -10,7 +10,7 @@ import pytest
 import chromarank
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
-from chromarank.core.observation import Observation
+from chromarank.imaging.observation import Observation
 
 METRICS = ("psnr", "ssim", "fsim", "ergas", "scielab")
 FLAT = np.full((40, 40, 3), 100.0)

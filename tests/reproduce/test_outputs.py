@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from chromarank.datasets.reading import read_image
+from chromarank.files.reading import read_image
 from chromarank.reporting.folder import OutputFolder
 
 SMOOTH = ("method=smooth", "dataset=folder", "dataset.clean=clean")
@@ -18,7 +18,7 @@ SMOOTH = ("method=smooth", "dataset=folder", "dataset.clean=clean")
 def test_the_files_have_the_promised_columns_and_a_version(toy):
     run = toy("+paper=toy")
     key = "table,dataset,image,condition,method,metric"
-    assert run.text("scores.csv").startswith(f"{key},value,seed,status,reason,definition,record,threads\n")
+    assert run.text("scores.csv").startswith(f"{key},value,seed,status,reason,definition,record,threads,run,machine\n")
     assert run.text("comparison.csv").startswith(f"{key},value,published,difference,verdict\n")
     provenance = json.loads(run.text("provenance.json"))
     assert provenance["format_version"] == 2

@@ -111,7 +111,7 @@ def _empty(folder):
 
 
 def test_a_narrow_terminal_gets_every_number_within_its_width(command, monkeypatch):
-    monkeypatch.setattr("chromarank.core.console.output._width", 44)
+    monkeypatch.setattr("chromarank.runtime.console.output._width", 44)
     run = command(*SMALL, "method=degraded", f"conditions=[{','.join(f'sigma={n}' for n in range(10, 18))}]")
     lines = [line for line in run.out.splitlines() if line.startswith("Degraded")]
     assert (len(re.findall(r"\d\d\.\d\d", " ".join(lines))), max(map(len, lines)) <= 44) == (8, True)

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 import chromarank
-from chromarank.datasets.noise_level import estimate_sigma
+from chromarank.imaging.noise_level import estimate_sigma
 
 
 @pytest.fixture

@@ -10,12 +10,12 @@ import pytest
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
 from chromarank.commands.job import request_of
-from chromarank.core import timing
-from chromarank.core.execution import current, execution, in_parallel, side_by_side
-from chromarank.core.observation import Observation
+from chromarank.imaging.observation import Observation
 from chromarank.reproduce.planning.plan import make_plan
 from chromarank.reproduce.running import load
 from chromarank.reproduce.running.estimates import TimeEstimates, cost_of
+from chromarank.runtime import timing
+from chromarank.runtime.execution import current, execution, in_parallel, side_by_side
 
 SIX_INPUTS = ("method=bm3d", "dataset=folder", "dataset.clean=clean", "repeats=2")
 PATIENCE = 60  # seconds, after which a test that would hang fails

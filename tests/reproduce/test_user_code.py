@@ -120,7 +120,7 @@ def test_a_name_that_is_too_long_for_a_file_loses_nothing(toy, toy_files):
 
 def test_one_thread_holds_for_a_blas_that_loads_later():
     code = (
-        "from chromarank.core.execution import execution; import threadpoolctl as t\n"
+        "from chromarank.runtime.execution import execution; import threadpoolctl as t\n"
         "with execution(1):\n import scipy.linalg; print({it['num_threads'] for it in t.threadpool_info()})"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "{1}\n"

@@ -13,9 +13,9 @@ import tifffile
 import chromarank
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.own import own_method
-from chromarank.core.errors import InputError
-from chromarank.core.observation import Observation
-from chromarank.reproduce.published.spreadsheets import read_rows
+from chromarank.errors import InputError
+from chromarank.files.spreadsheets import read_rows
+from chromarank.imaging.observation import Observation
 
 
 @pytest.fixture

@@ -1,8 +1,8 @@
 """The baseline of super-resolution."""
 
-from chromarank.core.arrays import Image
-from chromarank.core.linear import upsampled
-from chromarank.core.observation import Operator
+from chromarank.imaging.arrays import Image
+from chromarank.imaging.linear import upsampled
+from chromarank.imaging.observation import Operator
 
 
 def bicubic(image: Image, *, factor: int, operator: Operator) -> Image:

@@ -4,7 +4,7 @@ from typing import Unpack
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image
+from chromarank.imaging.arrays import Array, Image
 from chromarank.methods.baselines.collaborative.deblurring import deblur
 from chromarank.methods.baselines.collaborative.filtering import denoise
 from chromarank.methods.baselines.collaborative.stage import Settings, stages

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from chromarank.core.arrays import PEAK, Array, Image, require_size
-from chromarank.core.colour import OPPONENT, transform
+from chromarank.imaging.arrays import PEAK, Array, Image, require_size
+from chromarank.imaging.colour import OPPONENT, transform
 
 
 def bm3d_official(image: Image, *, sigma: Array, kernel: Array | None = None, channel_wise: bool) -> Image:

@@ -4,13 +4,13 @@ from typing import Unpack
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image, Mask
-from chromarank.core.colour import transform
-from chromarank.core.iterates import iterative
+from chromarank.imaging.arrays import Array, Image, Mask
+from chromarank.imaging.colour import transform
 from chromarank.methods.baselines.collaborative.filtering import Memory, denoise
 from chromarank.methods.baselines.collaborative.stage import Settings, Stage, stages
 from chromarank.methods.operators.bands import cosine_basis
 from chromarank.methods.operators.plug_and_play import inpaint
+from chromarank.runtime.iterates import iterative
 
 
 def cbm3d(image: Image, *, sigma: Array, **settings: Unpack[Settings]) -> Image:

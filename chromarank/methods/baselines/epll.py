@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import scipy.linalg
 
-from chromarank.core.arrays import Array, Image, require_size
-from chromarank.core.execution import current, in_parallel
-from chromarank.core.iterates import iterative, report
+from chromarank.imaging.arrays import Array, Image, require_size
 from chromarank.methods.baselines.epll_shortlist import Shortlist
 from chromarank.methods.baselines.shared.mixtures import Gaussians
 from chromarank.methods.baselines.shared.patches import Floats, Indices, Overlap, Patches, batches, batches_by_label
+from chromarank.runtime.execution import current, in_parallel
+from chromarank.runtime.iterates import iterative, report
 
 
 @iterative

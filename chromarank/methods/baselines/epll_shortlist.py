@@ -7,7 +7,7 @@ model misjudges fine texture, which therefore gets a longer list.
 
 import numpy as np
 
-from chromarank.core.arrays import Array
+from chromarank.imaging.arrays import Array
 from chromarank.methods.baselines.shared.mixtures import Gaussians
 from chromarank.methods.baselines.shared.patches import Floats, Indices
 from chromarank.methods.engine.blocks import join, outer, split

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from chromarank.core.arrays import PEAK, Array, Image, require_size
-from chromarank.core.colour import luma
-from chromarank.core.execution import in_parallel
+from chromarank.imaging.arrays import PEAK, Array, Image, require_size
+from chromarank.imaging.colour import luma
 from chromarank.methods.baselines.shared.mixtures import Gaussians, pair_products
 from chromarank.methods.baselines.shared.patches import Floats, Patches, batches
+from chromarank.runtime.execution import in_parallel
 
 _SIDE = 8
 COMPONENTS = 200

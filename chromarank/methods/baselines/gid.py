@@ -6,7 +6,7 @@ import numpy as np
 import scipy.linalg
 import scipy.signal
 
-from chromarank.core.arrays import PEAK, Array, Image
+from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.methods.baselines.glide.affinities import Features, mutual_affinities
 from chromarank.methods.baselines.glide.nystrom import Spectrum
 from chromarank.methods.baselines.glide.prefilter import non_local_means

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image, require_size
-from chromarank.core.iterates import iterative
+from chromarank.imaging.arrays import Array, Image, require_size
 from chromarank.methods.operators.parts import solve_apart
 from chromarank.methods.operators.planes import from_planes, to_planes
 from chromarank.methods.operators.thresholding import SMALLEST_SIDE, soft, soft_singular_values
+from chromarank.runtime.iterates import iterative
 
 _FIRST_MU, _LARGEST_MU = 1.25, 1.25e7  # over the largest singular value
 

@@ -4,8 +4,7 @@ from typing import Unpack
 
 import numpy as np
 
-from chromarank.core.arrays import EPS, Array, Image
-from chromarank.core.iterates import iterative, report
+from chromarank.imaging.arrays import EPS, Array, Image
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.rules import Closed
 from chromarank.methods.engine.solvers.base import MEMBERS, Solver
@@ -13,6 +12,7 @@ from chromarank.methods.engine.solvers.direct import Direct
 from chromarank.methods.operators.deconvolution import Deconvolution, noise_gain
 from chromarank.methods.operators.gradient import gradient, gradient_adjoint, laplacian_spectrum, split_edges
 from chromarank.methods.operators.grouping import Grouping, passes_over
+from chromarank.runtime.iterates import iterative, report
 
 _FITTED_SIGMA, _FITTED_RHO, _FITTED_GAIN = 25, 0.3, 0.32
 _TV_STEPS = _MATCH_EVERY = 5

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
-from chromarank.core.arrays import Array, Image, Mask, require_size
-from chromarank.core.errors import NotApplicableError
+from chromarank.errors import NotApplicableError
+from chromarank.imaging.arrays import Array, Image, Mask, require_size
 
 
 def _symmetric(quarter: list[list[float]]) -> Array:

@@ -5,9 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from chromarank.core.arrays import Array, Image, require_size
-from chromarank.core.execution import in_parallel
-from chromarank.core.iterates import iterative, report, unreported
+from chromarank.imaging.arrays import Array, Image, require_size
 from chromarank.methods.baselines.lrtv import lrtv, mildness
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.groups import Corners, GroupEstimator, Sums
@@ -17,6 +15,8 @@ from chromarank.methods.engine.rules import Closed
 from chromarank.methods.engine.solvers.base import MEMBERS, Solver
 from chromarank.methods.engine.solvers.direct import Direct
 from chromarank.methods.operators.deconvolution import Deconvolution
+from chromarank.runtime.execution import in_parallel
+from chromarank.runtime.iterates import iterative, report, unreported
 
 _SCALE = 0.75
 

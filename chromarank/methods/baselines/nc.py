@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from chromarank.core.arrays import Image, require_size
+from chromarank.imaging.arrays import Image, require_size
 from chromarank.methods.baselines.noise_clinic.bayes import denoise
 
 _SMALLEST = 32  # below this, the quietest 0.5% of the blocks are too few to have a spread

@@ -8,12 +8,12 @@ import scipy.fft
 import scipy.ndimage
 import scipy.signal
 
-from chromarank.core.arrays import Image, require_size
-from chromarank.core.iterates import iterative, report
+from chromarank.imaging.arrays import Image, require_size
 from chromarank.methods.baselines.ncsr_coding import Coder
 from chromarank.methods.baselines.shared.clusters import draw_centres, k_means, moments
 from chromarank.methods.baselines.shared.neighbours import match_everywhere
 from chromarank.methods.baselines.shared.patches import Floats, Indices, Patches, batches_by_label
+from chromarank.runtime.iterates import iterative, report
 
 _TRAINING_SCALES = (0.8**2, 0.8**4, 0.8**6)
 _FEWEST_CLUSTERS = 40  # small clusters are deleted only while there are this many

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chromarank.core.arrays import EPS
-from chromarank.core.execution import in_parallel
+from chromarank.imaging.arrays import EPS
 from chromarank.methods.baselines.shared.patches import Floats, Indices, Overlap, Patches, batches_by_label
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.lanes import WIDTH, load, maximum, minimum, splat, sqrt, store
+from chromarank.runtime.execution import in_parallel
 
 _BATCH = 8192
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.ndimage
 
-from chromarank.core.arrays import PEAK, Array, Image
-from chromarank.core.execution import in_parallel
+from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.methods.baselines.shared.clusters import draw_centres, k_means, moments
 from chromarank.methods.baselines.shared.neighbours import match_everywhere
 from chromarank.methods.baselines.shared.patches import Floats, Indices, Overlap, Patches, batches_by_label
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.lanes import WIDTH, aligned, load, maximum, splat, store
 from chromarank.methods.operators.lane_functions import exp
+from chromarank.runtime.execution import in_parallel
 
 _SIDE = 11  # the authors' constants below assume it
 _HALF, _PIXELS = _SIDE // 2, _SIDE**2

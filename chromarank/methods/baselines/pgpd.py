@@ -5,10 +5,8 @@ from pathlib import Path
 import numpy as np
 import scipy.io
 
-from chromarank.core.arrays import EPS, PEAK, Array, Image, require_size
-from chromarank.core.errors import InputError
-from chromarank.core.execution import in_parallel
-from chromarank.core.iterates import iterative, report
+from chromarank.errors import InputError
+from chromarank.imaging.arrays import EPS, PEAK, Array, Image, require_size
 from chromarank.methods.baselines.shared.mixtures import Gaussians, pair_products
 from chromarank.methods.baselines.shared.patches import (
     Floats,
@@ -20,6 +18,8 @@ from chromarank.methods.baselines.shared.patches import (
 )
 from chromarank.methods.engine.matching import key_corners, match
 from chromarank.methods.operators.thresholding import soft
+from chromarank.runtime.execution import in_parallel
+from chromarank.runtime.iterates import iterative, report
 
 _LEAST_VARIANCE = 1e-4  # keeps the covariances invertible when the estimated level falls to zero
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import scipy.io
 
-from chromarank.core.arrays import PEAK, Array
+from chromarank.imaging.arrays import PEAK, Array
 from chromarank.methods.baselines import epll_training
 
 _DRAWN = 2000  # times fewer patches than in training

@@ -5,8 +5,7 @@ from typing import Unpack
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image
-from chromarank.core.iterates import iterative, report
+from chromarank.imaging.arrays import Array, Image
 from chromarank.methods.engine.batches import Batches, Shape, gather, scatter
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.lanes import Floats, load, maximum, store
@@ -18,6 +17,7 @@ from chromarank.methods.engine.solvers.base import MEMBERS, Solver, shrink_unfol
 from chromarank.methods.engine.spectral.gains import pack
 from chromarank.methods.engine.spectral.shrinkage import shrink
 from chromarank.methods.engine.spectral.workspace import Workspace
+from chromarank.runtime.iterates import iterative, report
 
 _MATCH_AT = (0, 5, 11)
 

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 import scipy.fft
 
-from chromarank.core.arrays import PEAK, Array, Image
-from chromarank.core.iterates import iterative, report
+from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.methods.operators.differences import difference, difference_adjoint
 from chromarank.methods.operators.faint_noise import fading
 from chromarank.methods.operators.planes import to_picture, to_planes
 from chromarank.methods.operators.thresholding import soft
+from chromarank.runtime.iterates import iterative, report
 
 
 @iterative

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from chromarank.core.arrays import PEAK, Array, Image
-from chromarank.core.colour import transform
-from chromarank.core.fourier import to_image, to_spectrum, transfer_function
-from chromarank.core.iterates import iterative
+from chromarank.imaging.arrays import PEAK, Array, Image
+from chromarank.imaging.colour import transform
+from chromarank.imaging.fourier import to_image, to_spectrum, transfer_function
 from chromarank.methods.operators.bands import cosine_basis
 from chromarank.methods.operators.faint_noise import fading
 from chromarank.methods.operators.gradient import gradient, gradient_adjoint, laplacian_spectrum, shrink_lengths
 from chromarank.methods.operators.parts import solve_apart
 from chromarank.methods.operators.planes import from_planes, to_planes, working_type
+from chromarank.runtime.iterates import iterative
 
 _REFERENCE_SIGMA = 25
 

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from chromarank.core.arrays import PEAK, Image, require_size
-from chromarank.core.iterates import iterative, report
+from chromarank.imaging.arrays import PEAK, Image, require_size
 from chromarank.methods.operators.planes import to_picture, to_planes, working_type
 from chromarank.methods.operators.thresholding import SMALLEST_SIDE, is_within, soft, soft_tensor
+from chromarank.runtime.iterates import iterative, report
 
 _LARGEST_MU = 1e10
 

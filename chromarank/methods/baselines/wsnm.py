@@ -4,13 +4,13 @@ from typing import Unpack
 
 import numpy as np
 
-from chromarank.core.arrays import PEAK, Array, Image
-from chromarank.core.iterates import iterative
+from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.loop import Loop, denoise
 from chromarank.methods.engine.rules import Reweighted
 from chromarank.methods.engine.solvers.base import MEMBERS, Solver
 from chromarank.methods.engine.solvers.direct import Direct
+from chromarank.runtime.iterates import iterative
 
 
 @iterative

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from chromarank.core.arrays import PEAK, Array, Image, require_size
-from chromarank.core.execution import in_parallel
-from chromarank.core.iterates import iterative, report
+from chromarank.imaging.arrays import PEAK, Array, Image, require_size
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.operators.planes import Floats, to_picture, working_type
 from chromarank.methods.operators.thresholding import SMALLEST_SIDE, is_within, soft_singular_values
+from chromarank.runtime.execution import in_parallel
+from chromarank.runtime.iterates import iterative, report
 
 _LARGEST_MU = 1e10
 

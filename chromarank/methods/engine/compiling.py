@@ -13,8 +13,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching, codegen
 
-from chromarank.core.fingerprint import source_fingerprint
 from chromarank.methods.engine.linking import KernelPipeline, PartPipeline
+from chromarank.storage.fingerprint import source_fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chromarank.core.arrays import Array
-from chromarank.core.execution import current
+from chromarank.imaging.arrays import Array
 from chromarank.methods.engine.batches import Batches, NotInLanesError, Shape, chunking
 from chromarank.methods.engine.lanes import WIDTH, Floats, aligned
 from chromarank.methods.engine.solvers.base import Solver
 from chromarank.methods.engine.spectral.workspace import Workspace, workspace
 from chromarank.methods.engine.transposing import CHUNK
+from chromarank.runtime.execution import current
 
 # A method's rule for a group: from the noise levels (groups x channels) and the groups' shape to a solver.
 GroupRule = Callable[[Array, Shape], Solver]

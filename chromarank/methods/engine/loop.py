@@ -5,10 +5,10 @@ from typing import TypedDict
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image
-from chromarank.core.iterates import report
+from chromarank.imaging.arrays import Array, Image
 from chromarank.methods.engine.groups import GroupRule
 from chromarank.methods.engine.passes import Passes, Tile
+from chromarank.runtime.iterates import report
 
 FEWER = 10  # members, at each matching
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chromarank.core.arrays import Image
-from chromarank.core.execution import current
+from chromarank.imaging.arrays import Image
 from chromarank.methods.engine.distances import Search, find_nearest, padded, workspace
 from chromarank.methods.engine.lanes import Floats
 from chromarank.methods.engine.selection import Indices
+from chromarank.runtime.execution import current
 
 Samples = NDArray[np.floating]  # an image in either precision
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image, require_size
-from chromarank.core.errors import InputError
-from chromarank.core.execution import in_parallel
+from chromarank.errors import InputError
+from chromarank.imaging.arrays import Array, Image, require_size
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.groups import Corners, GroupEstimator, GroupRule, Sums
 from chromarank.methods.engine.matching import key_corners, match
 from chromarank.methods.engine.selection import Indices
+from chromarank.runtime.execution import in_parallel
 
 _FEWEST_KEYS, _MOST_KEYS = 16, 40  # along a tile: enough to hide Python's cost, and few enough to share out
 

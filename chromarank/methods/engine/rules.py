@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chromarank.core.arrays import EPS, Array
-from chromarank.core.errors import InputError
+from chromarank.errors import InputError
+from chromarank.imaging.arrays import EPS, Array
 
 Rule = Callable[[Array], ArrayLike]
 Shrink = Callable[[Array, Array, tuple[int, int]], ArrayLike]  # a user's rule(values, sigma, shape)

@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.fft
 
-from chromarank.core.arrays import Array
-from chromarank.core.colour import OPPONENT
+from chromarank.imaging.arrays import Array
+from chromarank.imaging.colour import OPPONENT
 
 
 def cosine_basis(bands: int) -> Array:

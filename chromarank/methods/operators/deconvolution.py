@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image
-from chromarank.core.fourier import to_image, to_spectrum, transfer_function
+from chromarank.imaging.arrays import Array, Image
+from chromarank.imaging.fourier import to_image, to_spectrum, transfer_function
 
 _GRID = 128  # frequencies on each axis, at least
 

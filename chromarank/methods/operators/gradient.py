@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from chromarank.core.arrays import EPS, Array, Image
-from chromarank.core.execution import current
+from chromarank.imaging.arrays import EPS, Array, Image
 from chromarank.methods.engine.compiling import kernel
+from chromarank.runtime.execution import current
 
 
 def gradient(image: Image) -> Array:

@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from chromarank.core.arrays import Image
+from chromarank.imaging.arrays import Image
 from chromarank.methods.engine.groups import GroupRule
 from chromarank.methods.engine.passes import Passes
 

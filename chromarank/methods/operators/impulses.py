@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from chromarank.core.arrays import EPS, Array, Image, Mask
+from chromarank.imaging.arrays import EPS, Array, Image, Mask
 from chromarank.methods.engine.compiling import inline, kernel
 
 _MARGINS = (40.0, 25.0, 10.0, 5.0)

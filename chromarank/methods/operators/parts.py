@@ -3,10 +3,10 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 
-from chromarank.core.arrays import Image
-from chromarank.core.execution import in_parallel
-from chromarank.core.iterates import is_heard, report
+from chromarank.imaging.arrays import Image
 from chromarank.methods.operators.planes import Floats
+from chromarank.runtime.execution import in_parallel
+from chromarank.runtime.iterates import is_heard, report
 
 
 def solve_apart(parts: Sequence[Iterator[Floats]], join: Callable[[list[Floats]], Image]) -> Image:

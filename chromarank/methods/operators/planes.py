@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chromarank.core.arrays import PEAK, Image
-from chromarank.core.execution import current
+from chromarank.imaging.arrays import PEAK, Image
+from chromarank.runtime.execution import current
 
 Floats = NDArray[Any]  # real or complex, in single or double precision
 

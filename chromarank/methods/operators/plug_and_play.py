@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy import ndimage
 
-from chromarank.core.arrays import Image, Mask
-from chromarank.core.errors import NotApplicableError
-from chromarank.core.iterates import report, unreported
+from chromarank.errors import NotApplicableError
+from chromarank.imaging.arrays import Image, Mask
+from chromarank.runtime.iterates import report, unreported
 
 
 def inpaint(

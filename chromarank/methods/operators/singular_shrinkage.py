@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chromarank.core.execution import in_parallel
 from chromarank.methods.operators import lapack
 from chromarank.methods.operators.planes import Floats
 from chromarank.methods.operators.tridiagonal import eigenpairs_above
+from chromarank.runtime.execution import in_parallel
 
 _LOW_RANK = 2 / 3  # below this share of the full rank, two thin products are the cheaper way
 _LEAST_TO_HALVE = 128

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
-from chromarank.core.execution import current, in_parallel
 from chromarank.methods.operators.planes import Floats
 from chromarank.methods.operators.singular_shrinkage import decompose, gram_of, shrunk
+from chromarank.runtime.execution import current, in_parallel
 
 SMALLEST_SIDE = 8  # in a thinner matrix, low rank and sparsity cannot be told apart
 

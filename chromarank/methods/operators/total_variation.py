@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from chromarank.core.execution import current
 from chromarank.methods.engine.compiling import kernel, routine
 from chromarank.methods.operators.differences import difference, difference_adjoint
 from chromarank.methods.operators.planes import Floats
+from chromarank.runtime.execution import current
 
 
 def denoise(plane: Floats, weight: float, dual: Floats, steps: int, *, isotropic: bool = False) -> Floats:

@@ -7,7 +7,7 @@ orthogonalising unless two values nearly coincide.
 import numpy as np
 import scipy.linalg
 
-from chromarank.core.arrays import Array
+from chromarank.imaging.arrays import Array
 from chromarank.methods.engine.compiling import kernel, routine
 from chromarank.methods.operators.lapack import tridiagonal_eigenvalues
 

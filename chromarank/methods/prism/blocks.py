@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from chromarank.core.arrays import Image
-from chromarank.core.execution import current, in_parallel
+from chromarank.imaging.arrays import Image
+from chromarank.runtime.execution import current, in_parallel
 
 _SAMPLES, _SHORTEST = 3 * 2**20, 256  # the most that a block holds, and the side that it may have even so
 _MARGIN = 32

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chromarank.core.arrays import Array
+from chromarank.imaging.arrays import Array
 from chromarank.methods.engine.batches import Batches, Shape, chunking, gather, offsets
 from chromarank.methods.engine.blocks import take
 from chromarank.methods.engine.compiling import kernel, routine

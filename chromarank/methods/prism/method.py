@@ -5,9 +5,9 @@ from typing import Unpack
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image, require_size
-from chromarank.core.colour import OPPONENT
-from chromarank.core.noise_profile import NoiseProfile, is_grey, noise_profile
+from chromarank.imaging.arrays import Array, Image, require_size
+from chromarank.imaging.colour import OPPONENT
+from chromarank.imaging.noise_profile import NoiseProfile, is_grey, noise_profile
 from chromarank.methods.operators.planes import working_type
 from chromarank.methods.prism.blocks import blockwise
 from chromarank.methods.prism.refining import PILOT_SIDE, first_estimate, refine

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chromarank.core.arrays import Array
+from chromarank.imaging.arrays import Array
 from chromarank.methods.engine.groups import Corners, Sums
 from chromarank.methods.prism.stage import RESOLUTION, Stage
 

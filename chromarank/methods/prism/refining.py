@@ -5,8 +5,7 @@ import math
 import numpy as np
 from scipy.ndimage import convolve1d
 
-from chromarank.core.arrays import Image
-from chromarank.core.execution import current, in_parallel
+from chromarank.imaging.arrays import Image
 from chromarank.methods.baselines.collaborative.filtering import run_stage
 from chromarank.methods.baselines.collaborative.stage import Stage as Thresholding
 from chromarank.methods.engine.groups import Sums
@@ -15,6 +14,7 @@ from chromarank.methods.engine.passes import Passes, Tile
 from chromarank.methods.operators.planes import to_planes
 from chromarank.methods.prism import fast, reference
 from chromarank.methods.prism.stage import Stage
+from chromarank.runtime.execution import current, in_parallel
 
 PILOT_SIDE = 8
 _MATCHED = 3  # channels; any others hold too little to tell patches apart

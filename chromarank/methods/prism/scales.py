@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.fft import dctn, idctn
 
-from chromarank.core.arrays import Image
+from chromarank.imaging.arrays import Image
 
 
 def halve(image: Image) -> Image:

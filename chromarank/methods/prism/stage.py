@@ -7,8 +7,8 @@ from typing import TypedDict
 import numpy as np
 from scipy.fft import dct
 
-from chromarank.core.arrays import Array
-from chromarank.core.errors import InputError
+from chromarank.errors import InputError
+from chromarank.imaging.arrays import Array
 
 RESOLUTION = 3e-7  # of a Gram matrix's trace: float32 cannot tell smaller eigenvalues from zero
 

@@ -7,13 +7,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from chromarank.catalogue.metrics import SECONDS, Metric
-from chromarank.core.digest import as_text
-from chromarank.core.errors import unknown
+from chromarank.errors import unknown
 from chromarank.reporting.claims.judgement import Case, Judgement, judged
 from chromarank.reporting.claims.settings import Setting
 from chromarank.reporting.tables.sheet import number
 from chromarank.reproduce.planning.trials import Column
 from chromarank.reproduce.statistics import Lead, average
+from chromarank.storage.digest import as_text
 
 Share = Annotated[float, Field(gt=0, le=1)]
 

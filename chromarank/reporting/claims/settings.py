@@ -5,16 +5,16 @@ import math
 from dataclasses import dataclass, replace
 
 from chromarank.catalogue.methods import DEGRADED
-from chromarank.catalogue.metrics import SECONDS, Metric, find_metric
-from chromarank.core.errors import unknown
+from chromarank.catalogue.metrics import SECONDS, Metric
+from chromarank.errors import unknown
 from chromarank.reporting.tables.sheet import condition_label
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.paper import Claim
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.planning.trials import Column
-from chromarank.reproduce.record.entries import STALE
 from chromarank.reproduce.results import Results
 from chromarank.reproduce.statistics import average
+from chromarank.reproduce.store.entries import STALE
 
 Draws = list[float]  # one value for each seed
 Place = tuple[str, str, str, object]  # the method, the metric, the image, and the value of the swept parameter
@@ -60,7 +60,7 @@ def settings_of(claim: Claim, experiment: Experiment, grid: Grid, results: Resul
     primaries = [name for name, each in columns.items() if each.primary and name != DEGRADED and not each.is_own]
     rivals = [columns[name] for name in claim.against or primaries if name != claim.method and not parameter]
     method, images = columns[claim.method], grid.images if plan.stand_ins else whole.images
-    metrics = [find_metric(name, plan.request.library) for name in claim.metrics]
+    metrics = [plan.metric(name) for name in claim.metrics]
     published = plan.published if experiment.kind == "table" else {}
     scores = results.scores_of([grid])
     scores = scores[

@@ -8,7 +8,7 @@ from typing import Any, get_type_hints
 from pydantic import create_model
 
 from chromarank.catalogue.declarations import Declaration, Parameters, parse
-from chromarank.core.errors import InputError, unknown
+from chromarank.errors import InputError, unknown
 from chromarank.reporting.claims.judgement import FAILS, UNDECIDED, UNTESTED
 from chromarank.reporting.claims.rules import RULES
 from chromarank.reporting.claims.settings import Setting, settings_of

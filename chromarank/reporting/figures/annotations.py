@@ -14,7 +14,6 @@ from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.results import Results
-from chromarank.reproduce.running.outcomes import without_estimate
 from chromarank.reproduce.statistics import CONFIDENCE, average, margin
 
 
@@ -79,7 +78,7 @@ def remarks_of(results: Results, experiment: Experiment) -> list[str]:
     for grid in experiment.grids:
         for column in grid.columns:
             reasons = trials.loc[(trials["label"] == column.label) & (trials["gap"] != ""), "reason"]
-            lines += [f"{column.label}: {text}" for text in (*column.notes, *map(without_estimate, reasons))]
+            lines += [f"{column.label}: {text}" for text in (*column.notes, *reasons)]
         cautious = [each.method for each in grid.columns if each.method and each.method.about.warn_unless]
         lines += [method.warning(each.example()) or "" for method in cautious for each in grid.conditions.values()]
     return list(dict.fromkeys(filter(None, [*lines, _how_to_fill(results, experiment)])))

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from chromarank.catalogue.methods import DEGRADED, OWN, Method
 from chromarank.catalogue.metrics import SECONDS, find_metric
-from chromarank.core.errors import explained
+from chromarank.errors import explained
 from chromarank.reporting.figures import sweeps
 from chromarank.reporting.figures.agreement import agreement
 from chromarank.reporting.figures.annotations import interval_note, metrics_of, notes_of, remarks_of, sweep_notes

@@ -4,7 +4,7 @@ import numpy as np
 from PIL import Image as Pillow
 from scipy.ndimage import gaussian_filter, uniform_filter
 
-from chromarank.core.arrays import PEAK, Image
+from chromarank.imaging.arrays import PEAK, Image
 
 Box = tuple[int, int, int, int]  # left, top, right, bottom
 

@@ -5,7 +5,6 @@ import itertools
 import pandas as pd
 from matplotlib.figure import Figure
 
-from chromarank.core.digest import as_text
 from chromarank.reporting.figures.annotations import estimate, interval_note, metrics_of, notes_of
 from chromarank.reporting.figures.plot import Plot, at_least
 from chromarank.reporting.figures.style import chosen
@@ -14,6 +13,7 @@ from chromarank.reporting.tables.sheet import condition_label
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.results import Results
 from chromarank.reproduce.scores import COLUMNS
+from chromarank.storage.digest import as_text
 
 
 def per_image(results: Results, experiment: Experiment) -> Figure:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from chromarank.core.errors import InputError
+from chromarank.errors import InputError
 from chromarank.reporting.figures.annotations import notes_of
 from chromarank.reporting.figures.pictures import label_of, scenes_of
 from chromarank.reporting.figures.plot import Plot, has_points, logarithmic
@@ -16,7 +16,7 @@ from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.results import Results
-from chromarank.reproduce.running.measures import Series
+from chromarank.reproduce.store.entries import Series
 
 _STROKES = (("-", "o"), ("--", "s"), (":", "^"), ("-.", "D"))
 

@@ -12,8 +12,8 @@ import matplotlib.style
 from matplotlib import font_manager
 
 from chromarank.catalogue.methods import DEGRADED, OWN
-from chromarank.core.digest import digest
 from chromarank.reproduce.config.request import Style
+from chromarank.storage.digest import digest
 
 DPI = 240
 POINTS = 7.5

@@ -13,13 +13,13 @@ from matplotlib.figure import Figure
 
 from chromarank.catalogue.methods import DEGRADED
 from chromarank.catalogue.metrics import SECONDS, Metric
-from chromarank.core.arrays import Array
-from chromarank.core.digest import as_text
+from chromarank.imaging.arrays import Array
 from chromarank.reporting.figures.annotations import estimate
 from chromarank.reporting.figures.plot import Plot, at_least, has_points, logarithmic
 from chromarank.reporting.figures.style import POINTS, legible
 from chromarank.reporting.tables.sheet import condition_label, number
 from chromarank.reproduce.scores import COLUMNS
+from chromarank.storage.digest import as_text
 
 _MOST_PANELS = 18
 _MOST_LABELLED = 7  # columns or rows of a heat map that has its values written in

@@ -7,10 +7,10 @@ from statistics import fmean
 from chromarank.catalogue.about import CalibrationImage, When
 from chromarank.catalogue.methods import DEGRADED, Method
 from chromarank.catalogue.parameters import AUTO
-from chromarank.core.digest import as_text, digest
 from chromarank.reporting.tables.sheet import condition_label
 from chromarank.reproduce.comparison import DIFFERING, JUDGED, Cell
 from chromarank.reproduce.planning.plan import Plan
+from chromarank.storage.digest import as_text, digest
 
 _SOURCES = {
     "paper": "the paper",

@@ -8,7 +8,6 @@ from typing import Any
 
 import jinja2
 
-from chromarank.core.storage import FORMAT_VERSION
 from chromarank.reporting.claims.verdicts import ClaimVerdict
 from chromarank.reporting.figures.annotations import sweep_notes
 from chromarank.reporting.figures.saving import SavedFigure
@@ -18,6 +17,7 @@ from chromarank.reporting.page.summary import Tally, discrepancies, setups, tole
 from chromarank.reporting.tables.sheet import Sheet
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.results import Results
+from chromarank.storage.locations import FORMAT_VERSION
 
 
 def write_report(

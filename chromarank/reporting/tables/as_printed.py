@@ -11,7 +11,7 @@ from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Experiment, Plan
 from chromarank.reproduce.published.values import AVERAGE, Key
-from chromarank.reproduce.running.measures import NO_REFERENCE
+from chromarank.reproduce.store.entries import NO_REFERENCE
 
 _QUOTED = "Quoted from the paper, as the method has not run here."
 

@@ -7,7 +7,6 @@ from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Experiment, Plan
 from chromarank.reproduce.published.values import AVERAGE
-from chromarank.reproduce.running.outcomes import without_estimate
 from chromarank.reproduce.statistics import CONFIDENCE
 
 AXES = ("image", "condition", "method", "metric")
@@ -34,8 +33,7 @@ def label(cell: Cell, axis: str, sheet: Sheet) -> Text:
 def ours(cell: Cell, sheet: Sheet, *, bold: bool = False) -> Text:
     """Our value with its interval, or a gap with its reason."""
     if math.isnan(cell.value):
-        reason = without_estimate(cell.gap)  # one footnote serves all; scores.csv has each time
-        return Text("failed" if cell.failed else GAP, marks=sheet.marks([reason and f"No value: {reason}."]))
+        return Text("failed" if cell.failed else GAP, marks=sheet.marks([cell.gap and f"No value: {cell.gap}."]))
     decimals = cell.metric.decimals
     interval = "" if math.isnan(cell.margin) else f" ± {number(cell.margin, decimals)}"
     return Text(

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from dataclasses import replace
 
-from chromarank.core.storage import FORMAT_VERSION
 from chromarank.reporting.tables.sheet import Block, Sheet, Text
+from chromarank.storage.locations import FORMAT_VERSION
 
 _SYMBOLS = {
     **{character: f"\\{character}" for character in "&%$#_{}"},

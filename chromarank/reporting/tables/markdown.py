@@ -2,8 +2,8 @@
 
 import re
 
-from chromarank.core.storage import FORMAT_VERSION
 from chromarank.reporting.tables.sheet import Block, Sheet, Text
+from chromarank.storage.locations import FORMAT_VERSION
 
 
 def markdown(sheet: Sheet) -> str:

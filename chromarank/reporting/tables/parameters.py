@@ -1,13 +1,13 @@
 """A table of a method's parameters, read from the config that the run uses."""
 
 from chromarank.catalogue.declarations import Parameters
-from chromarank.core.digest import as_text, canonical
-from chromarank.core.errors import unknown
+from chromarank.errors import unknown
 from chromarank.reporting.tables.cells import new_sheet
 from chromarank.reporting.tables.sheet import GAP, Block, Row, Sheet, Text, condition_label, spanning_header
 from chromarank.reproduce.planning.paper import ParameterRow
 from chromarank.reproduce.planning.plan import Experiment, Plan
 from chromarank.reproduce.planning.stand_ins import NOTICE
+from chromarank.storage.digest import as_text, canonical
 
 
 def parameter_sheets(plan: Plan, table: Experiment) -> list[Sheet]:

@@ -4,8 +4,8 @@ from rich import box
 from rich.table import Table
 from rich.text import Text as RichText
 
-from chromarank.core.console import output
 from chromarank.reporting.tables.sheet import Block, Sheet, Text
+from chromarank.runtime.console import output
 
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _GUTTER = 2

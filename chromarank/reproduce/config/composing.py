@@ -11,11 +11,11 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from chromarank.catalogue.declarations import Parameters
+from chromarank.catalogue.hydra_internals import load_config, search_addresses
 from chromarank.catalogue.library import Library
-from chromarank.core.errors import InputError, install_command, unknown
-from chromarank.core.hydra_internals import load_config, search_addresses
-from chromarank.core.storage import CONF
+from chromarank.errors import InputError, install_command, unknown
 from chromarank.reproduce.config.overrides import lines, parsed
+from chromarank.storage.locations import CONF
 
 GROUPS = ("paper", "profile", "method", "dataset", "degradation")
 _CHOSEN_BY_PAPER = {

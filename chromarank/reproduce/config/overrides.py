@@ -7,12 +7,11 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException
 
-from chromarank.core.errors import InputError
+from chromarank.errors import InputError
 
-_LISTS = ("tables", "figures", "datasets", "images", "methods", "conditions", "metrics", "own")
+_LISTS = ("tables", "figures", "datasets", "images", "methods", "conditions", "metrics", "own", "recorded")
 _SINGLES = (
     "out",
-    "recorded",
     "photos",
     "dataset.clean",
     "dataset.noisy",

@@ -14,8 +14,8 @@ from chromarank.catalogue.declarations import Count, Declaration, Names, Natural
 from chromarank.catalogue.library import Library, as_mapping
 from chromarank.catalogue.methods import OWN
 from chromarank.catalogue.own import Source
-from chromarank.core.errors import InputError
-from chromarank.core.execution import available_cores
+from chromarank.errors import InputError
+from chromarank.runtime.execution import available_cores
 
 MOST_TRIALS = 500_000
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.methods import DEGRADED, OWN, Method
-from chromarank.core.digest import as_text
-from chromarank.core.errors import InputError
+from chromarank.errors import InputError
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.planning.paper import ColumnSpec
 from chromarank.reproduce.planning.trials import Column
+from chromarank.storage.digest import as_text
 
 _QUOTED = "Quoted: the paper took these values from earlier work, and they are not run here either."
 

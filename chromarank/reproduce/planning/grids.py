@@ -13,14 +13,14 @@ from chromarank.catalogue.degradations import Degradation
 from chromarank.catalogue.methods import DEGRADED, Method
 from chromarank.catalogue.metrics import Metric, find_metric
 from chromarank.catalogue.own import OwnFolder
-from chromarank.core.digest import digest
-from chromarank.core.errors import InputError
+from chromarank.errors import InputError
 from chromarank.reproduce.config.request import Profile, Request
 from chromarank.reproduce.planning.columns import columns_of
 from chromarank.reproduce.planning.paper import ColumnSpec, GridSpec
 from chromarank.reproduce.planning.selection import Filters, matching, spread
 from chromarank.reproduce.planning.trials import Case, Column, Trial
 from chromarank.reproduce.published.values import AVERAGE
+from chromarank.storage.digest import digest
 
 
 @dataclass(frozen=True, eq=False)

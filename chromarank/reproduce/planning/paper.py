@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from chromarank.catalogue.declarations import Count, Declaration, Names, Natural, Parameters, parse
-from chromarank.core.errors import unknown
+from chromarank.errors import unknown
 from chromarank.reproduce.config.request import Inset, Profile
 from chromarank.reproduce.published.values import KEY, Key
 

@@ -8,8 +8,9 @@ from typing import Any
 
 from chromarank.catalogue.declarations import parse
 from chromarank.catalogue.methods import Method
+from chromarank.catalogue.metrics import Metric, find_metric
 from chromarank.catalogue.own import OwnFolder, own_method
-from chromarank.core.errors import InputError, NotApplicableError, unknown
+from chromarank.errors import InputError, NotApplicableError, unknown
 from chromarank.reproduce.config.request import MOST_TRIALS, Profile, Request
 from chromarank.reproduce.planning import stand_ins, without_paper
 from chromarank.reproduce.planning.grids import Grid, declared_grid
@@ -57,6 +58,10 @@ class Plan:
     @property
     def experiments(self) -> list[Experiment]:
         return self.tables + self.figures
+
+    def metric(self, name: str) -> Metric:
+        """A metric that the paper names, whether or not this run collects it."""
+        return find_metric(name, self.request.library)
 
     @cached_property
     def trials(self) -> list[Trial]:

@@ -8,8 +8,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from chromarank.core.digest import as_text
-from chromarank.core.errors import unknown
+from chromarank.errors import unknown
+from chromarank.storage.digest import as_text
 
 Item = TypeVar("Item")
 

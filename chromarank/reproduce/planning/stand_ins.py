@@ -8,7 +8,8 @@ import numpy as np
 
 from chromarank.catalogue.datasets import Dataset
 from chromarank.catalogue.library import Library
-from chromarank.datasets.entries import Entry, Picture
+from chromarank.datasets.entries import Entry
+from chromarank.imaging.picture import Picture
 from chromarank.reproduce.planning.grids import Grid
 
 NOTICE = "Stand-ins: the paper's images could not be had, so these are crops of sample pictures, and get no verdict."

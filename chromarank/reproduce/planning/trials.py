@@ -11,10 +11,11 @@ from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.degradations import Degradation
 from chromarank.catalogue.methods import DEGRADED, Method
 from chromarank.catalogue.metrics import Metric
-from chromarank.core.arrays import PEAK, Image
-from chromarank.core.digest import digest
-from chromarank.core.observation import Observation
-from chromarank.datasets.entries import Entry, Picture
+from chromarank.datasets.entries import Entry
+from chromarank.imaging.arrays import PEAK, Image
+from chromarank.imaging.observation import Observation
+from chromarank.imaging.picture import Picture
+from chromarank.storage.digest import digest
 
 _LONGEST_NAME = 244  # bytes: 255, less a checksum and a suffix
 

@@ -5,7 +5,7 @@ import yaml
 from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.degradations import Degradation
 from chromarank.catalogue.methods import OWN
-from chromarank.core.errors import InputError, unknown
+from chromarank.errors import InputError, unknown
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.planning.paper import Paper, TableSpec
 from chromarank.reproduce.planning.selection import matching

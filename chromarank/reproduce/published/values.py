@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from chromarank.catalogue.library import Library
-from chromarank.core.errors import InputError
-from chromarank.reproduce.published.spreadsheets import read_rows
+from chromarank.errors import InputError
+from chromarank.files.spreadsheets import read_rows
 
 KEY = ["table", "dataset", "image", "condition", "method", "metric"]
 AVERAGE = "Average"  # in place of an image

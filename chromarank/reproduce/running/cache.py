@@ -14,13 +14,13 @@ import numpy as np
 
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.worker import Files
-from chromarank.core.archive import load_arrays, load_data, save_arrays, save_data
-from chromarank.core.arrays import Image
-from chromarank.core.digest import digest
-from chromarank.core.errors import InputError
-from chromarank.core.fingerprint import file_fingerprint, source_fingerprint
-from chromarank.core.storage import cache_folder
-from chromarank.reproduce.running.measures import Value
+from chromarank.errors import InputError
+from chromarank.imaging.arrays import Image
+from chromarank.reproduce.store.entries import Value
+from chromarank.storage.archive import load_arrays, load_data, save_arrays, save_data
+from chromarank.storage.digest import digest
+from chromarank.storage.fingerprint import file_fingerprint, source_fingerprint
+from chromarank.storage.locations import cache_folder
 
 _DEFAULT_GIGABYTES = 1.0
 _NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "scikit_image", "torch", "bm3d", "bm4d")

@@ -9,7 +9,7 @@ import numpy as np
 
 from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.methods import Method
-from chromarank.core.observation import Observation
+from chromarank.imaging.observation import Observation
 
 TYPICAL_SAMPLES = 512 * 512 * 3
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chromarank.core.arrays import Array
-from chromarank.core.errors import NotApplicableError
-from chromarank.core.observation import Observation
-from chromarank.datasets.entries import Entry, Picture, pixel_checksum
+from chromarank.datasets.entries import Entry, pixel_checksum
+from chromarank.errors import NotApplicableError
+from chromarank.imaging.arrays import Array
+from chromarank.imaging.observation import Observation
+from chromarank.imaging.picture import Picture
 from chromarank.reproduce.planning.trials import Case, cropped
 
 

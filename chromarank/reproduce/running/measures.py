@@ -9,20 +9,16 @@ import numpy as np
 
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.metrics import Metric, find_metric
-from chromarank.core.arrays import Image, shaved
-from chromarank.core.digest import digest
-from chromarank.core.errors import NotApplicableError
-from chromarank.core.iterates import Callback
-from chromarank.core.observation import Observation
-from chromarank.core.timing import discount
+from chromarank.errors import NotApplicableError
+from chromarank.imaging.arrays import Image, shaved
+from chromarank.imaging.observation import Observation
 from chromarank.reproduce.planning.paper import Convergence, ErrorCounts
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Trial
-
-NO_REFERENCE = "there is no reference image"
-
-Series = dict[str, list[float]]
-Value = float | Series | str  # a text is the reason why it is undefined
+from chromarank.reproduce.store.entries import NO_REFERENCE, Value
+from chromarank.runtime.iterates import Callback
+from chromarank.runtime.timing import discount
+from chromarank.storage.digest import digest
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from chromarank.core.errors import NotApplicableError, explained
-from chromarank.reproduce.record.entries import STALE, RecordedScore, Setup
-from chromarank.reproduce.running.measures import Value
-
-_ESTIMATE = "; it needs"
+from chromarank.errors import NotApplicableError, explained
+from chromarank.reproduce.store.entries import STALE, RecordedScore, Setup, Value
 
 
 @dataclass(frozen=True)
@@ -36,8 +33,8 @@ class Outcome:
     def is_stale(self) -> bool:
         return any(score.record == STALE for score in self.scores.values())
 
-    def postpone(self, time: str) -> None:
-        self.state, self.reason = ("finished", "") if self.scores else ("skipped", f"not run{_ESTIMATE} about {time}")
+    def postpone(self) -> None:
+        self.state, self.reason = ("finished", "") if self.scores else ("skipped", "not run")
 
     def end(self, error: BaseException, who: str) -> None:
         """What cannot run here keeps the scores that it has. What fails has none."""
@@ -46,8 +43,3 @@ class Outcome:
             return
         self.state = "skipped" if isinstance(error, NotApplicableError) else "failed"
         self.reason, self.scores, self.seconds = explained(error, who), {}, None
-
-
-def without_estimate(reason: str) -> str:
-    """A reason as many trials share it, without the time that this one would need."""
-    return reason.partition(_ESTIMATE)[0]

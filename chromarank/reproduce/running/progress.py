@@ -6,11 +6,11 @@ from contextlib import closing, nullcontext
 
 from rich.progress import BarColumn, Progress, TextColumn
 
-from chromarank.core.console import messages
-from chromarank.core.timing import duration
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.running.runner import Runner
 from chromarank.reproduce.running.schedule import due_among, finishing, time_left
+from chromarank.runtime.console import messages
+from chromarank.runtime.timing import duration
 
 _SECONDS_BETWEEN_LINES = 10
 

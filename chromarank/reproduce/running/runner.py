@@ -6,24 +6,24 @@ from contextlib import suppress
 from dataclasses import replace
 
 from chromarank.catalogue.methods import Method
-from chromarank.core.arrays import Image
-from chromarank.core.errors import NotApplicableError, explained
-from chromarank.core.execution import current, in_parallel
-from chromarank.core.iterates import listening
-from chromarank.core.observation import Observation
-from chromarank.core.timing import duration, timed
+from chromarank.errors import NotApplicableError, explained
+from chromarank.imaging.arrays import Image
+from chromarank.imaging.observation import Observation
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Trial
-from chromarank.reproduce.record.checking import Checker, settings_of
-from chromarank.reproduce.record.entries import STALE, UNCHECKED, RecordedTrial, Setup
-from chromarank.reproduce.record.probes import probe_picture
-from chromarank.reproduce.record.trials_file import read_trials
 from chromarank.reproduce.running.cache import Cache, CachedScores, StorageError, cache_key
+from chromarank.reproduce.running.checking import Checker, settings_of
 from chromarank.reproduce.running.estimates import TYPICAL_SAMPLES, TimeEstimates, cost_of
 from chromarank.reproduce.running.inputs import Inputs, NoImageError
 from chromarank.reproduce.running.load import Load, load_of
-from chromarank.reproduce.running.measures import Measure, Value, following, measures_of
+from chromarank.reproduce.running.measures import Measure, following, measures_of
 from chromarank.reproduce.running.outcomes import Outcome, Score
+from chromarank.reproduce.running.probes import probe_picture
+from chromarank.reproduce.store.entries import STALE, UNCHECKED, RecordedTrial, Setup, Value
+from chromarank.reproduce.store.trials_file import read_trials
+from chromarank.runtime.execution import current, in_parallel
+from chromarank.runtime.iterates import listening
+from chromarank.runtime.timing import timed
 
 
 class Runner:
@@ -103,9 +103,9 @@ class Runner:
 
     def leave_pending(self) -> None:
         """Give the trials that were not run their reason."""
-        for trial, outcome in self.outcomes.items():
+        for outcome in self.outcomes.values():
             if outcome.state == "pending":
-                outcome.postpone(duration(self.time_needed(trial)))
+                outcome.postpone()
 
     def record(self) -> dict[str, RecordedTrial]:
         return self._checker.record(self.outcomes, self.measures)

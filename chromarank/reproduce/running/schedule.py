@@ -3,9 +3,9 @@
 from collections.abc import Generator, Iterable
 
 from chromarank.catalogue.methods import Method
-from chromarank.core.execution import current, execution, side_by_side
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.running.runner import Runner
+from chromarank.runtime.execution import current, execution, side_by_side
 
 
 def due_among(runner: Runner, trials: Iterable[Trial]) -> list[Trial]:

@@ -10,7 +10,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 
 import chromarank
-from chromarank.core.execution import execution
 from chromarank.methods.baselines.epll import epll
 from chromarank.methods.baselines.epll_shortlist import Shortlist
 from chromarank.methods.baselines.epll_training import draw_patches, fit_mixture
@@ -22,6 +21,7 @@ from chromarank.methods.baselines.shared.mixtures import Gaussians, pair_product
 from chromarank.methods.baselines.shared.neighbours import match_everywhere
 from chromarank.methods.baselines.shared.patches import Patches
 from chromarank.methods.engine.matching import match
+from chromarank.runtime.execution import execution
 
 METHODS = ["epll", "gid", "ncsr", "pbno", "pgpd"]
 PGPD = {"patch_size": 6, "members": 10, "step": 3, "radius": 15, "iterations": 4}

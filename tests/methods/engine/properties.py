@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chromarank.core.execution import execution
 from chromarank.methods.engine.batches import Shape
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.groups import GroupEstimator
@@ -18,6 +17,7 @@ from chromarank.methods.engine.solvers.consensus import Consensus
 from chromarank.methods.engine.solvers.direct import Direct, shrinking_by
 from chromarank.methods.engine.solvers.quaternion import Quaternion
 from chromarank.methods.operators.impulses import acwmf
+from chromarank.runtime.execution import execution
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 seeds = st.integers(0, 2**31)

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from chromarank.core.execution import execution
 from chromarank.methods.engine import groups
 from chromarank.methods.engine.passes import Passes
 from chromarank.methods.engine.rules import Reweighted
 from chromarank.methods.engine.solvers.base import CHANNELS, MEMBERS, PIXELS
 from chromarank.methods.engine.solvers.direct import Direct
+from chromarank.runtime.execution import execution
 
 
 def rule(levels, shape):

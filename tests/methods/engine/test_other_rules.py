@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from chromarank.core.errors import InputError
-from chromarank.core.execution import execution
+from chromarank.errors import InputError
 from chromarank.methods.engine.passes import Passes
 from chromarank.methods.engine.rules import Closed, Reweighted
 from chromarank.methods.engine.solvers.base import MEMBERS, PIXELS, Solver
@@ -14,6 +13,7 @@ from chromarank.methods.engine.solvers.channel_weighted import ChannelWeighted
 from chromarank.methods.engine.solvers.consensus import Consensus
 from chromarank.methods.engine.solvers.direct import Direct
 from chromarank.methods.engine.solvers.quaternion import Quaternion
+from chromarank.runtime.execution import execution
 
 
 class Halving(Reweighted):

@@ -8,8 +8,8 @@ variance is computed exactly, as in Y. Mäkinen, L. Azzari, A. Foi, IEEE TIP 29,
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from chromarank.core.arrays import PEAK, Array, Image, require_size
-from chromarank.core.fourier import Spectrum, to_image, to_spectrum, transfer_function
+from chromarank.imaging.arrays import PEAK, Array, Image, require_size
+from chromarank.imaging.fourier import Spectrum, to_image, to_spectrum, transfer_function
 from chromarank.methods.baselines.collaborative.filtering import LEAST_VARIANCE, run_stage
 from chromarank.methods.baselines.collaborative.stage import Planes, Stage
 from chromarank.methods.operators.planes import to_planes, working_type

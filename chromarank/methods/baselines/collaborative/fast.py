@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chromarank.core.arrays import Array
+from chromarank.imaging.arrays import Array
 from chromarank.methods.baselines.collaborative.spectra import (
     SPARE_ROWS,
     Integers,

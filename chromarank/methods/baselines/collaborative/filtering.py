@@ -11,12 +11,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from chromarank.core.arrays import Array, Image, require_size
-from chromarank.core.execution import current, in_parallel
+from chromarank.imaging.arrays import Array, Image, require_size
 from chromarank.methods.baselines.collaborative import fast, reference
 from chromarank.methods.baselines.collaborative.stage import Groups, Planes, Stage
 from chromarank.methods.engine.matching import match
 from chromarank.methods.operators.planes import from_planes, to_planes, working_type
+from chromarank.runtime.execution import current, in_parallel
 
 _MOST_KEYS = 48  # along a tile: enough to hide Python's cost, and few enough to share out
 _LONGEST_UNCUT = 128  # pixels

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from chromarank.core.arrays import Array
+from chromarank.imaging.arrays import Array
 from chromarank.methods.baselines.collaborative.stage import LEAST_SHARE, Groups, PlaneFilter, Planes, Stage
 from chromarank.methods.baselines.collaborative.transforms import transform_matrix
 

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from chromarank.core.arrays import Array
-from chromarank.core.errors import InputError
+from chromarank.errors import InputError
+from chromarank.imaging.arrays import Array
 from chromarank.methods.baselines.collaborative.transforms import transform_matrix
 
 Planes = NDArray[np.floating]  # channels first: float32 on the fast back end, and float64 on the reference one

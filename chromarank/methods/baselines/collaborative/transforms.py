@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.fft
 
-from chromarank.core.arrays import Array
-from chromarank.core.errors import InputError
+from chromarank.errors import InputError
+from chromarank.imaging.arrays import Array
 
 TRANSFORMS = ("bior1.5", "haar", "dct")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from chromarank.core.arrays import Array
+from chromarank.imaging.arrays import Array
 from chromarank.methods.baselines.shared.patches import Floats, Indices, batches
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.lanes import WIDTH, load, maximum, splat, store

@@ -11,10 +11,10 @@ import itertools
 import numpy as np
 import scipy.linalg
 
-from chromarank.core.arrays import Array
-from chromarank.core.execution import in_parallel
+from chromarank.imaging.arrays import Array
 from chromarank.methods.baselines.glide.affinities import Affinities, Features, mutual_affinities
 from chromarank.methods.baselines.shared.patches import Floats, Indices
+from chromarank.runtime.execution import in_parallel
 
 _RIDGE = 1e-6  # two samples may coincide in the perturbed image
 _LEAST_VALUE = 1e-7

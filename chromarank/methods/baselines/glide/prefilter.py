@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from chromarank.core.arrays import Image
-from chromarank.core.execution import in_parallel
+from chromarank.imaging.arrays import Image
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.lanes import WIDTH, Floats, aligned, consecutive, load, minimum, splat, store
 from chromarank.methods.operators.lane_functions import exp
+from chromarank.runtime.execution import in_parallel
 
 _RADIUS = 10
 _BLOCK = consecutive(4)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from chromarank.core.arrays import PEAK, Image
+from chromarank.imaging.arrays import PEAK, Image
 from chromarank.methods.baselines.networks.network import forward, read_matconvnet, with_level
 
 

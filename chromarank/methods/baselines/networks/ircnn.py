@@ -10,11 +10,11 @@ import numpy as np
 import scipy.io
 import torch
 
-from chromarank.core.arrays import PEAK, Array, Image
-from chromarank.core.errors import InputError
-from chromarank.core.iterates import iterative, report
+from chromarank.errors import InputError
+from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.methods.baselines.networks.network import Layer, convolutions, forward
 from chromarank.methods.operators.deconvolution import Deconvolution
+from chromarank.runtime.iterates import iterative, report
 
 _BANK = "CNNdenoiser"
 _DENOISERS = 25  # trained at sigma 2, 4, ..., 50

@@ -9,8 +9,8 @@ import h5py
 import numpy as np
 import torch
 
-from chromarank.core.arrays import Image
-from chromarank.core.execution import in_parallel
+from chromarank.imaging.arrays import Image
+from chromarank.runtime.execution import in_parallel
 
 _TILE = 256
 

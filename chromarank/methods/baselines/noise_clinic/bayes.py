@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 import scipy.ndimage
 
-from chromarank.core.arrays import Array, Image, Mask
-from chromarank.core.colour import OPPONENT, transform
-from chromarank.core.execution import in_parallel
+from chromarank.imaging.arrays import Array, Image, Mask
+from chromarank.imaging.colour import OPPONENT, transform
 from chromarank.methods.baselines.noise_clinic.grouping import MARGIN, group_batches
 from chromarank.methods.baselines.noise_clinic.noise_model import SIDE, NoiseModel, estimate_noise
 from chromarank.methods.baselines.shared.patches import Floats, Indices, Overlap, Patches
+from chromarank.runtime.execution import in_parallel
 
 _PIXELS = SIDE**2
 _CHANNEL_WEIGHTS = np.array([0.5**0.5, 0.5, 0.5])  # in the first stage's distance

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from chromarank.core.arrays import Array, Image, Mask
+from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.methods.baselines.noise_clinic.noise_model import SIDE
 from chromarank.methods.baselines.shared.patches import Floats, Indices, batches
 from chromarank.methods.engine.compiling import inline, kernel

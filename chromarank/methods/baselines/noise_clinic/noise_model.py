@@ -9,10 +9,10 @@ import scipy.fft
 import scipy.interpolate
 from numpy.lib.stride_tricks import sliding_window_view
 
-from chromarank.core.arrays import Array, Image, Mask
-from chromarank.core.execution import in_parallel
+from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.methods.baselines.noise_clinic.scores import structure_scores
 from chromarank.methods.baselines.shared.patches import Patches
+from chromarank.runtime.execution import in_parallel
 
 SIDE = 4
 _DCT = np.kron(*[scipy.fft.dct(np.eye(SIDE), axis=0, norm="ortho")] * 2)

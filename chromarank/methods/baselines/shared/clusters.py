@@ -4,12 +4,12 @@ import functools
 
 import numpy as np
 
-from chromarank.core.arrays import Array
-from chromarank.core.execution import in_parallel
+from chromarank.imaging.arrays import Array
 from chromarank.methods.baselines.shared.patches import Floats, Indices, batches
 from chromarank.methods.engine.blocks import join, outer
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.lanes import WIDTH, aligned, consecutive, if_less, load, maximum, splat, store
+from chromarank.runtime.execution import in_parallel
 
 _BATCH = 8192
 _POINTS = consecutive(2)  # k-means has a point in each lane, and tries five centres at once

@@ -6,7 +6,7 @@ EM a float32 matrix product, at half the arithmetic of working in each component
 
 import numpy as np
 
-from chromarank.core.arrays import Array
+from chromarank.imaging.arrays import Array
 from chromarank.methods.baselines.shared.patches import Floats, Indices
 
 

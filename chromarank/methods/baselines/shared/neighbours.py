@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from chromarank.core.arrays import Image
-from chromarank.core.execution import in_parallel
+from chromarank.imaging.arrays import Image
 from chromarank.methods.baselines.shared.patches import batches
 from chromarank.methods.engine.matching import Matches, match
+from chromarank.runtime.execution import in_parallel
 
 _BAND = 64  # rows of keys
 

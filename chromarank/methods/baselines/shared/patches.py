@@ -7,7 +7,7 @@ import numpy as np
 import scipy.ndimage
 from numpy.typing import NDArray
 
-from chromarank.core.arrays import Image
+from chromarank.imaging.arrays import Image
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.lanes import WIDTH, load, splat, store
 

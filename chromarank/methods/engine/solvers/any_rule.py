@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chromarank.core.arrays import Array
+from chromarank.imaging.arrays import Array
 from chromarank.methods.engine.batches import Batches, Shape, gather, scatter
 from chromarank.methods.engine.blocks import any_less
 from chromarank.methods.engine.compiling import kernel

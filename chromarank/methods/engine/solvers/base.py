@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from chromarank.core.arrays import Array
+from chromarank.imaging.arrays import Array
 from chromarank.methods.engine.batches import Batches, NotInLanesError, Shape, offsets
 from chromarank.methods.engine.compiling import inline
 from chromarank.methods.engine.lanes import Floats

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chromarank.core.arrays import Array
-from chromarank.core.errors import InputError
+from chromarank.errors import InputError
+from chromarank.imaging.arrays import Array
 from chromarank.methods.engine.batches import Batches, NotInLanesError, Shape, gather, scatter
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.lanes import Floats

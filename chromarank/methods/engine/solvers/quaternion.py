@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chromarank.core.arrays import Array
-from chromarank.core.errors import NotApplicableError
+from chromarank.errors import NotApplicableError
+from chromarank.imaging.arrays import Array
 from chromarank.methods.engine.batches import Batches, Shape, gather, offsets, scatter
 from chromarank.methods.engine.compiling import kernel
 from chromarank.methods.engine.lanes import Floats, aligned

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from chromarank.core.arrays import Array
+from chromarank.imaging.arrays import Array
 from chromarank.methods.engine.batches import NotInLanesError
 from chromarank.methods.engine.compiling import inline, routine
 from chromarank.methods.engine.lanes import WIDTH, Floats, Lanes, if_less, load, maximum, sqrt

@@ -1,1 +1,0 @@
-"""The little that methods, data sets and metrics all need."""

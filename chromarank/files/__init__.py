@@ -1,0 +1,1 @@
+"""Every picture and array format, in and out, with its metadata."""

@@ -1,1 +1,0 @@
-"""Scores that an earlier run recorded, and whether they still hold."""

@@ -1,0 +1,1 @@
+"""Stored results: the trials and the layout of a results folder, and the cache."""

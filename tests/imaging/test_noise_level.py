@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+import skimage.data
+from numpy.random import RandomState
+from scipy.ndimage import gaussian_filter
+
+import chromarank
+from chromarank.datasets.camera import camera
+from chromarank.datasets.manifest import listed
+from chromarank.datasets.samples import samples
+from chromarank.imaging.noise_level import estimate_sigma
+from chromarank.imaging.picture import Picture
+
+FUR = samples()[2].load().clean
+
+
+@pytest.mark.parametrize("sigma", [(5, 5, 5), (40, 20, 30), (80, 80, 80)])
+def test_white_noise_is_found_in_each_channel(add_noise, sigma):
+    np.testing.assert_allclose(estimate_sigma(add_noise(FUR, sigma)), sigma, rtol=0.08)
+
+
+def test_grey_texture_is_not_taken_for_correlated_noise(add_noise):
+    assert estimate_sigma(add_noise(FUR[..., 1], 5)) == pytest.approx([5], rel=0.1)
+
+
+def test_a_border_without_noise_does_not_lower_the_estimate(add_noise):
+    for value in (0, 128):
+        framed = np.pad(add_noise(FUR, 15).clip(0, 255), ((60, 60), (0, 0), (0, 0)), constant_values=value)
+        np.testing.assert_allclose(estimate_sigma(framed), 15, rtol=0.1)
+
+
+@pytest.mark.parametrize("channels", [slice(None), 0], ids=["colour", "grey"])
+def test_correlated_noise_gets_more_than_its_deviation_where_chen_finds_less(channels):
+    noise = gaussian_filter(RandomState(0).randn(128, 128, 3), (1, 1, 0))
+    image = np.rint(128 + 5 * noise / noise.std())[..., channels]
+    assert estimate_sigma(image, "chen").max() < 2.5
+    np.testing.assert_allclose(estimate_sigma(image), 15, atol=7)
+
+
+@pytest.mark.parametrize("name", ["astronaut", "coffee", "chelsea"])
+def test_jpeg_does_not_hide_a_cameras_noise(name):
+    scene = Picture(name, getattr(skimage.data, name)()[:256, 100:356].astype(float), None)
+    plain, compressed = (camera(scene, RandomState(0), electrons=600, grain=0.9, quality=q).sigma for q in (0, 75))
+    assert plain.min() > 4
+    assert compressed.min() > 0.8 * plain.max()
+
+
+def test_white_noise_in_luma_alone_gets_the_level_of_luma(add_noise):
+    grain = add_noise(np.zeros(FUR.shape[:2]), 10)[..., None]
+    np.testing.assert_allclose(estimate_sigma(FUR + grain), 10 * np.sqrt(3), rtol=0.1)
+
+
+def test_clean_fur_is_not_taken_for_noise():
+    assert estimate_sigma(FUR).max() < 2.5
+
+
+def test_three_equal_channels_have_the_level_of_one(add_noise):
+    grey = add_noise(FUR[..., 1], 10)
+    np.testing.assert_allclose(estimate_sigma(np.dstack([grey] * 3)), estimate_sigma(grey).repeat(3))
+
+
+@pytest.mark.parametrize("estimator", ["auto", "chen"])
+def test_a_constant_image_has_no_noise_and_a_tiny_one_no_estimate(estimator):
+    np.testing.assert_allclose(estimate_sigma(np.full((24, 31, 3), 77.0), estimator), 0, atol=1e-9)
+    with pytest.raises(ValueError, match="at least 24 x 24"):
+        estimate_sigma(FUR[:23], estimator)
+
+
+def test_the_estimate_lets_mcwsnm_clean_a_cameras_noise(real_data):
+    picture = listed(collection="cc")[9].load()
+    clean, noisy = picture.clean[:192, :192], picture.noisy[:192, :192]
+    restored = chromarank.restore(noisy, "mcwsnm", data_range=255, degradation="real")
+    before, after = (chromarank.score(clean, image, "psnr", data_range=255) for image in (noisy, restored))
+    assert after > before + 4
