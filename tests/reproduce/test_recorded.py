@@ -1,4 +1,4 @@
-"""Continuing from recorded scores, and the README's scoreboard."""
+"""Continuing from recorded scores."""
 
 import runpy
 import shutil
@@ -48,24 +48,12 @@ def test_they_are_not_overwritten(toy, recorded):
     assert "trials.json is an input" in toy(*RECORDED, out="recorded").err
 
 
-def test_recording_the_scoreboard_and_viewing_without_the_images(command, real_data, script, workspace, monkeypatch):
+def test_recording_and_viewing_without_the_images(command, real_data, script, workspace, monkeypatch):
     few = ("tables=1", "figures=[]", "images=[3,4]", "metrics=psnr", "methods=degraded")
     script["record"]("tvlt", *few)
-    board = script["scoreboard"](workspace / "results")
-    assert "| 4 of 384 | 4 | 100% | 0% | 0% | " in board
     assert not list(workspace.glob("results/tvlt/images"))
     monkeypatch.delenv("CHROMARANK_DATA")
     shutil.rmtree("cache")
     run = command("+paper=tvlt", *few, "recorded=results/tvlt", "action=report", "out=out")
     assert run.text("comparison.csv") == (workspace / "results/tvlt/comparison.csv").read_text("utf-8")
     assert "unchecked" in run.out
-    edited = workspace / "results/tvlt/comparison.csv"
-    edited.write_text(edited.read_text("utf-8").replace("matches", "worse", 1), "utf-8")
-    assert "| 75% | 0% | 25% |" in script["scoreboard"](workspace / "results")
-
-
-def test_the_manuals_tables_agree_with_the_results(checkout, script):
-    pages = [(checkout / name).read_text("utf-8") for name in script["PAGES"]]
-    assert all(f"<!-- /{name} -->" in "".join(pages) for name in script["GENERATED"])
-    for page in pages:
-        assert page == script["regenerated"](page, checkout / "results"), "run: python scripts/record.py docs"

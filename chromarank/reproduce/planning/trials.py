@@ -92,6 +92,7 @@ class Column:
     scoring: str | None = None  # an exception to its table's rule
     trained: bool = False  # it has learnt from other images
     quoted_until_run: bool = False  # its gaps show the printed values
+    basis: str = ""  # where its settings come from: input, paper, code, calibrated or fitted; empty if nothing says
 
     @property
     def is_own(self) -> bool:
