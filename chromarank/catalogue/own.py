@@ -1,9 +1,11 @@
 """A user's own method: a Python function, or a folder of results that were computed elsewhere."""
 
 import hashlib
-from collections.abc import Callable
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 from unicodedata import normalize
@@ -11,6 +13,7 @@ from unicodedata import normalize
 import numpy as np
 
 from chromarank.catalogue.about import About
+from chromarank.catalogue.datasets import Dataset
 from chromarank.catalogue.declarations import Parameters, parse
 from chromarank.catalogue.functions import Function, GivenFunction
 from chromarank.catalogue.importing import ANY_KEYWORD
@@ -18,6 +21,7 @@ from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import OWN, Method, ResultError
 from chromarank.catalogue.worker import Files
 from chromarank.errors import InputError, NotApplicableError, unknown
+from chromarank.files.pairing import pair
 from chromarank.imaging.arrays import Image
 from chromarank.imaging.observation import Observation
 from chromarank.imaging.white import result_pixels
@@ -25,6 +29,7 @@ from chromarank.imaging.white import result_pixels
 Source = str | Callable[..., Any]
 
 _GIVEN = ("sigma", "kernel", "mask", "degradation")
+_SYNONYMS = {"noise": "sigma", "x": "factor"}  # as other programs name a degradation's parameters
 
 
 def own_method(name: str, source: Source, library: Library) -> Method:
@@ -73,22 +78,34 @@ class OwnFunction(Method):
 
 @dataclass(frozen=True, eq=False)
 class OwnFolder(Method):
-    """`stem` is the name under which `action=export` wrote the input, and under which its result is expected."""
+    """A folder of results. `for_input` gives the method that reads the result of one input."""
 
-    stem: str = ""
+    stem: str = ""  # the name under which `action=export` writes the input
+    results: tuple[Path, ...] = ()  # the files that hold its result, which must agree if there are several
 
     is_timed = False
 
+    def for_input(self, stem: str, image: str, dataset: Dataset) -> "OwnFolder":
+        """A result has the exported input's name, or else a name that contains the image's."""
+        if stem in self._files:
+            names = [stem]
+        else:
+            names = [name for name in self._files if stem in name and not name.partition(stem)[2][:1].isdigit()]
+            named_freely = _names_by_image(tuple(self._files), tuple(dataset.entries))[image]
+            names = names or [name for name in named_freely if _settings_agree(name, stem, image)]
+        paths = (path for name in names for path in self._files[name])
+        originals = {path.resolve() for path in dataset.entries[image].paths}  # never scored against themselves
+        return replace(self, stem=stem, results=tuple(path for path in paths if path.resolve() not in originals))
+
     @cached_property
-    def results(self) -> list[Path]:
+    def _files(self) -> dict[str, list[Path]]:
         from chromarank.files.formats import SUFFIXES
 
-        folder = Path(self.function.address).expanduser()
-        return sorted(
-            path
-            for path in folder.iterdir()
-            if normalize("NFC", path.stem) == self.stem and path.suffix.lower() in SUFFIXES
-        )
+        files = defaultdict(list)
+        for path in sorted(Path(self.function.address).expanduser().glob("[!.]*")):
+            if path.suffix.lower() in SUFFIXES:
+                files[normalize("NFC", path.stem)].append(path)
+        return dict(files)
 
     def changed(self, changes: Parameters) -> Method:
         if changes:
@@ -121,3 +138,41 @@ class OwnFolder(Method):
 
         result = result_pixels(shown_samples(decode(path, "restored")), given, str(path))
         return replace(self, function=Function(str(path))).valid(result, given)
+
+
+def check_results(methods: Iterable[Method], complete: bool) -> None:
+    """Refuse a file that fits several of a run's inputs, and, in a `complete` run, a folder that fits none."""
+    folders = [each for each in methods if isinstance(each, OwnFolder)]
+    stems: dict[Path, str] = {}
+    for folder in folders:
+        for path in folder.results:
+            if stems.setdefault(path, folder.stem) != folder.stem:
+                raise InputError(
+                    f"{path} may be the result of {stems[path]} or of {folder.stem}; "
+                    "give it one of these names, or run only the condition that it is for"
+                )
+    if complete and folders and not stems:
+        raise InputError(
+            f"{folders[0].function.address} has no result named after an image, "
+            f"or as action=export names the inputs: {folders[0].stem}.npy"
+        )
+
+
+@lru_cache(maxsize=8)
+def _names_by_image(names: tuple[str, ...], images: tuple[str, ...]) -> dict[str, list[str]]:
+    """A name that `action=export` gave is left out, since it belongs to that one input."""
+    by_image: dict[str, list[str]] = {image: [] for image in images}
+    for name, image in pair([name for name in names if not re.search(r"_seed\d", name)], images).items():
+        by_image[image].append(name)
+    return by_image
+
+
+def _settings_agree(name: str, stem: str, image: str) -> bool:
+    """`0801_sigma50` is no result at sigma 25, nor is `0801x4` one at the factor 2."""
+
+    def settings(text: str) -> dict[str, float]:
+        found = re.findall(r"([a-z]+)[-_=]?(\d+(?:\.\d+)?)", text.lower().replace(image.lower(), " ", 1))
+        return {_SYNONYMS.get(word, word): float(number) for word, number in found}
+
+    ours = settings(stem)
+    return all(ours.get(word, number) == number for word, number in settings(name).items())

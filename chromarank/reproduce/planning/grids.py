@@ -78,7 +78,7 @@ class Grid:
             Trial(
                 _as_seen_by(column, case),
                 column,
-                _for(method, case),
+                _for(method, case, self.dataset),
                 column.scoring or self.spec.scoring,
                 self.metrics,
                 swept,
@@ -170,5 +170,5 @@ def _as_seen_by(column: Column, case: Case) -> Case:
     return replace(case, degradation=case.degradation.changed(column.degradation)) if column.degradation else case
 
 
-def _for(method: Method, case: Case) -> Method:
-    return replace(method, stem=case.stem) if isinstance(method, OwnFolder) else method
+def _for(method: Method, case: Case, dataset: Dataset) -> Method:
+    return method.for_input(case.stem, case.image, dataset) if isinstance(method, OwnFolder) else method

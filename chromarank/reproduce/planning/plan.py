@@ -9,7 +9,7 @@ from typing import Any
 from chromarank.catalogue.declarations import parse
 from chromarank.catalogue.methods import Method
 from chromarank.catalogue.metrics import Metric, find_metric
-from chromarank.catalogue.own import OwnFolder, own_method
+from chromarank.catalogue.own import check_results, own_method
 from chromarank.errors import InputError, NotApplicableError, unknown
 from chromarank.reproduce.config.request import MOST_TRIALS, Profile, Request
 from chromarank.reproduce.planning import stand_ins, without_paper
@@ -103,7 +103,8 @@ def make_plan(request: Request) -> Plan:
         logging.getLogger(__name__).warning("%s\nThe cause: %s", stand_ins.NOTICE, reason)
         quick = parse(Profile, request.library.read("profile", "quick"), "the quick profile")
         plan = _selected(replace(whole, stand_ins=True), experiments, quick)
-    _check_own(plan, own)
+    for name in own:
+        check_results((it.method for it in plan.trials if it.method.name == name), complete=not request.shard)
     return plan
 
 
@@ -133,17 +134,6 @@ def _warn_of_unused_values(published: dict[Key, Printed], experiments: list[Expe
     }
     if unused := [",".join(key) for key in published if key not in cells]:
         logging.getLogger(__name__).warning("%d published values fit no cell, such as %s.", len(unused), unused[0])
-
-
-def _check_own(plan: Plan, own: dict[str, Method]) -> None:
-    for name, method in own.items():
-        results = [trial.method for trial in plan.trials if trial.method.name == name]
-        folders = [each for each in results if isinstance(each, OwnFolder)]
-        if folders and not plan.request.shard and not any(each.results for each in folders):
-            expected = f"{folders[0].stem}.npy"
-            raise InputError(
-                f"{method.function.address} has no result named as action=export names the inputs: {expected}"
-            )
 
 
 def _selected(plan: Plan, experiments: list[Experiment], profile: Profile) -> Plan:
