@@ -10,7 +10,8 @@ import numpy as np
 import PIL.Image
 from numpy.typing import ArrayLike
 
-from chromarank.catalogue.methods import LINEAR, Method
+from chromarank.catalogue.about import LINEAR
+from chromarank.catalogue.methods import Method
 from chromarank.errors import InputError
 from chromarank.files.decoded import bands_come_first
 from chromarank.imaging.arrays import PEAK, Array, Image, Mask, finite_numbers
@@ -97,7 +98,7 @@ def measurements(measured: Given, operator: Any, data_range: float | None) -> tu
 def observation(method: Method, pixels: Array, white: float, degradation: str | None, **given: Any) -> Observation:
     """`given` holds those of `restore`'s arguments about the degradation that are not None."""
     degradation = degradation or _evident_degradation(method, given)
-    if not method.handles(degradation, linear=degradation == LINEAR):
+    if not method.about.handles(degradation, linear=degradation == LINEAR):
         hint = _HINTS.get(method.degradations[0], "")
         raise InputError(f"{method.name} handles {', '.join(method.handled)}, and not {degradation}{hint}")
     _require_fit(method, degradation, given)
@@ -143,7 +144,8 @@ def _require_fit(method: Method, degradation: str, given: Mapping[str, Any]) -> 
 
 def _noise(method: Method, picture: Image, white: float, degradation: str, given: Mapping[str, Any]) -> Array:
     """The level in each channel."""
-    channels, told = math.prod(picture.shape[2:]), method.heeds_sigma
+    channels = math.prod(picture.shape[2:])
+    told = method.takes("sigma") or any(preset.when.sigma_up_to < np.inf for preset in method.about.presets)
     if "sigma" in given:
         levels = _levels(given["sigma"], white, channels, bounded="operator" not in given)
         if levels.any() and (degradation not in method.degradations if told else degradation not in _NOISY):

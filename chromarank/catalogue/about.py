@@ -1,7 +1,6 @@
 """What a method's YAML says under `about`. docs/architecture.md describes each key."""
 
 import math
-from abc import abstractmethod
 from typing import Any, Literal
 
 import numpy as np
@@ -10,6 +9,8 @@ from pydantic import Field
 from chromarank.catalogue.declarations import Declaration, Description, Names, Parameters
 from chromarank.imaging.arrays import Array
 from chromarank.imaging.observation import Observation
+
+ANY, LINEAR = "any", "linear"  # among a method's degradations: all, and all that come with a kernel, mask or operator
 
 
 def overall_level(sigma: Array) -> float:
@@ -47,25 +48,20 @@ class Preset(Declaration):
     values: Parameters
 
 
-class Caution(Description):
-    message: str
-
-    @abstractmethod
-    def applies(self, parameters: Parameters, observation: Observation) -> bool: ...
-
-
-class WarnIf(Caution):
+class WarnIf(Description):
     """A warning, given if any of the conditions holds."""
 
+    message: str
     when: list[When]
 
     def applies(self, parameters: Parameters, observation: Observation) -> bool:
         return any(condition.holds(observation) for condition in self.when)
 
 
-class WarnUnless(Caution):
+class WarnUnless(Description):
     """A warning, given unless one of `sigma`, `degradation` and `kernel` is as stated, and all `parameters` are."""
 
+    message: str
     sigma: list[float] | list[list[float]] = Field(default_factory=list)
     degradation: Names = Field(default_factory=list)
     kernel: Names = Field(default_factory=list)
@@ -131,6 +127,24 @@ class About(Description):
     thread_safe: bool = True
     cost: float = 30.0
     bytes_per_pixel: float = 0
+
+    @property
+    def handled(self) -> list[str]:
+        """The method's own degradations, and Poisson noise if it can remove Gaussian noise."""
+        return list(dict.fromkeys([*self.degradations, *["poisson"] * ("gaussian" in self.degradations)]))
+
+    def handles(self, degradation: str, *, linear: bool) -> bool:
+        return bool({degradation, ANY, *[LINEAR] * linear} & {*self.handled})
+
+    @property
+    def fewest_channels(self) -> int:
+        return 1 if self.channels != "colour" else 2 if self.bands == "joint" else 3
+
+    def bands_at_once(self, channels: int) -> int | None:
+        """How many of an image's channels one call gets, or None for all."""
+        usual = {"each": "each", "colour": "threes", "any": "joint"}[self.channels]
+        size = {"each": 1, "threes": 3}.get(usual if channels == 3 else self.bands or usual)
+        return size if size and size < channels else None
 
 
 def _share_of_impulses(observation: Observation) -> float:

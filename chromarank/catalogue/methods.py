@@ -1,30 +1,23 @@
-"""A method as its YAML describes it, and how it is applied to an observation."""
+"""What a method is: a function, its parameters, and what its YAML says about it. `calling.py` applies it."""
 
-from collections.abc import Callable
-from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
-from chromarank.catalogue import bands, resources
-from chromarank.catalogue.about import About, overall_level
+from chromarank.catalogue import bands, calling, resources
+from chromarank.catalogue.about import ANY, About
 from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
-from chromarank.catalogue.parameters import AUTO, checked, resolved, wants_whole_numbers
+from chromarank.catalogue.parameters import checked_change, resolved
 from chromarank.catalogue.worker import Files
 from chromarank.errors import InputError, NotApplicableError, unknown
 from chromarank.imaging.arrays import Image
-from chromarank.imaging.observation import Observation, Operator
-from chromarank.methods.stabilising import Anscombe
-from chromarank.runtime.iterates import reported_as
+from chromarank.imaging.observation import Observation, Restore, with_gaussian_noise
 
 DEGRADED = "degraded"  # the column of the input itself
 OWN = "own"
-ANY, LINEAR = "any", "linear"  # among a method's degradations: all, and all that come with a kernel, mask or operator
-
-Restore = Callable[[Observation], Image]
 
 
 class ResultError(InputError):
@@ -62,30 +55,35 @@ class Method:
         return self.about.degradations
 
     @property
+    def handled(self) -> list[str]:
+        return self.about.handled
+
+    @property
     def parameters(self) -> Parameters:
         return self.defaults | self.changes
 
     @property
-    def handled(self) -> list[str]:
-        """Its own degradations, and Poisson noise if it can remove Gaussian noise."""
-        return list(dict.fromkeys([*self.degradations, *["poisson"] * ("gaussian" in self.degradations)]))
+    def denoisers(self) -> dict[str, "Method"]:
+        """The methods that its parameters name, by parameter."""
+        named = {name: self.parameters[name] for name in self.about.denoisers if name in self.parameters}
+        return {name: self._denoiser(value) for name, value in named.items() if not callable(value)}
 
     @property
-    def heeds_sigma(self) -> bool:
-        return self.takes("sigma") or any(preset.when.sigma_up_to < np.inf for preset in self.about.presets)
+    def functions(self) -> list[Function]:
+        """Its own function, and those of its denoisers."""
+        return [each.function for each in self._with_denoisers()]
 
     @property
     def is_trained(self) -> bool:
-        return bool(self.about.files or self.about.trained) or any(it.is_trained for it in self._denoisers().values())
+        return any(each.about.files or each.about.trained for each in self._with_denoisers())
 
     @property
     def is_thread_safe(self) -> bool:
         """A user's code is not assumed to be."""
-        itself = self.function.is_ours and self.about.thread_safe
-        return itself and all(each.is_thread_safe for each in self._denoisers().values())
+        return all(each.function.is_ours and each.about.thread_safe for each in self._with_denoisers())
 
     def arguments(self) -> dict[str, str]:
-        """None if the function cannot be imported for want of a package, which `obstacle` will say."""
+        """Its function's arguments with their annotations. There are none while a package that it needs is missing."""
         return {} if resources.missing_package(self.about.requires) else self.function.arguments()
 
     def takes(self, argument: str) -> bool:
@@ -93,142 +91,79 @@ class Method:
 
     def changed(self, changes: Parameters) -> "Method":
         """The same method with other parameters, which are checked against the defaults' types and the limits."""
-        merged = dict(self.changes)
-        for name, value in changes.items():
-            if name not in self.defaults:
-                raise unknown(f"parameter of {self.name}", name, self.defaults)
-            is_default = type(value) is type(self.defaults[name]) and value == self.defaults[name]
-            merged[name] = value if is_default else self._checked(name, value)
-        return replace(self, changes={name: value for name, value in merged.items() if value != self.defaults[name]})
-
-    def _checked(self, name: str, value: Any) -> Any:
-        example = self.defaults[name]
-        if name in self.about.denoisers:
-            if not callable(value):
-                self._denoiser(value)
-            return value
-        if example == AUTO:
-            example = next((preset.values[name] for preset in self.about.presets if name in preset.values), None)
-            if isinstance(example, list) and isinstance(value, list | tuple) and value:  # presets differ in length
-                example = example[:1] * len(value)
-        whole = wants_whole_numbers(self.arguments().get(name, ""), example)
-        return checked(f"{name} of {self.name}", value, example, whole, self.about.limits.get(name))
-
-    def _denoiser(self, name: object) -> "Method":
-        library = self.library if name in self.library.names("method") else Library.having("method", str(name))
-        names = [each for each in library.names("method") if each not in (OWN, DEGRADED, self.name)]
-        if not isinstance(name, str) or name not in names:
-            raise unknown("denoiser", name, names)
-        if "gaussian" not in (method := Method.named(name, library)).degradations:
-            raise InputError(f"the denoiser of {self.name} must handle gaussian noise, and {name} does not")
+        merged = self.changes | {name: checked_change(self, name, value) for name, value in changes.items()}
+        method = replace(self, changes={name: value for name, value in merged.items() if value != self.defaults[name]})
+        method._with_denoisers()  # which refuses a denoiser that does not exist
         return method
 
-    def _denoisers(self) -> dict[str, "Method"]:
-        """The methods that its parameters name."""
-        named = {name: self.parameters[name] for name in self.about.denoisers if name in self.parameters}
-        return {name: self._denoiser(value) for name, value in named.items() if not callable(value)}
-
-    def handles(self, degradation: str, *, linear: bool) -> bool:
-        return bool({degradation, ANY, *[LINEAR] * linear} & {*self.handled})
-
     def mismatch(self, observation: Observation) -> str | None:
-        """Why the method has no meaning on this observation, if so."""
-        if not self.handles(observation.degradation, linear=observation.is_linear):
+        """Why the method has no meaning on this observation, if it has none."""
+        if not self.about.handles(observation.degradation, linear=observation.is_linear):
             return f"{self.name} handles {', '.join(self.handled)}, and not {observation.degradation}"
-        if observation.degradation == "poisson" and self._is_for_gaussian_noise() and "peak" not in observation.facts:
+        if observation.degradation == "poisson" and self.needs_gaussian_noise() and "peak" not in observation.facts:
             return f"{self.name} handles Poisson noise only if the degradation gives its `peak`"
-        channels = observation.sigma.size
-        if self.about.channels == "colour" and channels < (2 if self.about.bands == "joint" else 3):
+        if observation.sigma.size < self.about.fewest_channels:
             return f"{self.name} needs a colour image"
-        reasons = (each.mismatch(_with_noise(observation.picture, 1)) for each in self._denoisers().values())
+        reasons = (each.mismatch(with_gaussian_noise(observation.picture, 1)) for each in self.denoisers.values())
         return next(filter(None, reasons), None)
-
-    def bands_at_once(self, channels: int) -> int | None:
-        """How many of an image's channels one call gets, or None for all."""
-        usual = {"each": "each", "colour": "threes", "any": "joint"}[self.about.channels]
-        size = {"each": 1, "threes": 3}.get(usual if channels == 3 else self.about.bands or usual)
-        return size if size and size < channels else None
-
-    def restores_at_once(self, channels: int) -> int | None:
-        """As `bands_at_once`, but also where it is its denoiser that takes the bands apart."""
-        sizes = (each.bands_at_once(channels) for each in (self, *self._denoisers().values()))
-        return next(filter(None, sizes), None)
 
     def obstacle(self) -> str | None:
         """What the user must install before the method can run, if anything."""
-        if reason := resources.missing_package(self.about.requires):
-            return f"{self.name} {reason}"
-        return next(filter(None, (each.obstacle() for each in self._denoisers().values())), None)
+        for each in self._with_denoisers():
+            if reason := resources.missing_package(each.about.requires):
+                return f"{each.name} {reason}"
+        return None
 
     def check(self, observation: Observation) -> None:
         """Refuse, before any work, what has no meaning or would not fit in memory."""
         if reason := self.mismatch(observation):
             raise NotApplicableError(reason)
-        for denoiser in self._denoisers().values():
-            denoiser.check(_with_noise(observation.picture, 1))
-        (height, width), channels = observation.picture.shape[:2], observation.sigma.size
-        needed = self.about.bytes_per_pixel * height * width * max((self.bands_at_once(channels) or channels) / 3, 1)
-        if needed and needed > (available := resources.available_memory()):
-            raise NotApplicableError(
-                f"{self.name} needs about {needed / 1e9:.1f} GB of memory for {height} x {width} pixels, "
-                f"and {available / 1e9:.1f} GB are available"
-            )
+        for each in self._with_denoisers():
+            resources.require_memory(each.name, each.about, observation.picture.shape)
 
     def warning(self, observation: Observation) -> str | None:
         """The method's caution about being run outside the settings where it works."""
-        observation = self._as_told(observation)
-        cautions = [each for each in (self.about.warn_unless, self.about.warn_if) if each is not None]
-        return next((f"{self.name}: {it.message}" for it in cautions if it.applies(self.parameters, observation)), None)
+        given = calling.as_given(self, observation)
+        cautions = filter(None, [self.about.warn_unless, self.about.warn_if])
+        return next((f"{self.name}: {each.message}" for each in cautions if each.applies(self.parameters, given)), None)
 
     def settings(self, observation: Observation) -> list[Parameters]:
         """The parameters, with no `auto` left, of each call that the observation takes."""
-        parts = bands.parts(self._as_told(observation), self.bands_at_once(observation.sigma.size))
+        given = calling.as_given(self, observation)
+        parts = bands.parts(given, self.about.bands_at_once(given.sigma.size))
         return [resolved(self.parameters, self.about.presets, part) for part in parts]
+
+    def restores_at_once(self, channels: int) -> int | None:
+        """How many of an image's channels it, or its denoiser, takes in one call. None stands for all."""
+        return next(filter(None, (each.about.bands_at_once(channels) for each in self._with_denoisers())), None)
 
     def fingerprint(self) -> object:
         """Changes with its code and with the way it is called. Its settings and weights are accounted for apart."""
         about = self.about
         models = [resources.training_key(each) for each in about.trained.values()]
         inner = [
-            (it.fingerprint(), it.defaults, repr(it.about.presets), it.about.files) for it in self._denoisers().values()
+            (it.fingerprint(), it.defaults, repr(it.about.presets), it.about.files) for it in self.denoisers.values()
         ]
-        calling = about.channels, about.bands, about.sigma_per_channel, sorted(about.degradations)
-        return self.function.fingerprint(), calling, models, inner
+        convention = about.channels, about.bands, about.sigma_per_channel, sorted(about.degradations)
+        return self.function.fingerprint(), convention, models, inner
 
     def files(self) -> Files:
         """The user's files that its calls have loaded."""
-        functions = [self.function, *(each.function for each in self._denoisers().values())]
-        return {path: fingerprint for function in functions for path, fingerprint in function.files().items()}
+        return {path: fingerprint for function in self.functions for path, fingerprint in function.files().items()}
 
     def prepared(self, supplies: Parameters | None = None, **extras: Any) -> Restore:
         """Import the code and fetch or train what it needs, so that the call that is returned only restores.
 
-        `extras` are arguments that no YAML can hold, such as a function.
+        `supplies` replace its weights and trained models. `extras` are arguments that no YAML can hold.
         """
         if supplies is None:
             if reason := self.obstacle():
                 raise NotApplicableError(reason)
             supplies = resources.supplies(self.about, self.library)
-        function = self.function.callable()
-        given = np.ascontiguousarray if self.function.is_ours else np.copy  # others' code may write to its input
-        denoisers = {name: _as_denoiser(each.prepared()) for name, each in self._denoisers().items()}
-
-        def call(part: Observation) -> Image:
-            settings = resolved(self.parameters, self.about.presets, part)
-            keywords = self._knowledge(part) | settings | supplies | denoisers | extras
-            return self.valid(function(given(part.image), **keywords), part.picture)
-
-        def apply(observation: Observation) -> Image:
-            size, anscombe = self.bands_at_once(observation.sigma.size), self._anscombe(observation)
-            if anscombe is None:
-                return bands.in_parts(call, observation, size)
-            stabilised = replace(self._as_told(observation), image=anscombe.forward(observation.image))
-            with reported_as(anscombe.inverse):
-                return anscombe.inverse(bands.in_parts(call, stabilised, size))
-
-        return apply
+        return calling.restorer(self, supplies | extras)
 
     def valid(self, result: Any, given: Image) -> Image:
+        """What its function returned, as an image like the given one."""
         image = np.asarray(result) if hasattr(result, "__array__") or isinstance(result, list) else None
         if image is None or image.dtype.kind not in "uif":
             kind = type(result).__name__ if image is None else f"values of the type {image.dtype}"
@@ -239,48 +174,18 @@ class Method:
             raise ResultError(f"{self.title} returned NaN or infinite values")
         return image.astype(np.float64, copy=False)
 
-    def _is_for_gaussian_noise(self) -> bool:
-        """As against one that sees Poisson noise as it is."""
+    def needs_gaussian_noise(self) -> bool:
+        """Whether Poisson noise must be made Gaussian for it."""
         return not {"poisson", ANY} & {*self.degradations}
 
-    def _anscombe(self, observation: Observation) -> Anscombe | None:
-        peak = observation.facts.get("peak") if observation.degradation == "poisson" else None
-        return Anscombe(peak) if peak and self._is_for_gaussian_noise() else None
+    def _with_denoisers(self) -> list["Method"]:
+        return [self, *(inner for each in self.denoisers.values() for inner in each._with_denoisers())]
 
-    def _as_told(self, observation: Observation) -> Observation:
-        """The noise that the function is told of, which for stabilised Poisson noise is Gaussian."""
-        if (anscombe := self._anscombe(observation)) is None:
-            return observation
-        return replace(observation, degradation="gaussian", sigma=np.full(observation.sigma.shape, anscombe.sigma))
-
-    def _knowledge(self, observation: Observation) -> Parameters:
-        """What the function asks to know of the degradation. It gets copies, so that it cannot harm other trials."""
-        per_channel = self.about.sigma_per_channel
-        if per_channel == "if_they_differ":
-            per_channel = bool(np.ptp(observation.sigma) > 0)
-        known: Parameters = {
-            "sigma": observation.sigma.astype(np.float64) if per_channel else overall_level(observation.sigma),
-            "kernel": None if observation.kernel is None else observation.kernel.copy(),
-            "mask": None if observation.mask is None else observation.mask.copy(),
-            "degradation": observation.degradation,
-        }
-        if self.takes("operator") and (operator := self._operator(observation)):
-            known["operator"] = operator
-        return {name: value for name, value in (deepcopy(dict(observation.facts)) | known).items() if self.takes(name)}
-
-    def _operator(self, observation: Observation) -> Operator | None:
-        """A function that names `operator` gets one, unless it names the kernel or the mask of which that consists."""
-        unnamed = (getattr(observation, name) is not None and not self.takes(name) for name in ("kernel", "mask"))
-        if observation.operator or not any(unnamed):
-            return observation.operator
-        from chromarank.imaging.linear import blurring_and_masking  # it brings SciPy along
-
-        return blurring_and_masking(observation.image.shape, observation.kernel, observation.mask)
-
-
-def _with_noise(image: Image, level: float) -> Observation:
-    return Observation(image, "gaussian", np.full(np.atleast_3d(image).shape[2], level))
-
-
-def _as_denoiser(restore: Restore) -> Callable[[Image, float], Image]:
-    return lambda image, level: restore(_with_noise(image, level))
+    def _denoiser(self, name: object) -> "Method":
+        library = self.library if name in self.library.names("method") else Library.having("method", str(name))
+        names = [each for each in library.names("method") if each not in (OWN, DEGRADED, self.name)]
+        if not isinstance(name, str) or name not in names:
+            raise unknown("denoiser", name, names)
+        if "gaussian" not in (method := Method.named(name, library)).degradations:
+            raise InputError(f"the denoiser of {self.name} must handle gaussian noise, and {name} does not")
+        return method

@@ -68,7 +68,7 @@ class OwnFunction(Method):
                 return f"{self.function.address} names no argument `{argument}`, which this degradation needs"
         return None
 
-    def _is_for_gaussian_noise(self) -> bool:
+    def needs_gaussian_noise(self) -> bool:
         return self.takes("sigma") and not self.takes("peak")
 
     def valid(self, result: Any, given: Image) -> Image:

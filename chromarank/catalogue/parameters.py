@@ -2,14 +2,17 @@
 
 import math
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from chromarank.catalogue.about import Preset
 from chromarank.catalogue.declarations import Parameters
-from chromarank.errors import InputError
+from chromarank.errors import InputError, unknown
 from chromarank.imaging.observation import Observation
+
+if TYPE_CHECKING:
+    from chromarank.catalogue.methods import Method
 
 AUTO = "auto"
 
@@ -23,13 +26,28 @@ def resolved(parameters: Parameters, presets: list[Preset], observation: Observa
     }
 
 
-def wants_whole_numbers(annotation: str, example: Any) -> bool:
+def checked_change(method: "Method", name: str, value: Any) -> Any:
+    """A user's value for one of the method's parameters, in the type of its default or of its presets."""
+    if name not in method.defaults:
+        raise unknown(f"parameter of {method.name}", name, method.defaults)
+    example, about = method.defaults[name], method.about
+    if name in about.denoisers or (type(value) is type(example) and value == example):
+        return value
+    if example == AUTO:
+        example = next((preset.values[name] for preset in about.presets if name in preset.values), None)
+        if isinstance(example, list) and isinstance(value, list | tuple) and value:  # presets differ in length
+            example = example[:1] * len(value)
+    whole = _wants_whole_numbers(method.arguments().get(name, ""), example)
+    return _checked(f"{name} of {method.name}", value, example, whole, about.limits.get(name))
+
+
+def _wants_whole_numbers(annotation: str, example: Any) -> bool:
     """By the function's annotation, since a YAML may well write a real default as 10. Failing that, by the example."""
     declared = re.findall(r"\b(?:int|float)\b", annotation)
     return "float" not in declared if declared else np.asarray(example).dtype.kind == "i"
 
 
-def checked(name: str, value: Any, example: Any, whole: bool, limits: tuple[float | None, float | None] | None) -> Any:
+def _checked(name: str, value: Any, example: Any, whole: bool, limits: tuple[float | None, float | None] | None) -> Any:
     """`value`, in the type of `example`. Without stated limits, what is positive in the example cannot be negative."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
@@ -38,7 +56,7 @@ def checked(name: str, value: Any, example: Any, whole: bool, limits: tuple[floa
     if isinstance(example, list):
         if not isinstance(value, list | tuple) or len(value) != len(example):
             raise InputError(f"{name} must be a list of {len(example)} values like {example}, not {value!r}")
-        return [checked(name, item, like, whole, limits) for item, like in zip(value, example, strict=True)]
+        return [_checked(name, item, like, whole, limits) for item, like in zip(value, example, strict=True)]
     if isinstance(example, bool | str):
         if type(value) is not type(example):
             kind = "true or false" if isinstance(example, bool) else f"a name like {example!r}"

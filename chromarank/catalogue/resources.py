@@ -2,6 +2,7 @@
 
 import importlib.util
 import logging
+import math
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from chromarank.catalogue.datasets import Dataset
 from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
-from chromarank.errors import install_command
+from chromarank.errors import NotApplicableError, install_command
 from chromarank.storage.archive import load_arrays, save_arrays
 from chromarank.storage.digest import digest
 from chromarank.storage.locations import cache_folder
@@ -46,6 +47,17 @@ def available_memory() -> int:
     if hasattr(psutil, "RLIMIT_AS") and (allowed := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
         limits.append(allowed)
     return int(min(limits))
+
+
+def require_memory(name: str, about: About, shape: tuple[int, ...]) -> None:
+    """Refuse an image of this shape if the method would run out of memory on it."""
+    (height, width), channels = shape[:2], math.prod(shape[2:])
+    needed = about.bytes_per_pixel * height * width * max((about.bands_at_once(channels) or channels) / 3, 1)
+    if needed and needed > (available := available_memory()):
+        raise NotApplicableError(
+            f"{name} needs about {needed / 1e9:.1f} GB of memory for {height} x {width} pixels, "
+            f"and {available / 1e9:.1f} GB are available"
+        )
 
 
 def training_key(recipe: Training) -> str:

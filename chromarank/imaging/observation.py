@@ -52,6 +52,13 @@ class Observation:
         return as_picture(self.image, self.operator)
 
 
+Restore = Callable[[Observation], Image]
+
+
+def with_gaussian_noise(image: Image, level: float) -> Observation:
+    return Observation(image, "gaussian", np.full(np.atleast_3d(image).shape[2], level))
+
+
 def as_picture(measured: Array, operator: Operator | None) -> Image:
     """The measurements if they have a result's shape, and else their adjoint, brought to the image's brightness."""
     if operator is None or (back := operator.adjoint(measured)).shape == measured.shape:

@@ -7,9 +7,10 @@ import shlex
 
 import pytest
 
+from chromarank.catalogue.about import ANY, LINEAR
 from chromarank.catalogue.degradations import Degradation
 from chromarank.catalogue.library import Library
-from chromarank.catalogue.methods import ANY, LINEAR, Method
+from chromarank.catalogue.methods import Method
 from chromarank.catalogue.resources import missing_package
 from chromarank.commands.job import request_of
 from chromarank.reproduce.planning.plan import make_plan

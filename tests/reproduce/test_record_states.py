@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 from PIL import Image
 
+from chromarank.catalogue import calling
 from chromarank.catalogue.library import Library
-from chromarank.catalogue.methods import Method
 
 STORED = ("--config-dir", "conf", "+paper=stored", "metrics=[psnr,ssim]", "threads=1", "out=out")
 REPORT = (*STORED, "recorded=format2", "action=report")
@@ -67,12 +67,12 @@ def test_new_text_and_a_new_parameter_change_nothing(command, stored, monkeypatc
 
 
 def test_a_method_that_behaves_otherwise_is_stale_alone_and_is_run_again(command, stored, monkeypatch):
-    knowledge = Method._knowledge
+    knowledge = calling.knowledge
 
     def overstated(self, seen):
         return knowledge(self, replace(seen, sigma=seen.sigma * (1.03 if self.name == "cbm3d" else 1)))
 
-    monkeypatch.setattr(Method, "_knowledge", overstated)
+    monkeypatch.setattr(calling, "knowledge", overstated)
     report = command(*REPORT)
     assert (states(report), verdict(report)) == (all_of("cbm3d", "stale"), "")
     assert report.scores["value"].notna().all()
@@ -82,13 +82,13 @@ def test_a_method_that_behaves_otherwise_is_stale_alone_and_is_run_again(command
 
 
 def test_a_tie_that_rounding_tips_is_no_change(command, stored, monkeypatch):
-    knowledge, ties = Method._knowledge, {}
+    knowledge, ties = calling.knowledge, {}
 
     def tipped(self, seen):
         tie = ties.setdefault((seen.image.shape, *seen.sigma), seen.image)
         return knowledge(self, replace(seen, sigma=seen.sigma * (1.03 if np.array_equal(seen.image, tie) else 1)))
 
-    monkeypatch.setattr(Method, "_knowledge", tipped)
+    monkeypatch.setattr(calling, "knowledge", tipped)
     assert states(command(*REPORT)) == {}
     assert ties
 
