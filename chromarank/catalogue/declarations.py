@@ -4,7 +4,7 @@ import logging
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_serializer, model_validator
 from pydantic_core import PydanticCustomError
 
 from chromarank.errors import InputError, unknown
@@ -61,6 +61,12 @@ class Declaration(BaseModel):
         # A null is the same as no key, unless null is what the field has by default.
         known = {k: v for k, v in data.items() if k in fields and (v is not None or fields[k].default is None)}
         return known | ({cls.others: rest} if cls.others else {})
+
+    @model_serializer(mode="wrap")
+    def _as_declared(self, dump: Any) -> Any:
+        """The gathered keys stand beside the fields again, so that a dump parses to the same declaration."""
+        fields = dump(self)
+        return fields.pop(self.others, {}) | fields
 
     @classmethod
     def on_unknown(cls, key: str) -> None:

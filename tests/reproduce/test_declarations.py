@@ -2,6 +2,7 @@
 
 import csv
 import inspect
+import json
 import re
 import shlex
 
@@ -49,6 +50,14 @@ def test_every_published_value_has_exactly_one_primary_cell(unscored, paper):
         doubted = (cell.dataset, cell.metric.name) == ("set27", "ssim") and cell.column.name != "degraded"
         if doubted or (cell.column.name, cell.condition) == ("saist", "sigma=30"):
             assert cell.printed.suspect
+
+
+@pytest.mark.parametrize("paper", LIBRARY.names("paper"))
+def test_declarations_survive_being_stored(paper):
+    plan = plan_of(f"+paper={paper}", "action=plan")
+    methods = [it.method for each in plan.experiments for grid in each.grids for it in grid.columns if it.method]
+    for declared in (plan.paper, *{method.name: method.about for method in methods}.values()):
+        assert type(declared).model_validate(json.loads(declared.model_dump_json())) == declared
 
 
 def test_the_released_variant_is_the_primary():

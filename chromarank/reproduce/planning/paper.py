@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator, model_validator
 
 from chromarank.catalogue.declarations import Count, Declaration, Names, Natural, Parameters, parse
 from chromarank.errors import unknown
@@ -11,6 +11,7 @@ from chromarank.reproduce.published.values import KEY, Key
 
 Axis = Literal["image", "condition", "method", "metric"]
 Scoring = Literal["clip", "raw", "uint8"]
+Source = Literal["paper", "code", "calibrated", "fitted"]  # of a setting, from the least to the most chosen by us
 
 
 class Choice(Declaration):
@@ -39,6 +40,7 @@ class ColumnSpec(Declaration):
     sigma: Annotated[float, Field(ge=0)] | None = None
     sigma_factor: float = Field(default=1, ge=0)
     scoring: Scoring | None = None
+    source: Source | None = None  # of the settings that this column adds to its method's
 
 
 class GridSpec(Declaration):
@@ -137,7 +139,7 @@ class Pictures(FigureSpec):
     @field_validator("inset", mode="before")
     @classmethod
     def _shares(cls, inset: Any) -> Any:
-        shares = isinstance(inset, list) and all(isinstance(each, int | float) and 0 <= each <= 1 for each in inset)
+        shares = isinstance(inset, list | tuple) and all(isinstance(it, int | float) and 0 <= it <= 1 for it in inset)
         if inset is not None and not (shares and len(inset) == 2):
             raise ValueError(f"must be [x, y], as shares of the width and the height, not {inset}")
         return inset
@@ -191,6 +193,7 @@ class Claim(Declaration):
 
     says: str
     section: str = ""
+    note: str = ""  # how the paper's words are read, and what else a reader must know of the verdict
     doubt: str = ""  # why a failure here would not count against the paper
     rule: str
     method: str = ""
@@ -209,13 +212,20 @@ class Paper(Declaration):
     citation: str = ""
     bibtex: str = ""
     method: str = ""
+    proposed: list[str] = Field(default_factory=list)  # the printed columns that are its own, besides that of `method`
+    readings: dict[str, str] = Field(default_factory=dict)  # the variants that a claim is judged on, and what each is
     published: str = ""
     variants: dict[str, str] = Field(default_factory=dict)
     collects: list[str] | None = None  # the default of `metrics`, which config.yaml reads
     tables: dict[str, list[TableSpec]] = Field(default_factory=dict)  # the parts of each, by its number
-    figures: dict[str, list[FigureSpec]] = Field(default_factory=dict)
+    figures: dict[str, list[SerializeAsAny[FigureSpec]]] = Field(default_factory=dict)
     claims: list[Claim] = Field(default_factory=list)
     departures: list[str] = Field(default_factory=list)
+
+    def proposes(self, printed: str) -> bool:
+        """Whether a printed column is the paper's own method, as against a rival."""
+        columns = (column for parts in self.tables.values() for part in parts for column in part.methods)
+        return printed in (self.method, *self.proposed, *(it.printed for it in columns if it.name == self.method))
 
     @field_validator("tables", "figures", mode="before")
     @classmethod
@@ -239,7 +249,8 @@ class _Whole(Declaration):
 
 
 def _parts(word: str, where: str, declared: object) -> list[GridSpec]:
-    whole, found = parse(_Whole, declared, where), []
+    """`declared` has the keys that its `parts` share, or is the list of its parts, as in a stored paper."""
+    whole, found = parse(_Whole, {"parts": declared} if isinstance(declared, list) else declared, where), []
     for part in whole.parts:
         keys = whole.shared | {key: value for key, value in part.items() if value is not None}
         kind = keys.get("kind")
