@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from threadpoolctl import threadpool_info
 
-from chromarank.methods.engine.lanes import WIDTH
+from chromarank.kernels.lanes.vectors import WIDTH
 
 
 def machine():

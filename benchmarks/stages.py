@@ -14,16 +14,13 @@ from numba import types
 from numba.core import cgutils
 
 import chromarank
-from chromarank.methods import wtnn
-from chromarank.methods.engine import passes
-from chromarank.methods.engine.batches import gather, scatter
-from chromarank.methods.engine.compiling import inline, kernel, primitive
-from chromarank.methods.engine.solvers.base import unfolded, unfolding_tables
-from chromarank.methods.engine.solvers.direct import Direct
-from chromarank.methods.engine.spectral.eigenpairs import leading_eigenpairs
-from chromarank.methods.engine.spectral.gains import pack
-from chromarank.methods.engine.spectral.householder import reflect_back, tridiagonalise
-from chromarank.methods.engine.spectral.shrinkage import floor_and_base, form_gram, project, weigh_vectors
+from chromarank.kernels import solvers
+from chromarank.kernels.batches import gather, scatter, unfolded
+from chromarank.kernels.compiling import inline, kernel, primitive
+from chromarank.kernels.spectral.eigenpairs import leading_eigenpairs
+from chromarank.kernels.spectral.householder import reflect_back, tridiagonalise
+from chromarank.kernels.spectral.shrinkage import floor_and_base, form_gram, project, weigh_vectors
+from chromarank.methods.proximal import passes
 from chromarank.runtime.execution import execution
 
 IN_KERNEL = ["gather", "Gram matrices", "reduction", "eigenpairs", "back-transformation", "projection", "scatter"]
@@ -95,16 +92,14 @@ def wtnn_stages(noisy, sigma):
         seconds[stage] += time.perf_counter() - start
         return result
 
-    class Clocked(Direct):
-        def solve_in_lanes(self, shape, batches, buffers, work):
-            tables, rules = unfolding_tables(shape, *self.rules), pack(list(self.rules.values()))
-            timed("kernel", _solve, batches, buffers, work, tables, rules, ledger)
+    def clocked_solver(batches, buffers, work, tables, rules, _samples):
+        timed("kernel", _solve, batches, buffers, work, tables, rules, ledger)
 
     def restore(image):
         return chromarank.restore(image, "wtnn", data_range=255, sigma=sigma, threads=1)
 
     with (
-        mock.patch.object(wtnn, "Direct", Clocked),
+        mock.patch.object(solvers, "_direct", clocked_solver),
         mock.patch.object(passes, "match", partial(timed, "matching", match)),
     ):
         restore(noisy[:16, :16])

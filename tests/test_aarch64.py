@@ -14,7 +14,7 @@ import numba
 import numpy as np
 from llvmlite import binding
 
-import chromarank.methods
+import chromarank.kernels
 from chromarank.catalogue.methods import Method
 from chromarank.reproduce.running.cache import Cache
 from chromarank.reproduce.running.checking import Checker
@@ -44,9 +44,8 @@ def call_every_kernel():
 
 
 def kernels():
-    modules = pkgutil.walk_packages(chromarank.methods.__path__, "chromarank.methods.")
-    names = [each.name for each in modules if ".networks" not in each.name]  # those need PyTorch
-    values = (it for name in names for it in vars(importlib.import_module(name)).values())
+    modules = pkgutil.walk_packages(chromarank.kernels.__path__, "chromarank.kernels.")
+    values = (it for module in modules for it in vars(importlib.import_module(module.name)).values())
     return {it for it in values if isinstance(it, numba.core.dispatcher.Dispatcher) and it.targetoptions.get("nogil")}
 
 

@@ -148,7 +148,7 @@ class About(Description):
 
 
 def _share_of_impulses(observation: Observation) -> float:
-    from chromarank.methods.operators.impulses import conspicuous  # it brings the compiler along
+    from chromarank.methods.proximal.impulses import conspicuous  # it brings SciPy's filters along
 
     return float(conspicuous(observation.image).mean())
 

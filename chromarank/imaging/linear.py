@@ -42,7 +42,7 @@ def downsampling(factor: int, shape: tuple[int, ...]) -> Operator:
     return Operator(lambda image: _separably(down, across, image), lambda small: _separably(down.T, across.T, small))
 
 
-def upsampled(small: Image, factor: int, shape: tuple[int, ...]) -> Image:
+def upsampled(small: Image, factor: float, shape: tuple[int, ...]) -> Image:
     """MATLAB's imresize(small, factor), cut to `shape`."""
     down, across = (_bicubic(short, length, 1 / factor) for short, length in zip(small.shape[:2], shape, strict=False))
     return _separably(down, across, small)

@@ -12,14 +12,12 @@ from typing import Any, Unpack
 import numpy as np
 
 from chromarank.imaging.arrays import EPS, Array, Image, require_size
-from chromarank.methods.engine.batches import Shape
-from chromarank.methods.engine.loop import FEWER, Loop, denoise, each_channel
-from chromarank.methods.engine.matching import match
-from chromarank.methods.engine.rules import Closed, Reweighted
-from chromarank.methods.engine.solvers.base import MEMBERS, Solver
-from chromarank.methods.engine.solvers.channel_weighted import ChannelWeighted, SolvedAgain
-from chromarank.methods.engine.solvers.direct import Direct
-from chromarank.methods.operators.grouping import Grouping, passes_over
+from chromarank.methods.proximal.loop import FEWER, Loop, denoise, each_channel
+from chromarank.methods.proximal.matching import match
+from chromarank.methods.proximal.passes import Grouping, Passes
+from chromarank.patches.groups import MEMBERS, Shape, gather
+from chromarank.patches.rules import Closed, Reweighted
+from chromarank.patches.solvers import ChannelWeighted, Direct, SolvedAgain, Solver
 from chromarank.runtime.iterates import iterative, reported_as
 
 _RELEASED_P = 0.999
@@ -123,8 +121,8 @@ def mcwnnm_released(
         first = once(levels, shape)
         return SolvedAgain(first, lambda removed: rule(noise_factor * removed, shape, left - 1)) if left > 1 else first
 
-    passes = passes_over(image, rule, grouping)
-    passes.match(image, grouping["members"])
+    passes = Passes(image, rule, grouping)
+    passes.match(image)
     return passes.run(image, sigma)
 
 
@@ -137,8 +135,7 @@ def residuals(image: Image, *, sigma: Array, **settings: Any) -> dict[str, Array
     require_size(image, side, f"a patch of {side} x {side}")
     row, column = (np.array([(length - side) // 2]) for length in image.shape[:2])
     matches = match(image, row, column, side=side, radius=settings["radius"], count=max(settings["members"] - FEWER, 1))
-    patches = np.lib.stride_tricks.sliding_window_view(planes, (side, side), axis=(0, 1))
-    group = patches[np.divmod(matches.corners, image.shape[1])]
+    group = gather(planes, matches.corners, side)
     penalties = settings["rho"] * settings["rho_growth"] ** np.arange(settings["admm_iterations"])
     rule = _schatten(sigma, settings["p"], settings["c"], settings["rescaled"], penalties)
     solver = rule(np.broadcast_to(sigma, (1, planes.shape[2])), Shape(*group.shape[1:4]))

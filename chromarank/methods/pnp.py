@@ -9,8 +9,8 @@ from scipy.sparse.linalg import LinearOperator, cg
 from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.imaging.linear import blurring_and_masking
 from chromarank.imaging.observation import Operator
-from chromarank.methods.operators.deconvolution import Deconvolution
-from chromarank.methods.operators.differences import difference, difference_adjoint
+from chromarank.methods.proximal.deconvolution import Deconvolution
+from chromarank.methods.proximal.differences import difference, difference_adjoint
 from chromarank.runtime.iterates import iterative, report, unreported
 
 _CG_STEPS, _POWER_STEPS = 50, 5

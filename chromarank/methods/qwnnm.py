@@ -11,13 +11,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from chromarank.imaging.arrays import Array, Image
-from chromarank.methods.engine.batches import Shape
-from chromarank.methods.engine.rules import Closed
-from chromarank.methods.engine.solvers.base import MEMBERS, Solver
-from chromarank.methods.engine.solvers.direct import Direct
-from chromarank.methods.engine.solvers.quaternion import Quaternion, shrink_by_adjoint
-from chromarank.methods.operators.deconvolution import Deconvolution, noise_gain
-from chromarank.methods.operators.grouping import Grouping, passes_over
+from chromarank.methods.proximal.deconvolution import Deconvolution, noise_gain
+from chromarank.methods.proximal.passes import Grouping, Passes
+from chromarank.patches.groups import MEMBERS, Shape
+from chromarank.patches.rules import Closed, shrink_by_adjoint
+from chromarank.patches.solvers import Direct, Quaternion, Solver
 from chromarank.runtime.iterates import iterative, report
 
 _PAPERS_WEIGHT = 7.5 / 110  # beta / lambda for motion, which of the paper's blurs lets most noise through
@@ -90,10 +88,10 @@ def qwnnm(
             return Quaternion(Closed(strength, eps))
         return Direct({MEMBERS: Closed(strength / 2, eps / np.sqrt(2))})
 
-    passes = passes_over(image, rule, grouping)
+    passes = Passes(image, rule, grouping)
 
     def prior(estimate: Image) -> Image:
-        passes.match(estimate, grouping["members"])
+        passes.match(estimate)
         return passes.run(estimate, level_factor * sigma)
 
     return _deblur(image, kernel, prior, fidelity, beta, dual_step, iterations)

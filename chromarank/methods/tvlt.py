@@ -11,11 +11,12 @@ from itertools import islice
 import numpy as np
 
 from chromarank.imaging.arrays import PEAK, Image, require_size
-from chromarank.methods.operators import total_variation
-from chromarank.methods.operators.faint_noise import fading
-from chromarank.methods.operators.impulses import sparing_detail
-from chromarank.methods.operators.planes import Floats, to_picture, to_planes, working_type
-from chromarank.methods.operators.thresholding import SMALLEST_SIDE, soft, soft_tensor
+from chromarank.methods.proximal import total_variation
+from chromarank.methods.proximal.impulses import sparing_detail
+from chromarank.methods.proximal.planes import to_picture, to_planes, working_type
+from chromarank.methods.proximal.thresholding import SMALLEST_SIDE, soft, soft_tensor
+from chromarank.methods.proximal.total_variation import fading
+from chromarank.patches.arrays import Samples
 from chromarank.runtime.execution import in_parallel
 from chromarank.runtime.iterates import iterative, report, reported_as
 
@@ -97,7 +98,7 @@ def tvlt(
     if reference_density:
         lambda_factor *= math.sqrt(reference_density / max(_density(image), reference_density))
 
-    def as_image(low_rank: Floats) -> Image:
+    def as_image(low_rank: Samples) -> Image:
         return sparing_detail(image, to_picture(low_rank), sigma, sparse_density)
 
     smoothed = partial(total_variation.denoise, steps=tv_steps, isotropic=isotropic)
@@ -111,21 +112,21 @@ def tvlt(
 
 
 def _admm(
-    observed: Floats,
+    observed: Samples,
     alpha: float,
     mu: float,
     lambda_: float,
     gamma: float,
     rho: float,
     beta: float,
-    smoothed: Callable[[Floats, float, Floats], Floats],
-) -> Iterator[tuple[Floats, float]]:
+    smoothed: Callable[[Samples, float, Samples], Samples],
+) -> Iterator[tuple[Samples, float]]:
     """L after each iteration, and by how much the constraints are violated. `w` and `e` are W / rho and E / rho."""
     gaussian, w, e = np.zeros((3, *observed.shape), observed.dtype)
     tv_duals = np.zeros((len(observed), 2, *observed.shape[1:]), observed.dtype)
     target = observed / 2
 
-    def update(low_rank: Floats, rho: float, next_rho: float, c: int) -> tuple[float, float]:
+    def update(low_rank: Samples, rho: float, next_rho: float, c: int) -> tuple[float, float]:
         """All but L is found channel by channel."""
         smooth = smoothed(low_rank[c] + e[c], mu / rho, tv_duals[c])  # (11)
         rest = observed[c] - low_rank[c] - w[c]
@@ -151,5 +152,5 @@ def _density(image: Image) -> float:
     return 2 * float(min(np.mean(image == pepper), np.mean(image == salt))) if pepper < salt else 0
 
 
-def _mean_square(values: Floats) -> float:
+def _mean_square(values: Samples) -> float:
     return float(np.vdot(values, values)) / values.size

@@ -5,11 +5,10 @@ from typing import Unpack
 import numpy as np
 
 from chromarank.imaging.arrays import Array, Image
-from chromarank.methods.engine.batches import Shape
-from chromarank.methods.engine.loop import Loop, denoise
-from chromarank.methods.engine.rules import Reweighted, Shrink
-from chromarank.methods.engine.solvers.base import MEMBERS, SAMPLES, Solver
-from chromarank.methods.engine.solvers.direct import Direct, shrinking_by
+from chromarank.methods.proximal.loop import Loop, denoise
+from chromarank.patches.groups import MEMBERS, SAMPLES, Shape
+from chromarank.patches.rules import Reweighted, Shrink
+from chromarank.patches.solvers import Direct, Solver, shrinking_by
 from chromarank.runtime.iterates import iterative
 
 

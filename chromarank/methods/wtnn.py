@@ -12,15 +12,12 @@ import numpy as np
 
 from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.imaging.colour import OPPONENT, transform
-from chromarank.methods.engine.batches import Shape
-from chromarank.methods.engine.groups import GroupRule
-from chromarank.methods.engine.loop import Loop, denoise
-from chromarank.methods.engine.passes import Passes
-from chromarank.methods.engine.rules import Reweighted, Rule, Shrink
-from chromarank.methods.engine.solvers.base import CHANNELS, MEMBERS, PIXELS, Solver, Unfolding
-from chromarank.methods.engine.solvers.consensus import Consensus
-from chromarank.methods.engine.solvers.direct import Direct, shrinking_by
-from chromarank.methods.operators.plug_and_play import inpaint
+from chromarank.methods.proximal.inpainting import inpaint
+from chromarank.methods.proximal.loop import Loop, denoise
+from chromarank.methods.proximal.passes import Grouping, Passes
+from chromarank.patches.groups import CHANNELS, MEMBERS, PIXELS, Shape, Unfolding
+from chromarank.patches.rules import Reweighted, Rule, Shrink
+from chromarank.patches.solvers import Consensus, Direct, GroupRule, Solver, shrinking_by
 from chromarank.runtime.iterates import iterative, reported_as
 
 UNFOLDINGS = PIXELS, MEMBERS, CHANNELS  # the paper's modes m = 1, 2, 3
@@ -99,12 +96,9 @@ def pnp_wtnn(
     iterations: int,
     start_width: float,
     match_every: int,
-    patch_size: int,
-    members: int,
-    step: int,
-    radius: int,
     c: float,
     gamma: Sequence[float],
+    **grouping: Unpack[Grouping],
 ) -> Image:
     """Inpainting by plug-and-play ADMM (Algorithm 4). From an interpolation z of the known samples and d = 0, repeat:
 
@@ -114,11 +108,11 @@ def pnp_wtnn(
 
     The result is u. The paper's level, 0.25, has no unit and works on neither 0-1 nor 0-255, so ours is calibrated.
     """
-    passes = Passes(image, _inexact(c, gamma), side=patch_size, step=step, radius=radius)
+    passes = Passes(image, _inexact(c, gamma), grouping)
 
     def one_pass(estimate: Image, iteration: int) -> Image:
         if iteration % match_every == 0:
-            passes.match(estimate, members)
+            passes.match(estimate)
         return _in_opponent_space(estimate, lambda noisy: passes.run(noisy, level))
 
     return inpaint(image, mask, one_pass, iterations=iterations, start_width=start_width)

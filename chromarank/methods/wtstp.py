@@ -13,14 +13,13 @@ import numpy as np
 from chromarank.errors import NotApplicableError
 from chromarank.imaging.arrays import Array, Image
 from chromarank.imaging.colour import LUMA, transform
-from chromarank.methods.engine.batches import Shape
-from chromarank.methods.engine.groups import GroupRule
-from chromarank.methods.engine.loop import Loop, denoise
-from chromarank.methods.engine.rules import Reweighted, generalised_soft_threshold
-from chromarank.methods.engine.solvers.base import COLUMNS, PIXELS, ROWS, Solver
-from chromarank.methods.engine.solvers.consensus import Consensus
-from chromarank.methods.operators.bands import cosine_basis
-from chromarank.methods.operators.impulses import acwmf, sparing_detail
+from chromarank.kernels.impulses import acwmf
+from chromarank.methods.proximal.impulses import sparing_detail
+from chromarank.methods.proximal.loop import Loop, denoise
+from chromarank.methods.proximal.planes import cosine_basis
+from chromarank.patches.groups import COLUMNS, PIXELS, ROWS, Shape
+from chromarank.patches.rules import Reweighted, generalised_soft_threshold
+from chromarank.patches.solvers import Consensus, GroupRule, Solver
 from chromarank.runtime.iterates import iterative, report, reported_as, unreported
 
 _YCBCR = np.array([LUMA, [0, 0, 1] - LUMA, [1, 0, 0] - LUMA])

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import chromarank
-from chromarank.methods.operators.deconvolution import noise_gain
-from chromarank.methods.operators.impulses import conspicuous
+from chromarank.methods.proximal.deconvolution import noise_gain
+from chromarank.methods.proximal.impulses import conspicuous
 
 
 @pytest.fixture(scope="module")

@@ -7,10 +7,10 @@ from PIL import Image
 from scipy import ndimage
 
 import chromarank
+from chromarank.kernels.impulses import acwmf
 from chromarank.methods import mcwsnm
-from chromarank.methods.baselines.mswnnm import reduce
-from chromarank.methods.engine.rules import Closed, shrink_matrices
-from chromarank.methods.operators.impulses import acwmf
+from chromarank.methods.baselines.mswnnm import _reduced
+from chromarank.patches.rules import Closed, shrink_matrices
 
 BOX = np.ones((9, 9)) / 81
 DENOISERS = ["wnnm", "wtnn", "wtnn_exact", "mcwsnm", "mcwnnm", "wtstp", "wsnm", "saist"]
@@ -166,4 +166,4 @@ def test_wtstp_gives_back_stripes_that_acwmf_takes_for_impulses(add_noise):
 
 def test_the_reduction_is_pillows_away_from_the_edges(grey_image):
     expected = np.asarray(Image.fromarray(grey_image.astype(np.float32)).resize((48, 48), Image.Resampling.BICUBIC))
-    np.testing.assert_allclose(reduce(grey_image)[2:-2, 2:-2], expected[2:-2, 2:-2], atol=1e-3)
+    np.testing.assert_allclose(_reduced(grey_image)[2:-2, 2:-2], expected[2:-2, 2:-2], atol=1e-3)

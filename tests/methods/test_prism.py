@@ -16,9 +16,10 @@ from chromarank.datasets.camera import camera
 from chromarank.errors import InputError, NotApplicableError
 from chromarank.imaging.observation import Observation
 from chromarank.imaging.picture import Picture
-from chromarank.methods.prism import blocks, fast, reference
+from chromarank.kernels import wiener as fast
+from chromarank.methods.prism import blocks
 from chromarank.methods.prism.scales import halve
-from chromarank.methods.prism.stage import Stage
+from chromarank.patches import wiener as reference
 
 FACE = skimage.data.astronaut()[60:188, 160:288].astype(float)
 CUP = skimage.data.coffee()[40:200, 200:360].astype(float)
@@ -33,7 +34,7 @@ def psnr(a, b):
 
 
 def stage(number, side, members, kaiser_beta=2.0, ridge=0.8):
-    return Stage(number, side, members, 1, 1, 0.0, 1.0, ridge, 0.0, kaiser_beta)
+    return reference.WienerPass(number, side, members, 1, 1, 0.0, 1.0, ridge, 0.0, kaiser_beta)
 
 
 @pytest.fixture(scope="module")

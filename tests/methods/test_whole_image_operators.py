@@ -7,17 +7,12 @@ from scipy import ndimage
 from skimage.restoration import denoise_tv_chambolle
 
 from chromarank.imaging.fourier import to_image, to_spectrum
-from chromarank.methods.operators import total_variation
-from chromarank.methods.operators.deconvolution import Deconvolution
-from chromarank.methods.operators.gradient import (
-    gradient,
-    gradient_adjoint,
-    laplacian_spectrum,
-    shrink_lengths,
-    split_edges,
-)
-from chromarank.methods.operators.thresholding import soft_singular_values, soft_tensor
-from chromarank.methods.operators.tridiagonal import eigenpairs_above
+from chromarank.kernels.whole_image.tridiagonal import eigenpairs_above
+from chromarank.methods.proximal import total_variation
+from chromarank.methods.proximal.deconvolution import Deconvolution
+from chromarank.methods.proximal.differences import gradient, gradient_adjoint, laplacian_spectrum
+from chromarank.methods.proximal.thresholding import soft_singular_values, soft_tensor
+from chromarank.methods.proximal.total_variation import shrink_lengths, split_edges
 from chromarank.runtime.execution import BACKENDS, execution
 
 

@@ -49,7 +49,7 @@ def test_a_plug_ins_imports_of_the_package_are_watched(tmp_path, checkout):
         "from chromarank.catalogue.functions import Function; import chromarank.catalogue.worker as w\n"
         "worker = w.Worker('mine.py'); worker.call('f'); print(*worker.files); worker.close()"
     )
-    (tmp_path / "mine.py").write_text("def f():\n    import chromarank.methods.engine.rules\n")
+    (tmp_path / "mine.py").write_text("def f():\n    import chromarank.patches.rules\n")
     loaded = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True).stdout
     assert str(Path("methods/engine/rules.py")) in loaded
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.imaging.colour import transform
-from chromarank.methods.baselines.collaborative.filtering import Memory, denoise
-from chromarank.methods.baselines.collaborative.stage import Settings, Stage, stages
-from chromarank.methods.operators.bands import cosine_basis
-from chromarank.methods.operators.plug_and_play import inpaint
+from chromarank.methods.baselines.bm3d import Settings, denoise, stages
+from chromarank.methods.proximal.collaborative import KnownGroups
+from chromarank.methods.proximal.inpainting import inpaint
+from chromarank.methods.proximal.planes import cosine_basis
+from chromarank.patches.collaborative import Stage
 from chromarank.runtime.iterates import iterative
 
 
@@ -41,22 +42,21 @@ def pnp_cbm3d(
     in `match_every` iterations.
     """
     hard, wiener = stages(settings)
-    memory = Memory()
+    known: KnownGroups = {}
 
     def prior(estimate: Image, iteration: int) -> Image:
-        nonlocal memory
         if iteration % match_every == 0:
-            memory = Memory()
-        return _denoise(estimate, np.array(level), hard, wiener, memory)
+            known.clear()
+        return _denoise(estimate, np.array(level), hard, wiener, known)
 
     return inpaint(image, mask, prior, iterations=iterations, start_width=start_width)
 
 
-def _denoise(image: Image, sigma: Array, hard: Stage, wiener: Stage, memory: Memory | None = None) -> Image:
+def _denoise(image: Image, sigma: Array, hard: Stage, wiener: Stage, known: KnownGroups | None = None) -> Image:
     variances = np.square(sigma, dtype=float)
     if image.ndim == 2 or not variances.any():
-        return denoise(image, variances, hard, wiener, memory)
+        return denoise(image, variances, hard, wiener, known)
     bands = image.shape[2]
     basis = cosine_basis(bands) / np.sqrt(bands)  # the first is the bands' mean, as the bounds on distance assume
-    restored = denoise(transform(image, basis), basis**2 @ np.broadcast_to(variances, bands), hard, wiener, memory)
+    restored = denoise(transform(image, basis), basis**2 @ np.broadcast_to(variances, bands), hard, wiener, known)
     return transform(restored, np.linalg.inv(basis))

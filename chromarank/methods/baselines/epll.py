@@ -6,9 +6,11 @@ import numpy as np
 import scipy.linalg
 
 from chromarank.imaging.arrays import Array, Image, require_size
-from chromarank.methods.baselines.epll_shortlist import Shortlist
-from chromarank.methods.baselines.shared.mixtures import Gaussians
-from chromarank.methods.baselines.shared.patches import Floats, Indices, Overlap, Patches, batches, batches_by_label
+from chromarank.kernels.baselines.epll import Shortlist
+from chromarank.kernels.baselines.patch_rows import Overlap, Patches
+from chromarank.patches.arrays import Floats, Indices
+from chromarank.patches.mixtures import Gaussians
+from chromarank.patches.tiles import batches, batches_by_label
 from chromarank.runtime.execution import current, in_parallel
 from chromarank.runtime.iterates import iterative, report
 

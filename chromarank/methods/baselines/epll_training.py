@@ -6,8 +6,10 @@ import numpy as np
 
 from chromarank.imaging.arrays import PEAK, Array, Image, require_size
 from chromarank.imaging.colour import luma
-from chromarank.methods.baselines.shared.mixtures import Gaussians, pair_products
-from chromarank.methods.baselines.shared.patches import Floats, Patches, batches
+from chromarank.kernels.baselines.patch_rows import Patches
+from chromarank.patches.arrays import Floats
+from chromarank.patches.mixtures import Gaussians, pair_products
+from chromarank.patches.tiles import batches
 from chromarank.runtime.execution import in_parallel
 
 _SIDE = 8

@@ -7,10 +7,11 @@ import scipy.linalg
 import scipy.signal
 
 from chromarank.imaging.arrays import PEAK, Array, Image
+from chromarank.kernels.baselines.gid import non_local_means
+from chromarank.kernels.baselines.patch_rows import Patches
 from chromarank.methods.baselines.glide.affinities import Features, mutual_affinities
 from chromarank.methods.baselines.glide.nystrom import Spectrum
-from chromarank.methods.baselines.glide.prefilter import non_local_means
-from chromarank.methods.baselines.shared.patches import Indices, Patches
+from chromarank.patches.arrays import Indices
 
 _LEAST_SIGMA = 0.01  # below it, the distances between features overflow their precision
 _FEATURE_SIDE, _FEATURE_WIDTH = 7, 1.2

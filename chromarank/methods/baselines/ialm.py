@@ -6,9 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from chromarank.imaging.arrays import Array, Image, require_size
-from chromarank.methods.operators.parts import solve_apart
-from chromarank.methods.operators.planes import from_planes, to_planes
-from chromarank.methods.operators.thresholding import SMALLEST_SIDE, soft, soft_singular_values
+from chromarank.methods.proximal.planes import from_planes, solve_apart, to_planes
+from chromarank.methods.proximal.thresholding import SMALLEST_SIDE, soft, soft_singular_values
 from chromarank.runtime.iterates import iterative
 
 _FIRST_MU, _LARGEST_MU = 1.25, 1.25e7  # over the largest singular value

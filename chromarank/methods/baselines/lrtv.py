@@ -5,13 +5,13 @@ from typing import Unpack
 import numpy as np
 
 from chromarank.imaging.arrays import EPS, Array, Image
-from chromarank.methods.engine.batches import Shape
-from chromarank.methods.engine.rules import Closed
-from chromarank.methods.engine.solvers.base import MEMBERS, Solver
-from chromarank.methods.engine.solvers.direct import Direct
-from chromarank.methods.operators.deconvolution import Deconvolution, noise_gain
-from chromarank.methods.operators.gradient import gradient, gradient_adjoint, laplacian_spectrum, split_edges
-from chromarank.methods.operators.grouping import Grouping, passes_over
+from chromarank.methods.proximal.deconvolution import Deconvolution, noise_gain
+from chromarank.methods.proximal.differences import gradient, gradient_adjoint, laplacian_spectrum
+from chromarank.methods.proximal.passes import Grouping, Passes
+from chromarank.methods.proximal.total_variation import split_edges
+from chromarank.patches.groups import MEMBERS, Shape
+from chromarank.patches.rules import Closed
+from chromarank.patches.solvers import Direct, Solver
 from chromarank.runtime.iterates import iterative, report
 
 _FITTED_SIGMA, _FITTED_RHO, _FITTED_GAIN = 25, 0.3, 0.32
@@ -46,7 +46,7 @@ def lrtv(
     def rule(levels: Array, shape: Shape) -> Solver:
         return Direct({MEMBERS: Closed(np.sqrt(8 * shape.members) * levels[:, 0] ** 2)})
 
-    passes = passes_over(image, rule, grouping)
+    passes = Passes(image, rule, grouping)
     data, laplacian = Deconvolution(image, kernel), laplacian_spectrum(image.shape)
     estimate = low_rank = data.solve(ratio**2 / 2 * laplacian + EPS)
     edge_pull, penalty = gradient_adjoint(gradient(estimate)), rho + beta * laplacian
@@ -57,7 +57,7 @@ def lrtv(
             estimate = data.solve(penalty, rank_pull + beta * edge_pull)
             edge_pull = split_edges(estimate, edge_dual, alpha / beta)
         if iteration % _MATCH_EVERY == 0:
-            passes.match(estimate, grouping["members"])
+            passes.match(estimate)
         low_rank = passes.run(estimate + dual, level)
         dual += estimate - low_rank
         report(estimate)

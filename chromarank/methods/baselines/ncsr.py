@@ -9,10 +9,12 @@ import scipy.ndimage
 import scipy.signal
 
 from chromarank.imaging.arrays import Image, require_size
-from chromarank.methods.baselines.ncsr_coding import Coder
-from chromarank.methods.baselines.shared.clusters import draw_centres, k_means, moments
-from chromarank.methods.baselines.shared.neighbours import match_everywhere
-from chromarank.methods.baselines.shared.patches import Floats, Indices, Patches, batches_by_label
+from chromarank.kernels.baselines.clusters import draw_centres, k_means, moments
+from chromarank.kernels.baselines.ncsr import Coder
+from chromarank.kernels.baselines.patch_rows import Patches
+from chromarank.methods.proximal.matching import match_everywhere
+from chromarank.patches.arrays import Floats, Indices
+from chromarank.patches.tiles import batches_by_label
 from chromarank.runtime.iterates import iterative, report
 
 _TRAINING_SCALES = (0.8**2, 0.8**4, 0.8**6)

@@ -6,12 +6,13 @@ import numpy as np
 import scipy.ndimage
 
 from chromarank.imaging.arrays import PEAK, Array, Image
-from chromarank.methods.baselines.shared.clusters import draw_centres, k_means, moments
-from chromarank.methods.baselines.shared.neighbours import match_everywhere
-from chromarank.methods.baselines.shared.patches import Floats, Indices, Overlap, Patches, batches_by_label
-from chromarank.methods.engine.compiling import kernel
-from chromarank.methods.engine.lanes import WIDTH, aligned, load, maximum, splat, store
-from chromarank.methods.operators.lane_functions import exp
+from chromarank.kernels.baselines.clusters import draw_centres, k_means, moments
+from chromarank.kernels.baselines.patch_rows import Overlap, Patches
+from chromarank.kernels.baselines.pbno import steer
+from chromarank.kernels.lanes.vectors import WIDTH
+from chromarank.methods.proximal.matching import match_everywhere
+from chromarank.patches.arrays import Floats, Indices
+from chromarank.patches.tiles import batches_by_label
 from chromarank.runtime.execution import in_parallel
 
 _SIDE = 11  # the authors' constants below assume it
@@ -98,31 +99,7 @@ def steering_kernels(image: Image) -> Floats:
     shapes = np.pad(
         _steering_matrices(image).astype(np.float32), [(0, 0), (_HALF, _HALF), (_HALF, _HALF + WIDTH)], "symmetric"
     )
-    kernels: Floats = _steer(shapes, monomials, *image.shape).reshape(image.size, _PIXELS)
-    return kernels
-
-
-@kernel
-def _steer(shapes: Floats, monomials: Floats, height: int, width: int) -> Floats:
-    """exp(shapes . monomials) over each pixel's window, divided by its sum. A lane holds a pixel."""
-    kernels, run = np.empty((height, width, _PIXELS), np.float32), aligned(_PIXELS * WIDTH)
-    plane, pitch = shapes[0].size, shapes.shape[2]
-    for row in range(height):
-        for column in range(0, width, WIDTH):
-            total = splat(0)
-            for down in range(_SIDE):
-                for across in range(_SIDE):
-                    at, exponent = (row + down) * pitch + column + across, splat(0)
-                    for entry in range(3):
-                        exponent += monomials[entry, down, across] * load(shapes, entry * plane + at)
-                    weight = exp(maximum(exponent, -40))
-                    store(run, (down * _SIDE + across) * WIDTH, weight)
-                    total += weight
-            for at in range(0, run.size, WIDTH):
-                store(run, at, load(run, at) / total)
-            for lane in range(min(WIDTH, width - column)):
-                for tap in range(_PIXELS):
-                    kernels[row, column + lane, tap] = run[tap * WIDTH + lane]
+    kernels: Floats = steer(shapes, monomials, *image.shape).reshape(image.size, _PIXELS)
     return kernels
 
 

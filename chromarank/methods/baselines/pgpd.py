@@ -6,18 +6,14 @@ import numpy as np
 import scipy.io
 
 from chromarank.errors import InputError
-from chromarank.imaging.arrays import EPS, PEAK, Array, Image, require_size
-from chromarank.methods.baselines.shared.mixtures import Gaussians, pair_products
-from chromarank.methods.baselines.shared.patches import (
-    Floats,
-    Indices,
-    Overlap,
-    Patches,
-    batches,
-    batches_by_label,
-)
-from chromarank.methods.engine.matching import key_corners, match
-from chromarank.methods.operators.thresholding import soft
+from chromarank.imaging.arrays import EPS, PEAK, Array, Image
+from chromarank.kernels.baselines.patch_rows import Overlap, Patches
+from chromarank.methods.proximal.matching import match
+from chromarank.methods.proximal.thresholding import soft
+from chromarank.patches.arrays import Floats, Indices
+from chromarank.patches.matching import key_corners
+from chromarank.patches.mixtures import Gaussians, pair_products
+from chromarank.patches.tiles import batches, batches_by_label, require_patches
 from chromarank.runtime.execution import in_parallel
 from chromarank.runtime.iterates import iterative, report
 
@@ -51,9 +47,7 @@ def pgpd(
     J. Xu, L. Zhang, W. Zuo, D. Zhang, X. Feng, "Patch Group Based Nonlocal Self-Similarity Prior Learning for Image
     Denoising", ICCV 2015.
     """
-    require_size(image, patch_size, "PGPD")
-    if step > patch_size:
-        raise InputError(f"a step of {step} would leave gaps between patches of side {patch_size}")
+    require_patches(image, patch_size, step)
     covariances = _read_prior({6: prior_6, 7: prior_7, 8: prior_8, 9: prior_9}[patch_size], patch_size)
     variances, bases = np.linalg.eigh(covariances)
     rows, columns = (key_corners(length, patch_size, step) for length in image.shape)

@@ -6,10 +6,10 @@ import numpy as np
 import scipy.fft
 
 from chromarank.imaging.arrays import PEAK, Array, Image
-from chromarank.methods.operators.differences import difference, difference_adjoint
-from chromarank.methods.operators.faint_noise import fading
-from chromarank.methods.operators.planes import to_picture, to_planes
-from chromarank.methods.operators.thresholding import soft
+from chromarank.methods.proximal.differences import difference, difference_adjoint
+from chromarank.methods.proximal.planes import to_picture, to_planes
+from chromarank.methods.proximal.thresholding import soft
+from chromarank.methods.proximal.total_variation import fading
 from chromarank.runtime.iterates import iterative, report
 
 

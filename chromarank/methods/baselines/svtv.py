@@ -7,11 +7,9 @@ import numpy as np
 from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.imaging.colour import transform
 from chromarank.imaging.fourier import to_image, to_spectrum, transfer_function
-from chromarank.methods.operators.bands import cosine_basis
-from chromarank.methods.operators.faint_noise import fading
-from chromarank.methods.operators.gradient import gradient, gradient_adjoint, laplacian_spectrum, shrink_lengths
-from chromarank.methods.operators.parts import solve_apart
-from chromarank.methods.operators.planes import from_planes, to_planes, working_type
+from chromarank.methods.proximal.differences import gradient, gradient_adjoint, laplacian_spectrum
+from chromarank.methods.proximal.planes import cosine_basis, from_planes, solve_apart, to_planes, working_type
+from chromarank.methods.proximal.total_variation import fading, shrink_lengths
 from chromarank.runtime.iterates import iterative
 
 _REFERENCE_SIGMA = 25

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from chromarank.imaging.arrays import PEAK, Image, require_size
-from chromarank.methods.operators.planes import to_picture, to_planes, working_type
-from chromarank.methods.operators.thresholding import SMALLEST_SIDE, is_within, soft, soft_tensor
+from chromarank.methods.proximal.planes import to_picture, to_planes, working_type
+from chromarank.methods.proximal.thresholding import SMALLEST_SIDE, is_within, soft, soft_tensor
 from chromarank.runtime.iterates import iterative, report
 
 _LARGEST_MU = 1e10

@@ -5,11 +5,10 @@ from typing import Unpack
 import numpy as np
 
 from chromarank.imaging.arrays import PEAK, Array, Image
-from chromarank.methods.engine.batches import Shape
-from chromarank.methods.engine.loop import Loop, denoise
-from chromarank.methods.engine.rules import Reweighted
-from chromarank.methods.engine.solvers.base import MEMBERS, Solver
-from chromarank.methods.engine.solvers.direct import Direct
+from chromarank.methods.proximal.loop import Loop, denoise
+from chromarank.patches.groups import MEMBERS, Shape
+from chromarank.patches.rules import Reweighted
+from chromarank.patches.solvers import Direct, Solver
 from chromarank.runtime.iterates import iterative
 
 

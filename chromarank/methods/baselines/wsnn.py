@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 
 from chromarank.imaging.arrays import PEAK, Array, Image, require_size
-from chromarank.methods.engine.compiling import kernel
-from chromarank.methods.operators.planes import Floats, to_picture, working_type
-from chromarank.methods.operators.thresholding import SMALLEST_SIDE, is_within, soft_singular_values
+from chromarank.kernels.baselines.wsnn import update_sparse
+from chromarank.methods.proximal.planes import to_picture, working_type
+from chromarank.methods.proximal.thresholding import SMALLEST_SIDE, is_within, soft_singular_values
+from chromarank.patches.arrays import Samples
 from chromarank.runtime.execution import in_parallel
 from chromarank.runtime.iterates import iterative, report
 
@@ -40,7 +41,7 @@ def wsnn(
     rows, columns, channels = weights
     by_axis = np.array([rows * math.sqrt(ratio), channels * ratio, columns * math.sqrt(ratio)])
 
-    def as_image(copy: Floats) -> Image:
+    def as_image(copy: Samples) -> Image:
         return to_picture(copy.reshape(tensor.shape).swapaxes(0, 1))
 
     sparse, targets, number = np.zeros_like(observed), np.stack([observed] * 3), observed.dtype.type
@@ -49,7 +50,7 @@ def wsnn(
         last, next_mu = (sparse, *copies), min(growth * mu, _LARGEST_MU)
         shrink = partial(_shrink_unfolding, targets.reshape(3, *tensor.shape), by_axis / mu, tolerance)
         copies = tuple(in_parallel(shrink, range(3)))
-        sparse = _update(observed, copies, number(1 / (3 * mu)), number(mu / next_mu), duals, targets)
+        sparse = update_sparse(observed, copies, number(1 / (3 * mu)), number(mu / next_mu), duals, targets)
         report(partial(as_image, copies[0]))
         if all(is_within(copy + sparse - observed, tolerance) for copy in copies) and all(
             is_within(new - old, tolerance) for new, old in zip((sparse, *copies), last, strict=True)
@@ -59,25 +60,7 @@ def wsnn(
     return as_image(copies[0])
 
 
-def _shrink_unfolding(tensors: Floats, thresholds: Array, tolerance: float, axis: int) -> Floats:
+def _shrink_unfolding(tensors: Samples, thresholds: Array, tolerance: float, axis: int) -> Samples:
     tensor = np.moveaxis(tensors[axis], axis, 0)
     shrunk = soft_singular_values(tensor.reshape(len(tensor), -1), float(thresholds[axis]), tolerance)
     return np.moveaxis(shrunk.reshape(tensor.shape), 0, axis).ravel()
-
-
-@kernel
-def _update(
-    observed: Floats, copies: tuple[Floats, ...], threshold: float, decay: float, duals: Floats, targets: Floats
-) -> Floats:
-    """E, from flat arrays. The duals, which are the multipliers over mu, and the next targets change in place."""
-    (first, second, third), sparse, three = copies, np.empty_like(observed), np.float32(3)
-    for i in range(len(observed)):
-        rest = observed[i] - (first[i] + second[i] + third[i] + duals[0, i] + duals[1, i] + duals[2, i]) / three
-        sparse[i] = rest - min(max(rest, -threshold), threshold)
-    for axis, copy in enumerate(copies):
-        dual, target = duals[axis], targets[axis]
-        for i in range(len(observed)):
-            wanted = observed[i] - sparse[i]
-            dual[i] = decay * (dual[i] + (copy[i] - wanted))
-            target[i] = wanted - dual[i]
-    return sparse

@@ -16,17 +16,14 @@ _MARGIN = 32
 def blockwise(restore: Callable[[Image], Image], image: Image) -> Image:
     """The blocks depend only on the image's shape. Threads share them if there are enough, or else their tiles."""
     longest = max(math.isqrt(_SAMPLES // image.shape[2]), _SHORTEST)
-    blocks, result = (
-        list(itertools.product(*(_cut(length, longest) for length in image.shape[:2]))),
-        np.empty_like(image),
-    )
+    blocks = list(itertools.product(*(_cut(length, longest) for length in image.shape[:2])))
+    result = np.empty_like(image)
 
     def work(block: tuple[slice, ...]) -> None:
         rows, columns = (slice(max(span.start - _MARGIN, 0), span.stop + _MARGIN) for span in block)
         kept, restored = result[block], restore(image[rows, columns])
-        kept[:] = restored[block[0].start - rows.start :, block[1].start - columns.start :][
-            : len(kept), : kept.shape[1]
-        ]
+        top, left = block[0].start - rows.start, block[1].start - columns.start
+        kept[:] = restored[top : top + len(kept), left : left + kept.shape[1]]
 
     list((in_parallel if len(blocks) >= 2 * current().threads else map)(work, blocks))
     return result

@@ -8,11 +8,10 @@ import numpy as np
 from chromarank.imaging.arrays import Array, Image, require_size
 from chromarank.imaging.colour import OPPONENT
 from chromarank.imaging.noise_profile import NoiseProfile, is_grey, noise_profile
-from chromarank.methods.operators.planes import working_type
 from chromarank.methods.prism.blocks import blockwise
-from chromarank.methods.prism.refining import PILOT_SIDE, first_estimate, refine
+from chromarank.methods.prism.refining import PILOT_SIDE, Settings, first_estimate, refine, stages
 from chromarank.methods.prism.scales import halve, mix_low_frequencies
-from chromarank.methods.prism.stage import Settings, stages
+from chromarank.methods.proximal.planes import working_type
 
 _NO_NOISE, _WIDEST_RATIO = 1e-3, 1e4  # a channel with less noise, or so far below another's, is left as it is
 

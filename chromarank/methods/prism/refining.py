@@ -1,36 +1,63 @@
 """The steps at one scale. The image's first channel is its strongest, and its noise is white, with a deviation of 1."""
 
 import math
+from typing import Any, TypedDict
 
 import numpy as np
-from scipy.ndimage import convolve1d
 
+from chromarank.errors import InputError
 from chromarank.imaging.arrays import Image
-from chromarank.methods.baselines.collaborative.filtering import run_stage
-from chromarank.methods.baselines.collaborative.stage import Stage as Thresholding
-from chromarank.methods.engine.groups import Sums
-from chromarank.methods.engine.matching import match
-from chromarank.methods.engine.passes import Passes, Tile
-from chromarank.methods.operators.planes import to_planes
-from chromarank.methods.prism import fast, reference
-from chromarank.methods.prism.stage import Stage
+from chromarank.kernels import wiener as compiled
+from chromarank.methods.proximal.collaborative import run_stage
+from chromarank.methods.proximal.matching import match
+from chromarank.methods.proximal.planes import to_planes
+from chromarank.patches import wiener
+from chromarank.patches.collaborative import Stage
+from chromarank.patches.groups import Sums
+from chromarank.patches.tiles import Tile, add_up, tiles_of
+from chromarank.patches.wiener import WienerPass
 from chromarank.runtime.execution import current, in_parallel
 
 PILOT_SIDE = 8
 _MATCHED = 3  # channels; any others hold too little to tell patches apart
 
 
+class Settings(TypedDict):
+    """As in the method's YAML. A list has a value for each pass, and the first `passes` of them are used."""
+
+    passes: int
+    patch_size: list[int]
+    members: list[int]
+    step: list[int]
+    radius: list[int]
+    blend: list[float]
+    feedback: list[float]
+    ridge: list[float]
+    dither: float
+    kaiser_beta: float
+
+
+def stages(given: Settings) -> list[WienerPass]:
+    settings: dict[str, Any] = dict(given)
+    passes = settings.pop("passes")
+    lists = {name: value for name, value in settings.items() if isinstance(value, list)}
+    for name, values in lists.items():
+        if len(values) < passes:
+            raise InputError(f"{name} needs a value for each of the {passes} passes, and has {len(values)}")
+    return [WienerPass(i, **settings | {name: values[i] for name, values in lists.items()}) for i in range(passes)]
+
+
 def first_estimate(noisy: Image, threshold: float) -> Image:
     """BM3D's first stage, with few keys and a small window. Its second stage would not better the result."""
     planes = to_planes(noisy)
-    stage = Thresholding(PILOT_SIDE, 4, 16, max_distance=math.inf, radius=15, kaiser_beta=2.0, threshold=threshold)
-    return np.asarray(np.moveaxis(run_stage(planes, None, planes[0], np.ones((1, 1, 1, 1, 1)), stage), 0, 2), order="C")
+    stage = Stage(PILOT_SIDE, 4, 16, max_distance=math.inf, radius=15, kaiser_beta=2.0, threshold=threshold)
+    return np.asarray(np.moveaxis(run_stage(planes, None, np.ones((1, 1, 1, 1, 1)), stage), 0, 2), order="C")
 
 
-def refine(noisy: Image, pilot: Image, stage: Stage) -> Image:
+def refine(noisy: Image, pilot: Image, stage: WienerPass) -> Image:
     """One pass: match, filter every group, and aggregate."""
-    filter_tile = fast.filter_tile if current().backend == "fast" else reference.filter_tile
-    tiles = Passes(noisy, None, side=stage.patch_size, step=stage.step, radius=stage.radius).tiles  # type: ignore[arg-type]
+    filter_tile = compiled.filter_tile if current().backend == "fast" else wiener.filter_tile
+    tiles = tiles_of(noisy, stage.patch_size, stage.step, stage.radius)
 
     def work(tile: Tile) -> Sums:
         estimate = pilot[tile.region]
@@ -41,11 +68,6 @@ def refine(noisy: Image, pilot: Image, stage: Stage) -> Image:
         matches = match(guide, tile.rows, tile.columns, side=stage.patch_size, radius=stage.radius, count=stage.members)
         return filter_tile(estimate + stage.feedback * residual, estimate, matches.corners, stage)
 
-    total, cover = np.zeros_like(noisy), np.zeros_like(noisy[..., 0])
-    for tile, sums in zip(tiles, in_parallel(work, tiles), strict=True):
-        total[tile.region] += sums.total
-        cover[tile.region] += sums.cover
-    for axis in (0, 1):  # from each corner to its whole patch
-        cover = convolve1d(cover, stage.window, axis, mode="constant", origin=-(stage.patch_size // 2))
+    total, cover = add_up(noisy, tiles, in_parallel(work, tiles), stage.window)
     total /= cover[..., None]
     return total

@@ -6,9 +6,9 @@ import scipy.ndimage
 from PIL import Image
 
 import chromarank
-from chromarank.methods.baselines.collaborative.deblurring import coefficient_covariances
-from chromarank.methods.baselines.collaborative.stage import Stage
-from chromarank.methods.baselines.collaborative.transforms import transform_matrix
+from chromarank.methods.baselines.bm3d import coefficient_covariances
+from chromarank.patches.collaborative import Stage
+from chromarank.patches.transforms import transform_matrix
 
 LOPSIDED = np.array([[0, 1, 3, 0], [1, 4, 2, 1]]) / 12
 

@@ -13,10 +13,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import chromarank
+from chromarank.kernels.baselines.nc_groups import MARGIN, group_batches
+from chromarank.kernels.baselines.nc_scores import structure_scores
+from chromarank.kernels.baselines.patch_rows import Overlap, Patches
 from chromarank.methods.baselines.epll import epll
-from chromarank.methods.baselines.noise_clinic.grouping import MARGIN, group_batches
-from chromarank.methods.baselines.noise_clinic.scores import structure_scores
-from chromarank.methods.baselines.shared.patches import Overlap, Patches
 
 seeded = settings(max_examples=80, derandomize=True, database=None, deadline=None)
 

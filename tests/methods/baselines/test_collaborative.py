@@ -5,9 +5,10 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from chromarank.methods.baselines.collaborative import fast, reference
-from chromarank.methods.baselines.collaborative.stage import Groups, Stage
-from chromarank.methods.baselines.collaborative.transforms import sparse_factors, transform_matrix
+from chromarank.kernels.collaborative import filtering as fast
+from chromarank.patches import collaborative as reference
+from chromarank.patches.collaborative import Groups, Stage
+from chromarank.patches.transforms import sparse_factors, transform_matrix
 
 UNROLLED = [("bior1.5", 8), ("dct", 8), ("dct", 11)]
 SMALL = [("haar", 8), ("bior1.5", 4), ("dct", 2), ("dct", 7)]

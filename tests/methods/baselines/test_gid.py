@@ -5,9 +5,9 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial.distance import cdist
 
+from chromarank.kernels.baselines.gid import non_local_means
 from chromarank.methods.baselines.glide import affinities
 from chromarank.methods.baselines.glide.nystrom import Spectrum
-from chromarank.methods.baselines.glide.prefilter import non_local_means
 
 
 @pytest.mark.parametrize("side", [1, 3, 4, 5])

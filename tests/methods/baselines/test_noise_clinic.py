@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import chromarank
+from chromarank.kernels.baselines.nc_groups import MARGIN, group_batches
+from chromarank.kernels.baselines.nc_scores import structure_scores
 from chromarank.methods.baselines.nc import from_mosaic, to_mosaic
-from chromarank.methods.baselines.noise_clinic.grouping import MARGIN, group_batches
 from chromarank.methods.baselines.noise_clinic.noise_model import estimate_noise
-from chromarank.methods.baselines.noise_clinic.scores import structure_scores
 
 
 def clinic(image, threads=1):

@@ -10,17 +10,16 @@ from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 
 import chromarank
+from chromarank.kernels.baselines.clusters import k_means
+from chromarank.kernels.baselines.epll import Shortlist
+from chromarank.kernels.baselines.ncsr import Coder
+from chromarank.kernels.baselines.patch_rows import Patches
 from chromarank.methods.baselines.epll import epll
-from chromarank.methods.baselines.epll_shortlist import Shortlist
 from chromarank.methods.baselines.epll_training import draw_patches, fit_mixture
-from chromarank.methods.baselines.ncsr_coding import Coder
 from chromarank.methods.baselines.pbno import _steering_matrices, steering_kernels
 from chromarank.methods.baselines.pgpd import pgpd
-from chromarank.methods.baselines.shared.clusters import k_means
-from chromarank.methods.baselines.shared.mixtures import Gaussians, pair_products
-from chromarank.methods.baselines.shared.neighbours import match_everywhere
-from chromarank.methods.baselines.shared.patches import Patches
-from chromarank.methods.engine.matching import match
+from chromarank.methods.proximal.matching import match, match_everywhere
+from chromarank.patches.mixtures import Gaussians, pair_products
 from chromarank.runtime.execution import execution
 
 METHODS = ["epll", "gid", "ncsr", "pbno", "pgpd"]

@@ -1,1 +1,1 @@
-"""The parts of GID: its prefilter, and the global filter by Nyström's method."""
+"""The parts of GID: its affinities, and the global filter by Nyström's method."""

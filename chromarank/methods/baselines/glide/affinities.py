@@ -6,16 +6,15 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from chromarank.imaging.arrays import Array
-from chromarank.methods.baselines.shared.patches import Floats, Indices, batches
-from chromarank.methods.engine.compiling import kernel
-from chromarank.methods.engine.lanes import WIDTH, load, maximum, splat, store
-from chromarank.methods.operators.lane_functions import exp, lane_max
+from chromarank.kernels.baselines.gid import exponentiate
+from chromarank.kernels.lanes.vectors import WIDTH
+from chromarank.patches.arrays import Floats, Indices
+from chromarank.patches.tiles import batches
 
 Features = Callable[[Indices], Array]  # from the numbers of some pixels to a row for each
 
 _BLOCK = 1024  # pixels
 _KEPT_BYTES = 200e6  # the blocks beyond these are computed afresh at each use
-_LEAST_EXPONENT = -30  # the product of two affinities must not be denormal, which would be slow
 
 
 def mutual_affinities(features: Array) -> Array:
@@ -40,23 +39,9 @@ class Affinities:
             return self._kept[block.start]
         features = self._features(self._pixels[block]).astype(np.float32)
         products = features @ self._doubled
-        nearest = np.einsum("pi,pi->p", features, features) - _exponentiate(products, self._norms)
+        nearest = np.einsum("pi,pi->p", features, features) - exponentiate(products, self._norms)
         self.peaks[block] = np.exp(-np.maximum(nearest, 0))
         rows: Floats = products[:, : self._count]
         if block.stop * self._norms.nbytes <= _KEPT_BYTES:
             self._kept[block.start] = rows
         return rows
-
-
-@kernel
-def _exponentiate(products: Floats, norms: Floats) -> Floats:
-    """Replace each row by exp(row - norms - peak), whose largest entry is 1, and return the peaks."""
-    peaks = np.empty(len(products), np.float32)
-    for number, row in enumerate(products):
-        largest = splat(-np.inf)
-        for at in range(0, len(row), WIDTH):
-            largest = maximum(load(row, at) - load(norms, at), largest)
-        peaks[number] = peak = lane_max(largest)
-        for at in range(0, len(row), WIDTH):
-            store(row, at, exp(maximum(load(row, at) - load(norms, at) - peak, _LEAST_EXPONENT)))
-    return peaks

@@ -13,7 +13,7 @@ import scipy.linalg
 
 from chromarank.imaging.arrays import Array
 from chromarank.methods.baselines.glide.affinities import Affinities, Features, mutual_affinities
-from chromarank.methods.baselines.shared.patches import Floats, Indices
+from chromarank.patches.arrays import Floats, Indices
 from chromarank.runtime.execution import in_parallel
 
 _RIDGE = 1e-6  # two samples may coincide in the perturbed image

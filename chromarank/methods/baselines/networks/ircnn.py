@@ -13,7 +13,7 @@ import torch
 from chromarank.errors import InputError
 from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.methods.baselines.networks.network import Layer, convolutions, forward
-from chromarank.methods.operators.deconvolution import Deconvolution
+from chromarank.methods.proximal.deconvolution import Deconvolution
 from chromarank.runtime.iterates import iterative, report
 
 _BANK = "CNNdenoiser"

@@ -7,9 +7,10 @@ import scipy.ndimage
 
 from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.imaging.colour import OPPONENT, transform
-from chromarank.methods.baselines.noise_clinic.grouping import MARGIN, group_batches
-from chromarank.methods.baselines.noise_clinic.noise_model import SIDE, NoiseModel, estimate_noise
-from chromarank.methods.baselines.shared.patches import Floats, Indices, Overlap, Patches
+from chromarank.kernels.baselines.nc_groups import MARGIN, SIDE, group_batches
+from chromarank.kernels.baselines.patch_rows import Overlap, Patches
+from chromarank.methods.baselines.noise_clinic.noise_model import NoiseModel, estimate_noise
+from chromarank.patches.arrays import Floats, Indices
 from chromarank.runtime.execution import in_parallel
 
 _PIXELS = SIDE**2

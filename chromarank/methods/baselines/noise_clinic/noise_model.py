@@ -10,11 +10,11 @@ import scipy.interpolate
 from numpy.lib.stride_tricks import sliding_window_view
 
 from chromarank.imaging.arrays import Array, Image, Mask
-from chromarank.methods.baselines.noise_clinic.scores import structure_scores
-from chromarank.methods.baselines.shared.patches import Patches
+from chromarank.kernels.baselines.nc_groups import SIDE
+from chromarank.kernels.baselines.nc_scores import structure_scores
+from chromarank.kernels.baselines.patch_rows import Patches
 from chromarank.runtime.execution import in_parallel
 
-SIDE = 4
 _DCT = np.kron(*[scipy.fft.dct(np.eye(SIDE), axis=0, norm="ortho")] * 2)
 _PIXELS_PER_BIN = 42_000
 _QUIETEST = 0.005

@@ -1,0 +1,1 @@
+"""The inner loops that only baselines use."""

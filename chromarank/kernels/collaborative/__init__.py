@@ -1,0 +1,1 @@
+"""The twin of BM3D's collaborative filter. `filtering.py` is the way in."""

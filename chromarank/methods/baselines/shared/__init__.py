@@ -1,1 +1,0 @@
-"""What the patch-based baselines have in common: patches, clusters and Gaussian mixtures."""

@@ -1,1 +1,0 @@
-"""What the patch methods share: block matching, the group pass and singular value shrinkage."""

@@ -1,1 +1,0 @@
-"""Steps on whole images that several methods share."""

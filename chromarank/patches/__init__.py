@@ -1,0 +1,1 @@
+"""Match, gather, shrink and aggregate, in plain array code. This defines what the compiled `kernels` must compute."""

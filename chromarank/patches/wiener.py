@@ -1,0 +1,80 @@
+"""PRISM's Wiener filter of a group, given a pilot estimate. The noise is white, with a deviation of 1."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.fft import dct
+
+from chromarank.imaging.arrays import Array
+from chromarank.patches.arrays import Corners
+from chromarank.patches.groups import Sums, aggregate, gather
+from chromarank.patches.tiles import batches
+
+RESOLUTION = 3e-7  # of a Gram matrix's trace: float32 cannot tell smaller eigenvalues from zero
+_STACK = 64  # groups at once
+
+
+@dataclass(frozen=True)
+class WienerPass:
+    """The settings of one pass."""
+
+    number: int  # from 0
+    patch_size: int
+    members: int
+    step: int
+    radius: int
+    blend: float  # the share of the noisy image, beside the pilot, in the image that is matched
+    feedback: float  # and in the image that is filtered
+    ridge: float  # the variance that the filter takes the latter's noise to have
+    dither: float  # the deviation of the fresh noise in the image that is matched
+    kaiser_beta: float
+
+    @property
+    def across_members(self) -> bool:
+        """Whether the filter combines a group's members, or else each member's pixels. The passes take turns."""
+        return self.number % 2 == 0
+
+    @cached_property
+    def dct(self) -> Array:
+        """The two-dimensional transform of a flattened patch."""
+        matrix = dct(np.eye(self.patch_size), axis=0, norm="ortho")
+        return np.kron(matrix, matrix).astype(float)
+
+    @cached_property
+    def window(self) -> Array:
+        """One axis of the window that softens the patches' edges in the aggregation."""
+        return np.kaiser(self.patch_size, self.kaiser_beta).astype(float)
+
+
+def filter_tile(noisy: Array, pilot: Array, corners: Corners, stage: WienerPass) -> Sums:
+    """The images are rows x columns x channels, and `corners` is groups x members."""
+    sums, side = Sums(np.zeros(noisy.shape), np.zeros(noisy.shape[:2])), stage.patch_size
+    for stack in (corners[batch] for batch in batches(len(corners), _STACK)):
+        y, p = (gather(image, stack, side).reshape(*stack.shape, -1, side**2) for image in (noisy, pilot))
+        estimates, weights = filter_groups(y.swapaxes(1, 2), p.swapaxes(1, 2), stage)
+        estimates = estimates.swapaxes(1, 2).reshape(*stack.shape, -1, side, side)
+        aggregate(sums, stack, estimates * np.outer(stage.window, stage.window), weights)
+    return sums
+
+
+def filter_groups(noisy: Array, pilot: Array, stage: WienerPass) -> tuple[Array, Array]:
+    """The estimates of groups x channels x members x pixels, and the weight of each member."""
+    count, channels, members, _ = shape = noisy.shape
+    noisy_mean, pilot_mean = noisy.mean(2, keepdims=True), pilot.mean(2, keepdims=True)
+    y, p = ((group - mean).reshape(count, channels, -1) for group, mean in ((noisy, noisy_mean), (pilot, pilot_mean)))
+    colours = np.linalg.eigh(p @ p.mT)[1]
+    y, p = ((colours.mT @ group).reshape(shape) for group in (y, p))
+
+    if not stage.across_members:
+        y, p = y.mT, p.mT
+    gram, identity, ridge = p @ p.mT, np.eye(p.shape[2]), stage.ridge * p.shape[3]
+    floor = RESOLUTION * np.trace(gram, axis1=2, axis2=3)[..., None, None]
+    gain = identity - ridge * np.linalg.inv(gram + (ridge + floor) * identity)
+    x, passed = gain @ y, np.square(gain).sum(3).mean(1)
+    if not stage.across_members:
+        x, passed = x.mT, passed.mean(1, keepdims=True).repeat(members, 1)
+
+    power = np.square(pilot_mean @ stage.dct.T)
+    mean = (noisy_mean @ stage.dct.T * power / (power + stage.ridge / members)) @ stage.dct
+    return (colours @ x.reshape(count, channels, -1)).reshape(shape) + mean, 1 / (passed + 1 / members)
