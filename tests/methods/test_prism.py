@@ -122,7 +122,7 @@ def test_a_small_image_is_denoised(colour_image, add_noise, shape):
 def test_what_cannot_work_is_refused(colour_image):
     with pytest.raises(NotApplicableError, match="at least 8 x 8"):
         restore(colour_image[:7], sigma=25)
-    with pytest.raises(InputError, match="step of 5 would leave gaps"):
+    with pytest.raises(InputError, match="step of 5 leaves gaps"):
         restore(colour_image, sigma=25, step=[5, 5, 5, 5])
     with pytest.raises(InputError, match="patch_size needs a value for each of the 4 passes"):
         restore(colour_image, sigma=25, patch_size=[6])
