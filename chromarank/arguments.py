@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 
 from chromarank.catalogue.about import LINEAR
 from chromarank.catalogue.methods import Method
-from chromarank.errors import InputError
+from chromarank.errors import InputError, unknown
 from chromarank.files.decoded import bands_come_first
 from chromarank.imaging.arrays import PEAK, Array, Image, Mask, finite_numbers
-from chromarank.imaging.observation import NEEDS, Observation, Operator, as_picture
+from chromarank.imaging.observation import BOUNDARIES, NEEDS, Observation, Operator, as_picture
 from chromarank.imaging.white import WHITE_OF_TYPE, Samples, doubt_beside, scale_of, to_pixels
 
 Given = ArrayLike | PIL.Image.Image
@@ -113,7 +113,8 @@ def observation(method: Method, pixels: Array, white: float, degradation: str | 
         factor = facts["factor"] = int(facts["factor"])
         operator = downsampling(factor, (factor * pixels.shape[0], factor * pixels.shape[1]))
     sigma = _noise(method, as_picture(pixels, operator), white, degradation, given)
-    return Observation(pixels if mask is None else pixels * mask, degradation, sigma, kernel, mask, operator, facts)
+    seen, boundary = pixels if mask is None else pixels * mask, given.get("boundary", "auto")
+    return Observation(seen, degradation, sigma, kernel, mask, operator, facts, boundary)
 
 
 def _evident_degradation(method: Method, given: Mapping[str, Any]) -> str:
@@ -138,6 +139,10 @@ def _require_fit(method: Method, degradation: str, given: Mapping[str, Any]) -> 
         if (name in needs) != (name in given):
             need = f"needs {'an' if name == 'operator' else 'a'}" if name in needs else "takes no"
             raise InputError(f"the degradation {degradation} {need} {name}")
+    if "boundary" in given and str(given["boundary"]) not in BOUNDARIES:
+        raise unknown("boundary", given["boundary"], BOUNDARIES)
+    if "boundary" in given and "kernel" not in given:
+        raise InputError("boundary says how a blur treats the edges, so it needs a kernel")
     if "strength" in given and (degradation != "real" or "sigma" in given):
         raise InputError('strength multiplies the estimated noise, so it needs degradation="real" and no sigma')
 

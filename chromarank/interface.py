@@ -28,6 +28,7 @@ def restore(
     data_range: float | None = None,
     sigma: ArrayLike | None = None,
     kernel: ArrayLike | str | None = None,
+    boundary: str = "auto",
     mask: ArrayLike | None = None,
     operator: tuple[Callable[..., ArrayLike], Callable[..., ArrayLike]] | None = None,
     peak: float | None = None,
@@ -48,6 +49,8 @@ def restore(
         data_range: The value of white. It follows from a uint8 or uint16 image, and is otherwise required.
         sigma: The deviation of the Gaussian noise in the image's units, as one number or one for each channel.
         kernel: The blur kernel, centred on (rows // 2, columns // 2), or "gaussian", "motion" or "average".
+        boundary: With a kernel: "open" if the scene goes on past the edges, as in a photograph, or "periodic" if the
+            blur wraps around. By default the picture's edges tell which it is.
         mask: Booleans of the image's shape, true where a sample is known.
         operator: For "pnp": (forward, adjoint), a linear map of images and its transpose. The result has the shape of
             adjoint(image).
@@ -67,11 +70,11 @@ def restore(
     """
     chosen = Method.named(method, Library.having("method", method))
     given = _not_none(operator=operator, peak=peak, factor=factor, strength=strength, shrink=shrink, callback=callback)
-    its_own = {
-        name: given.pop(name) for name in list(given) if name in chosen.defaults
-    }  # its parameters of those names
+    given |= {} if isinstance(boundary, str) and boundary == "auto" else {"boundary": boundary}
+    its_own = {name: given.pop(name) for name in list(given) if name in chosen.defaults}  # it may have such parameters
     chosen = chosen.changed(parameters | its_own)
-    callback, extras = _heard(chosen, given.pop("callback", None)), _shrinkage(chosen, given.pop("shrink", None))
+    callback = _checked_callback(chosen, given.pop("callback", None))
+    extras = _shrinkage(chosen, given.pop("shrink", None))
     given |= _not_none(sigma=sigma, kernel=kernel, mask=mask)
     if "operator" in given:
         pixels, given["operator"], white = arguments.measurements(image, operator, data_range)
@@ -101,7 +104,7 @@ def _shrinkage(method: Method, rule: object) -> dict[str, Any]:
     return {"shrink": rule}
 
 
-def _heard(method: Method, callback: Callback | None) -> Callback | None:
+def _checked_callback(method: Method, callback: Callback | None) -> Callback | None:
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function of (iteration, estimate), not {callback!r}")
     if callback is not None and not is_iterative(method.function.load()):

@@ -3,15 +3,17 @@
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
+from functools import reduce
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from chromarank.catalogue import bands
-from chromarank.catalogue.about import overall_level
+from chromarank.catalogue.about import LINEAR, overall_level
 from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.parameters import resolved
 from chromarank.imaging.arrays import Image
+from chromarank.imaging.colour import is_grey
 from chromarank.imaging.observation import Observation, Restore, with_gaussian_noise
 from chromarank.methods.stabilising import Anscombe
 from chromarank.runtime.iterates import reported_as
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from chromarank.catalogue.methods import Method
 
 Adapted = tuple[Observation, Callable[[Image], Image]]  # what the function gets, and the way back for its result
+Adapter = Callable[["Method", Observation], Adapted | None]  # None leaves the observation as it is
 
 
 def restorer(method: "Method", extras: Parameters) -> Restore:
@@ -33,7 +36,7 @@ def restorer(method: "Method", extras: Parameters) -> Restore:
         return method.valid(function(protected(part.image), **keywords | extras), part.picture)
 
     def restore(observation: Observation) -> Image:
-        given, back = _stabilised(method, observation)
+        given, back = _adapted(method, observation, [_stabilised, _without_copied_channels, _periodic])
         with reported_as(back):
             return back(bands.in_parts(call, given, method.about.bands_at_once(given.sigma.size)))
 
@@ -42,7 +45,7 @@ def restorer(method: "Method", extras: Parameters) -> Restore:
 
 def as_given(method: "Method", observation: Observation) -> Observation:
     """The observation by which the method's presets and warnings are chosen."""
-    return _stabilised(method, observation)[0]
+    return _adapted(method, observation, [_stabilised, _without_copied_channels])[0]
 
 
 def knowledge(method: "Method", observation: Observation) -> Parameters:
@@ -67,14 +70,76 @@ def knowledge(method: "Method", observation: Observation) -> Parameters:
     return known
 
 
-def _stabilised(method: "Method", observation: Observation) -> Adapted:
+def _adapted(method: "Method", observation: Observation, adapters: list[Adapter]) -> Adapted:
+    ways_back = []
+    for adapter in adapters:
+        if adapted := adapter(method, observation):
+            observation, back = adapted
+            ways_back.append(back)
+    return observation, lambda result: reduce(lambda image, back: back(image), reversed(ways_back), result)
+
+
+def _stabilised(method: "Method", observation: Observation) -> Adapted | None:
     """Poisson noise becomes Gaussian for a method that removes only that."""
     peak = observation.facts.get("peak")
     if not (observation.degradation == "poisson" and peak and method.needs_gaussian_noise()):
-        return observation, lambda result: result
+        return None
     anscombe = Anscombe(peak)
     image, sigma = anscombe.forward(observation.image), np.full(observation.sigma.shape, anscombe.sigma)
     return replace(observation, image=image, degradation="gaussian", sigma=sigma), anscombe.inverse
+
+
+def _without_copied_channels(method: "Method", observation: Observation) -> Adapted | None:
+    """Grey stored as RGB has the same noise in each channel, which a method for colour would keep as detail.
+
+    So the method gets one channel. One that needs colour gets independent noise added to the empty chroma, which makes
+    the noise white in all channels. A user's own function gets the picture as it is, since nothing says what it takes.
+    """
+    image, mask, channels = observation.image, observation.mask, observation.sigma.size
+    if channels == 1 or observation.operator or (method.is_own and not method.function.is_ours):
+        return None
+    if not is_grey(image) or not (mask is None or is_grey(mask)):
+        return None
+    level = overall_level(observation.sigma)
+    grey = replace(
+        observation, image=image[..., 0], sigma=np.array([level]), mask=mask if mask is None else mask[..., 0]
+    )
+    if not (method.mismatch(grey) or any(map(callable, method.parameters.values()))):
+        return grey, lambda result: np.dstack([result] * channels)
+    if observation.is_linear:  # deblurring was measured to gain nothing from the added noise
+        return None
+    if observation.degradation == "gaussian" and not level and not method.takes("sigma"):  # it is blind
+        from chromarank.imaging.noise_profile import SMALLEST_IMAGE, noise_profile  # SciPy is slow to import
+
+        level = noise_profile(grey.image).levels[0] if min(grey.image.shape) >= SMALLEST_IMAGE else 0
+    sigma = np.full(channels, level * channels**0.5)
+    noise = np.random.RandomState(0).normal(0, sigma, image.shape)
+    image = image + noise - noise.mean(axis=2, keepdims=True)
+    return replace(observation, image=image, sigma=sigma), lambda result: np.dstack([result.mean(axis=2)] * channels)
+
+
+def _periodic(method: "Method", observation: Observation) -> Adapted | None:
+    """A blur that does not wrap around gets margins with which it does, unless the function names `boundary`.
+
+    A method that can solve for missing samples is told that the margins are missing. For any other they are filled in.
+    """
+    image, kernel, mask = observation.image, observation.kernel, observation.mask
+    if kernel is None or observation.boundary == "periodic" or observation.operator:
+        return None
+    from chromarank.imaging.boundary import margins, with_margins, wraps_around  # SciPy is slow to import
+
+    asked = method.arguments().keys()
+    if "boundary" in asked or not asked & {"kernel", "operator"}:
+        return None
+    if observation.boundary == "auto" and wraps_around(image, kernel, mask):
+        return None
+    widths = margins(image.shape, kernel)
+    inside = tuple(slice(before, before + length) for (before, _), length in zip(widths, image.shape, strict=True))
+    if mask is not None or (LINEAR in method.degradations and asked & {"mask", "operator"}):
+        image, mask = np.pad(image, widths), np.pad(np.ones(image.shape, bool) if mask is None else mask, widths)
+    else:
+        image = with_margins(image, kernel, overall_level(observation.sigma))
+    return replace(observation, image=image, mask=mask, boundary="periodic"), lambda result: result[inside].copy()
 
 
 def _as_denoiser(restore: Restore) -> Callable[[Image, float], Image]:

@@ -16,8 +16,8 @@ from chromarank.catalogue.declarations import Description, Parameters
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
 from chromarank.errors import InputError, NotApplicableError, explained, unknown
-from chromarank.imaging.arrays import finite_numbers
-from chromarank.imaging.observation import Observation
+from chromarank.imaging.arrays import Image, finite_numbers, require_size
+from chromarank.imaging.observation import BOUNDARIES, Observation
 from chromarank.imaging.picture import Picture
 from chromarank.storage.digest import as_text, digest
 
@@ -27,6 +27,7 @@ class AboutDegradation(Description):
     name: str = ""
     needs: Literal["clean", "noisy"] = "clean"  # the part of a picture that it starts from
     condition: dict[str, str] = Field(default_factory=dict)  # a word of the condition's name, and its parameter
+    multiple_of: int | str = 1  # a number or a parameter: a picture is first cut so that this divides its sides
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,22 @@ class Degradation:
         """The changed parameters that the condition leaves out, such as `;clip=true`."""
         named = self.about.condition.values()
         return "".join(f";{key}={as_text(value)}" for key, value in sorted(self.changes.items()) if key not in named)
+
+    def reference(self, picture: Picture) -> Picture:
+        """The picture that is degraded and scored against. What `multiple_of` cuts off is at the bottom and right."""
+        step = self.parameters.get(str(self.about.multiple_of), self.about.multiple_of)
+        if not isinstance(step, int | float) or step < 1 or step % 1:
+            raise InputError(f"the degradation {self.name} needs a whole number for {self.about.multiple_of}")
+
+        def cut(image: Image | None) -> Image | None:
+            if image is None or step == 1:
+                return image
+            require_size(image, int(step), f"the degradation {self.name}")
+            height, width = (length - length % int(step) for length in image.shape[:2])
+            return np.ascontiguousarray(image[:height, :width])
+
+        style = replace(picture.style, alpha=cut(picture.style.alpha))
+        return replace(picture, clean=cut(picture.clean), noisy=cut(picture.noisy), style=style)
 
     def example(self) -> Observation:
         """Applied to a small colour picture. Bad parameters are refused here, and not in the middle of a run."""
@@ -105,7 +122,8 @@ def _as_observation(returned: Any, name: str, shape: tuple[int, ...]) -> Observa
     if kernel is not None and (kernel := finite_numbers(kernel, "kernel")).ndim != 2:
         raise InputError(f"kernel must have two dimensions, not the shape {kernel.shape}")
     kind = str(known.pop("degradation", name))
-    observation = Observation(image, kind, np.resize(sigma, channels), kernel, mask, operator, known)
+    boundary = next((name for name in BOUNDARIES if name == str(known.get("boundary"))), "auto")
+    observation = Observation(image, kind, np.resize(sigma, channels), kernel, mask, operator, known, boundary)
     if lacking := observation.lacking:
         raise InputError(f"it says that it is {kind}, and so must return `{lacking}`")
     return observation

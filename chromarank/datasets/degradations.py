@@ -89,7 +89,7 @@ def blur(picture: Picture, random: RandomState, *, kernel: str, sigma: Sigma) ->
     """Periodic convolution of each channel, and then Gaussian noise."""
     taps, clean = load_kernel(kernel), _clean(picture)
     noisy, levels = _add_noise(convolution(taps, clean.shape).forward(clean), random, sigma)
-    return Observation(noisy, "blur", levels, kernel=taps)
+    return Observation(noisy, "blur", levels, kernel=taps, boundary="periodic")
 
 
 def real(picture: Picture, random: RandomState, *, estimator: str) -> Observation:

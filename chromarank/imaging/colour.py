@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chromarank.imaging.arrays import Array, Image
+from chromarank.imaging.arrays import Array, Image, Mask
 
 LUMA = np.array([0.299, 0.587, 0.114])
 OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])  # orthonormal
@@ -10,6 +10,11 @@ OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6
 
 def transform(image: Image, matrix: Array) -> Image:
     return image @ matrix.T
+
+
+def is_grey(bands: Image | Mask) -> bool:
+    """Whether all the channels of an H x W x C array are equal, noise included."""
+    return all(np.all(row[:, 1:] == row[:, :1]) for row in bands)
 
 
 def luma(image: Image) -> Image:

@@ -12,7 +12,7 @@ import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 
 from chromarank.imaging.arrays import Array, Image, require_size
-from chromarank.imaging.colour import OPPONENT
+from chromarank.imaging.colour import OPPONENT, is_grey
 
 SMALLEST_IMAGE = 24
 
@@ -62,11 +62,6 @@ def noise_profile(image: Image) -> NoiseProfile:
     levels = np.full(bands.shape[2], white + coarseness * (camera - white))
     chroma = max(in_colour / camera, _LEAST_CHROMA) if camera else 1.0
     return NoiseProfile(levels, coarseness, 1 + coarseness * (chroma - 1))
-
-
-def is_grey(bands: Image) -> bool:
-    """Whether all the channels are equal, noise included."""
-    return bool(np.all(bands[..., 1:] == bands[..., :1]))
 
 
 def _chroma_level(spectra: Array) -> float:

@@ -16,6 +16,7 @@ NEEDS = {
     "poisson": ("peak",),
     "downsample": ("operator", "factor"),
 }
+BOUNDARIES = "auto", "periodic", "open"
 
 
 class Operator(NamedTuple):
@@ -34,6 +35,7 @@ class Observation:
     mask: Mask | None = None  # true where a sample is known
     operator: Operator | None = None
     facts: Mapping[str, Any] = field(default_factory=dict)  # such as `peak`: each goes to the methods that name it
+    boundary: str = "auto"  # of a blur: "periodic", "open" if the scene goes on past the edges, or "auto" to find out
 
     @property
     def is_linear(self) -> bool:

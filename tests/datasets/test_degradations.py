@@ -4,6 +4,8 @@ from numpy.random import RandomState
 from PIL import Image
 from scipy.ndimage import convolve
 
+from chromarank.catalogue.degradations import Degradation
+from chromarank.catalogue.library import Library
 from chromarank.datasets import degradations
 from chromarank.errors import InputError, NotApplicableError
 from chromarank.imaging.picture import Picture
@@ -121,3 +123,11 @@ def test_a_degradation_that_does_not_suit_the_picture_says_why():
         degradations.real(PICTURE, RandomState(1), estimator="auto")
     with pytest.raises(NotApplicableError, match="grey"):
         degradations.gaussian(Picture("grey", CLEAN[..., 0]), RandomState(1), sigma=[1, 2, 3])
+
+
+def test_the_reference_of_a_reduction_is_cut_to_a_multiple_of_its_factor():
+    picture = Picture("ramp", np.arange(50.0 * 47 * 3).reshape(50, 47, 3))
+    reduction = Degradation.named("downsample", Library(), {"factor": 3})
+    assert np.array_equal(reduction.reference(picture).clean, picture.clean[:48, :45])
+    assert reduction(reduction.reference(picture), 0).image.shape == (16, 15, 3)
+    assert Degradation.named("gaussian", Library()).reference(picture).clean is picture.clean

@@ -6,8 +6,8 @@ from typing import Unpack
 import numpy as np
 
 from chromarank.imaging.arrays import Array, Image, require_size
-from chromarank.imaging.colour import OPPONENT
-from chromarank.imaging.noise_profile import NoiseProfile, is_grey, noise_profile
+from chromarank.imaging.colour import OPPONENT, is_grey
+from chromarank.imaging.noise_profile import NoiseProfile, noise_profile
 from chromarank.methods.prism.blocks import blockwise
 from chromarank.methods.prism.refining import PILOT_SIDE, Settings, first_estimate, refine, stages
 from chromarank.methods.prism.scales import halve, mix_low_frequencies

@@ -68,7 +68,7 @@ class Inputs:
 
     def _degraded(self, case: Case) -> Input:
         whole = self._whole(case)
-        picture = cropped(whole, case.crop)
+        picture = case.degradation.reference(cropped(whole, case.crop))
         observation = case.degradation(picture, case.seed)
         pixels = pixel_checksum(picture.clean, picture.noisy) if case.crop else self.checksums[case.picture_name]
         if case.name not in self.degraded_checksums:
