@@ -98,9 +98,9 @@ def _without_copied_channels(method: "Method", observation: Observation) -> Adap
     image, mask, channels = observation.image, observation.mask, observation.sigma.size
     if channels == 1 or observation.operator or (method.is_own and not method.function.is_ours):
         return None
-    if not is_grey(image) or not (mask is None or is_grey(mask)):
+    if np.ptp(observation.sigma) or not is_grey(image) or not (mask is None or is_grey(mask)):
         return None
-    level = overall_level(observation.sigma)
+    level = observation.sigma[0]
     grey = replace(
         observation, image=image[..., 0], sigma=np.array([level]), mask=mask if mask is None else mask[..., 0]
     )
@@ -138,7 +138,7 @@ def _periodic(method: "Method", observation: Observation) -> Adapted | None:
     if mask is not None or (LINEAR in method.degradations and asked & {"mask", "operator"}):
         image, mask = np.pad(image, widths), np.pad(np.ones(image.shape, bool) if mask is None else mask, widths)
     else:
-        image = with_margins(image, kernel, overall_level(observation.sigma))
+        image = with_margins(image, kernel, observation.sigma)
     return replace(observation, image=image, mask=mask, boundary="periodic"), lambda result: result[inside].copy()
 
 

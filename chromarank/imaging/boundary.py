@@ -46,12 +46,12 @@ def _has_seam(bands: Image, known: Mask, taps: Array) -> bool:
         runs = np.add.reduceat(bands * known, starts, axis=1) / np.add.reduceat(known, starts, axis=1, dtype=float)
     steps, offsets = (runs - np.roll(runs, 1, axis=0)).reshape(len(runs), -1), np.arange(-reach, reach + 1)
 
-    def windows(centres: Array) -> Array:
+    def windows(centres: range) -> Array:
         found = steps[np.add.outer(offsets, centres).astype(int)].reshape(len(offsets), -1)
-        return found[:, np.isfinite(found).all(axis=0)]
+        return np.asarray(found[:, np.isfinite(found).all(axis=0)])
 
-    seam = windows(np.zeros(1))
-    others = windows(np.arange(reach + 1, len(steps) - reach, 1 + len(steps) // _MOST_WINDOWS))
+    seam = windows(range(1))
+    others = windows(range(reach + 1, len(steps) - reach, 1 + len(steps) // _MOST_WINDOWS))
     if not (reach and seam.size and others.size):
         return True  # nothing can be told, and an open boundary suits any picture
     covariance = others @ others.T / others.shape[1] + _LEAST_VARIANCE * np.eye(len(offsets))
@@ -76,13 +76,15 @@ def margins(shape: tuple[int, ...], kernel: Array) -> list[tuple[int, int]]:
     return [(total // 2, total - total // 2) for total in added] + [(0, 0)] * (len(shape) - 2)
 
 
-def with_margins(image: Image, kernel: Array, sigma: float) -> Image:
+def with_margins(image: Image, kernel: Array, sigma: Array) -> Image:
     """The picture within margins that continue it to a periodic blur.
 
     They are the blur of the smooth scene x that minimises |K x - y|^2 on the picture, plus weight |D x|^2. With x
     eliminated, this is the quadratic form of the filter weight D'D / (K'K + weight D'D) on the enlarged picture, which
     conjugate gradients minimise over the margins.
     """
+    if image.ndim == 3:
+        return np.dstack([with_margins(image[..., band], kernel, level) for band, level in enumerate(sigma)])
     widths = margins(image.shape, kernel)
     enlarged, unknown = np.pad(image, widths, mode="edge"), ~np.pad(np.ones(image.shape, bool), widths)
     laplacian = transfer_function(np.array([[0, -1, 0], [-1, 4, -1], [0, -1, 0.0]]), enlarged.shape).real
@@ -90,7 +92,7 @@ def with_margins(image: Image, kernel: Array, sigma: float) -> Image:
     misfit = penalty / (np.abs(transfer_function(kernel, enlarged.shape)) ** 2 + penalty)
 
     def gradient(picture: Image) -> Array:
-        return to_image(to_spectrum(picture) * misfit, picture.shape)[unknown]
+        return np.asarray(to_image(to_spectrum(picture) * misfit, picture.shape)[unknown])
 
     def product(values: Array) -> Array:
         picture = np.zeros(enlarged.shape)
