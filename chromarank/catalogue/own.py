@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
-from unicodedata import normalize
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import OWN, Method, ResultError
 from chromarank.catalogue.worker import Files
 from chromarank.errors import InputError, NotApplicableError, unknown
+from chromarank.files.folders import SUFFIXES, Stored, files_in, pictures_in
 from chromarank.files.pairing import pair
 from chromarank.imaging.arrays import Image
 from chromarank.imaging.observation import Observation
@@ -81,7 +81,7 @@ class OwnFolder(Method):
     """A folder of results. `for_input` gives the method that reads the result of one input."""
 
     stem: str = ""  # the name under which `action=export` writes the input
-    results: tuple[Path, ...] = ()  # the files that hold its result, which must agree if there are several
+    stored: tuple[Stored, ...] = ()  # the pictures that are its result, which must agree if there are several
 
     is_timed = False
 
@@ -93,19 +93,21 @@ class OwnFolder(Method):
             names = [name for name in self._files if stem in name and not name.partition(stem)[2][:1].isdigit()]
             named_freely = _names_by_image(tuple(self._files), tuple(dataset.entries))[image]
             names = names or [name for name in named_freely if _settings_agree(name, stem, image)]
-        paths = (path for name in names for path in self._files[name])
+        found = [each for name in names for each in self._files[name]]
         originals = {path.resolve() for path in dataset.entries[image].paths}  # never scored against themselves
-        return replace(self, stem=stem, results=tuple(path for path in paths if path.resolve() not in originals))
+        return replace(self, stem=stem, stored=tuple(each for each in found if each.path.resolve() not in originals))
+
+    @property
+    def results(self) -> list[Path]:
+        return [each.path for each in self.stored]
 
     @cached_property
-    def _files(self) -> dict[str, list[Path]]:
-        from chromarank.files.formats import SUFFIXES
-
-        files = defaultdict(list)
-        for path in sorted(Path(self.function.address).expanduser().glob("[!.]*")):
-            if path.suffix.lower() in SUFFIXES:
-                files[normalize("NFC", path.stem)].append(path)
-        return dict(files)
+    def _files(self) -> dict[str, list[Stored]]:
+        paths = (it for it in files_in(Path(self.function.address).expanduser()) if it.suffix.lower() in SUFFIXES)
+        by_name = defaultdict(list)
+        for picture in pictures_in(paths, "restored"):
+            by_name[picture.name].append(picture)
+        return dict(by_name)
 
     def changed(self, changes: Parameters) -> Method:
         if changes:
@@ -116,7 +118,7 @@ class OwnFolder(Method):
         return None if self.results else f"{self.function.address} has no {self.stem}.npy, .mat, .png or .tif"
 
     def fingerprint(self) -> object:
-        return [hashlib.sha256(path.read_bytes()).hexdigest() for path in self.results]
+        return [_checksum(path, path.stat().st_ctime_ns) for path in self.results]
 
     def files(self) -> Files:
         return {}
@@ -127,25 +129,23 @@ class OwnFolder(Method):
     def _read(self, observation: Observation) -> Image:
         if reason := self.mismatch(observation):
             raise NotApplicableError(reason)
-        first, *others = (self._read_file(path, observation.picture) for path in self.results)
+        first, *others = (self._read_file(file, observation.picture) for file in self.stored)
         if not all(np.array_equal(first, other) for other in others):
-            raise ResultError(f"{' and '.join(map(str, self.results))} are different results for one input; keep one")
+            raise ResultError(f"{' and '.join(map(str, self.stored))} are different results for one input; keep one")
         return first
 
-    def _read_file(self, path: Path, given: Image) -> Image:
-        from chromarank.files.formats import decode
-        from chromarank.files.reading import shown_samples
+    def _read_file(self, file: Stored, given: Image) -> Image:
+        from chromarank.files.reading import read_result
 
-        result = result_pixels(shown_samples(decode(path, "restored")), given, str(path))
-        return replace(self, function=Function(str(path))).valid(result, given)
+        return replace(self, function=Function(str(file))).valid(read_result(file, given), given)
 
 
 def check_results(methods: Iterable[Method], complete: bool) -> None:
     """Refuse a file that fits several of a run's inputs, and, in a `complete` run, a folder that fits none."""
     folders = [each for each in methods if isinstance(each, OwnFolder)]
-    stems: dict[Path, str] = {}
+    stems: dict[Stored, str] = {}
     for folder in folders:
-        for path in folder.results:
+        for path in folder.stored:
             if stems.setdefault(path, folder.stem) != folder.stem:
                 raise InputError(
                     f"{path} may be the result of {stems[path]} or of {folder.stem}; "
@@ -156,6 +156,11 @@ def check_results(methods: Iterable[Method], complete: bool) -> None:
             f"{folders[0].function.address} has no result named after an image, "
             f"or as action=export names the inputs: {folders[0].stem}.npy"
         )
+
+
+@lru_cache(maxsize=1)  # one large stack holds the results of many trials
+def _checksum(path: Path, _changed: int) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 @lru_cache(maxsize=8)

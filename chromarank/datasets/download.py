@@ -4,17 +4,18 @@ import functools
 import hashlib
 import logging
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from time import sleep
 from urllib.parse import urlsplit
 
-import pooch
-
 from chromarank.errors import NotApplicableError
-from chromarank.storage.locations import cache_folder
+from chromarank.storage.locations import cache_folder, replacing
 
 _TIMEOUT_SECONDS = 20
-_RETRIES = 4  # pooch waits 1, 2, 3 and 4 seconds
+_PAUSES = (1, 2, 3, 4)  # the seconds between tries, unless the host asks for more
+_LONGEST_PAUSE = 60
 _PASSING_REFUSALS = (403, 408, 429)  # GitHub also answers 403 to too many requests
 
 _unreachable: set[str] = set()  # hosts that get one try a file, or a machine with no network would wait for an hour
@@ -50,7 +51,7 @@ class Source:
         _show_once(self.notice)
         try:
             _retrieve(self.url, self.sha256, path)
-        except (OSError, ValueError) as error:  # the errors of requests are among the first
+        except OSError as error:  # the errors of requests are among these
             raise NotApplicableError(f"cannot download {self.file} ({_cause(error)}); {remedy}") from error
         return path
 
@@ -60,46 +61,58 @@ class Source:
 
 
 def _checksum(path: Path, like: str) -> str:
-    if not like.startswith("git:"):
-        return str(pooch.file_hash(path))
     with path.open("rb") as file:
+        if not like.startswith("git:"):
+            return hashlib.file_digest(file, "sha256").hexdigest()
         header = f"blob {path.stat().st_size}\0".encode()
         return "git:" + hashlib.file_digest(file, lambda: hashlib.sha1(header)).hexdigest()
 
 
 def _retrieve(url: str, sha256: str, path: Path) -> None:
+    """Try again while the fault may pass: a busy host, a cut connection or a wrong checksum."""
     import requests
 
     host = urlsplit(url).netloc
-    pooch.get_logger().setLevel(logging.WARNING)
-    owner = pooch.Pooch(path.parent, "", {path.name: None}, {path.name: url}, 0 if host in _unreachable else _RETRIES)
-    path.unlink(missing_ok=True)  # a damaged copy in the cache
-    try:
-        owner.fetch(path.name, downloader=functools.partial(_download, sha256))
-    except requests.ConnectionError:
-        _unreachable.add(host)
-        raise
-    _unreachable.discard(host)
+    for pause in (*(() if host in _unreachable else _PAUSES), None):
+        try:
+            _download(url, sha256, path)
+        except requests.RequestException as error:
+            answer = error.response
+            is_final = answer is not None and answer.status_code < 500 and answer.status_code not in _PASSING_REFUSALS
+            asked = 0 if answer is None else _seconds(answer.headers.get("Retry-After", "0"))
+            if asked > _LONGEST_PAUSE:
+                raise OSError(f"{_cause(error)}, and the host asks to wait {asked:.0f} seconds") from error
+            if pause is None or is_final:
+                if isinstance(error, requests.ConnectionError):
+                    _unreachable.add(host)
+                raise
+            sleep(max(pause, asked))
+        else:
+            _unreachable.discard(host)
+            return
 
 
-def _download(sha256: str, url: str, file: str, owner: pooch.Pooch) -> None:
+def _download(url: str, sha256: str, path: Path) -> None:
     import requests
 
-    try:
-        pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(url, file, owner)
-    except requests.HTTPError as error:
-        if (
-            error.response is not None
-            and (status := error.response.status_code) < 500
-            and status not in _PASSING_REFUSALS
-        ):
-            raise OSError(status, _cause(error)) from error  # which pooch does not try again
-        raise
-    if _checksum(Path(file), sha256) != sha256:
-        raise ValueError("its checksum is wrong")  # which pooch tries again
+    with requests.get(url, stream=True, timeout=_TIMEOUT_SECONDS) as answer, replacing(path) as scratch:
+        answer.raise_for_status()
+        with scratch.open("wb") as file:
+            file.writelines(answer.iter_content(2**20))
+        if _checksum(scratch, sha256) != sha256:
+            raise requests.RequestException("its checksum is wrong")
 
 
-def _cause(error: Exception) -> str:
+def _seconds(retry_after: str) -> float:
+    """The header holds either seconds or a date."""
+    import urllib3
+
+    with suppress(urllib3.exceptions.InvalidHeader):
+        return urllib3.Retry().parse_retry_after(retry_after)
+    return 0
+
+
+def _cause(error: OSError) -> str:
     import requests
 
     if isinstance(error, requests.HTTPError) and error.response is not None:
@@ -108,9 +121,9 @@ def _cause(error: Exception) -> str:
         return f"no answer in {_TIMEOUT_SECONDS} seconds"
     if isinstance(error, requests.exceptions.ChunkedEncodingError):
         return "the connection was cut"
-    if isinstance(error, requests.RequestException):
+    if isinstance(error, requests.ConnectionError):
         return f"the connection failed: {type(error).__name__}"
-    return str(error.strerror or error) if isinstance(error, OSError) else "its checksum is wrong"
+    return str(error.strerror or error)
 
 
 @functools.cache

@@ -2,17 +2,16 @@
 
 import functools
 import logging
-import unicodedata
 from pathlib import Path
 
 from chromarank.datasets.checks import number
 from chromarank.datasets.entries import Entry
 from chromarank.errors import InputError
-from chromarank.files.formats import SUFFIXES
+from chromarank.files.folders import SUFFIXES, Stored, files_in, pictures_in
 from chromarank.files.matlab_files import holds_no_picture
+from chromarank.files.pairing import ROLE_WORDS, pair, subject, words
 from chromarank.files.reading import read_picture
 
-_SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 _MOST_WARNINGS = 3
 
 
@@ -26,7 +25,9 @@ class _FirstWarnings(set[str]):
             logging.getLogger(__name__).warning("%s", shown)
 
 
-def folder(*, clean: str | None, noisy: str | None, data_range: float | None = None) -> list[Entry]:
+def folder(
+    *, clean: str | None, noisy: str | None, data_range: float | None = None, channel_axis: int | None = None
+) -> list[Entry]:
     given = {
         role: Path(str(path)).expanduser() for role, path in (("clean", clean), ("noisy", noisy)) if path is not None
     }
@@ -34,41 +35,76 @@ def folder(*, clean: str | None, noisy: str | None, data_range: float | None = N
         raise InputError("dataset=folder needs dataset.clean=FOLDER, dataset.noisy=FOLDER or both")
     if data_range is not None and number("dataset.data_range", data_range) == 0:
         raise InputError("dataset.data_range must be above 0")
-    found = {role: images_in(path) for role, path in given.items()}
+    if channel_axis not in (None, 0, 2, -1):
+        raise InputError(f"dataset.channel_axis must be 0, if the bands come first, or -1, not {channel_axis!r}")
+    listed = {path: _image_files(path) for path in given.values()}
+    found = {role: _by_name(_of_role(listed[path], role, len(listed) == len(given))) for role, path in given.items()}
+    if len(found) == 2:
+        found["noisy"] = _under_clean_names(found["noisy"], found["clean"], given)
     entries, warn = [], _FirstWarnings()
-    for name in sorted({name for images in found.values() for name in images}):
-        files = {role: images[name] for role, images in found.items() if name in images}
-        for role in given.keys() - files.keys():
-            raise InputError(f"{next(iter(files.values()))} has no partner of the same name in {given[role]}")
-        load = functools.partial(read_picture, name, files, data_range, warn)
-        entries.append(Entry(name, tuple(files.values()), load))
+    for name in sorted(next(iter(found.values()))):
+        files = {role: pictures[name] for role, pictures in found.items()}
+        load = functools.partial(read_picture, name, files, data_range, channel_axis, warn)
+        entries.append(Entry(name, tuple(file.path for file in files.values()), load))
     return entries
 
 
-def images_in(path: Path) -> dict[str, Path]:
-    """The image files directly in a folder, by their names without the suffix."""
-    try:
-        files = sorted(file for file in path.iterdir() if not file.is_dir() and not is_stray(file))
-    except OSError as error:
-        raise InputError(f"cannot open the folder {path}: {error.strerror}") from error
-    images: dict[str, Path] = {}
-    for file in sorted((file for file in files if file.suffix.lower() in SUFFIXES), key=_is_matlab):
-        name = unicodedata.normalize("NFC", file.stem)  # macOS stores accents apart from their letters
-        if _is_matlab(file) and (name in images or holds_no_picture(file)):  # such as a picture's annotations
-            continue
-        if images.setdefault(name, file) != file:
-            raise InputError(f"{images[name]} and {file} have the same name, {name!r}; rename or move one")
+def _image_files(path: Path) -> list[Path]:
+    """The image files directly in a folder, or the one file that is given in place of a folder."""
+    files = [path] if path.is_file() else files_in(path)
+    images = [file for file in files if file.suffix.lower() in SUFFIXES and file.suffix.lower() != ".mat"]
+    stems = {file.stem for file in images}  # a .mat file of the same name holds that picture's annotations
+    images += [it for it in files if it.suffix.lower() == ".mat" and it.stem not in stems and not holds_no_picture(it)]
     if not images:
         raise InputError(f"the folder {path} has no images ({', '.join(SUFFIXES)})")
-    if others := sorted(file.name for file in {*files} - {*images.values()}):
-        shown = ", ".join(others[:5]) + (f" and {len(others) - 5} more" if len(others) > 5 else "")
-        logging.getLogger(__name__).warning("Left out of %s, as no images of a supported format: %s", path, shown)
+    _warn_of_left_out({*files} - {*images}, "no images of a supported format")
     return images
 
 
-def _is_matlab(file: Path) -> bool:
-    return file.suffix.lower() == ".mat"
+def _of_role(files: list[Path], role: str, announce: bool) -> list[Path]:
+    """Where a folder has both versions of a picture, as in `1_GT.png` and `1_NOISY.png`, the one of this role."""
+
+    def fit(file: Path) -> int:
+        marked = [each for each, marks in ROLE_WORDS.items() if marks.intersection(words(file.stem))]
+        return sum(1 if each == role else -1 for each in marked)
+
+    best = {subject(file.stem): fit(file) for file in sorted(files, key=fit)}
+    chosen = [file for file in files if fit(file) == best[subject(file.stem)]]
+    if announce:
+        _warn_of_left_out({*files} - {*chosen}, f"their {role} versions are there too")
+    return chosen
 
 
-def is_stray(file: Path) -> bool:
-    return file.name.startswith(".") or file.name.lower() in _SYSTEM_FILES
+def _by_name(files: list[Path]) -> dict[str, Stored]:
+    """The pictures of a lone stack are named by their numbers alone."""
+    pictures: dict[str, Stored] = {}
+    for picture in pictures_in(files, "image"):
+        name = picture.number if picture.index and len(files) == 1 else picture.name
+        if pictures.setdefault(name, picture) != picture:
+            raise InputError(f"{pictures[name]} and {picture} have the same name, {name!r}; rename or move one")
+    return pictures
+
+
+def _under_clean_names(noisy: dict[str, Stored], clean: dict[str, Stored], given: dict[str, Path]) -> dict[str, Stored]:
+    partners: dict[str, Stored] = {}
+    references = pair(noisy, clean)
+    for name, file in noisy.items():
+        if name not in references:
+            raise InputError(f"{file} has no partner of a like name in {given['clean']}")
+        reference = clean[references[name]]
+        if file.path.is_file() and reference.path.is_file() and file.path.samefile(reference.path):
+            raise InputError(
+                f"{file} would be scored against itself; keep the clean and the noisy pictures in two folders, "
+                "or name them as in 1_clean.png and 1_noisy.png"
+            )
+        if (rival := partners.setdefault(references[name], file)) != file:
+            raise InputError(f"{rival} and {file} both belong to {reference}; move one")
+    for name in sorted(clean.keys() - partners.keys()):
+        raise InputError(f"{clean[name]} has no partner of a like name in {given['noisy']}")
+    return partners
+
+
+def _warn_of_left_out(files: set[Path], reason: str) -> None:
+    if names := sorted(file.name for file in files):
+        shown = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+        logging.getLogger(__name__).warning("Left out of %s, as %s: %s", min(files).parent, reason, shown)

@@ -4,6 +4,7 @@ import functools
 import logging
 import math
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chromarank.errors import InputError
-from chromarank.files.formats import SUFFIXES
+from chromarank.files.folders import SUFFIXES
 from chromarank.files.kernel_files import read_kernel
 from chromarank.imaging.arrays import EPS, Array
 
@@ -52,10 +53,11 @@ def load_kernel(kernel: ArrayLike | os.PathLike[str]) -> Array:
         return _normalised(kernel, "the kernel", warn=True)
     if str(kernel).lower() in NAMED:
         return NAMED[str(kernel).lower()]()
-    path = Path(kernel).expanduser()
+    numbered = re.fullmatch(r"(.+\.mat):(\d+)", str(kernel), re.IGNORECASE)  # one of a cell array
+    path, number = Path(numbered[1] if numbered else kernel).expanduser(), int(numbered[2]) if numbered else None
     if not path.is_file():
         raise InputError(f"unknown kernel {str(kernel)!r}; choose from {', '.join(NAMED)}, or give the path of a file")
-    return _normalised(read_kernel(path), f"the kernel {path}", warn=path.suffix.lower() not in SUFFIXES)
+    return _normalised(read_kernel(path, number), f"the kernel {path}", warn=path.suffix.lower() not in SUFFIXES)
 
 
 def _normalised(values: ArrayLike, name: str, warn: bool) -> Array:

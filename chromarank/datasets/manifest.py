@@ -12,6 +12,7 @@ import yaml
 from chromarank.datasets.download import Source
 from chromarank.datasets.entries import Entry, pixel_checksum
 from chromarank.errors import InputError
+from chromarank.files.folders import Stored
 from chromarank.files.reading import read_image, require_one_size
 from chromarank.imaging.arrays import Image, require_size
 from chromarank.imaging.colour import luma
@@ -89,7 +90,9 @@ def _load(name: str, rows: list[Row], grey: bool, centre: int | None) -> Picture
         # Either checksum will do: JPEG decoders differ in their pixels, and a file saved anew differs in its bytes.
         genuine &= source.intact() or pixel_checksum(image)[:16] == row["pixels"]
         parts.setdefault(row["role"], []).append(image)
-    require_one_size({_source(row).path(): image for row, image in zip(rows, chain(*parts.values()), strict=True)})
+    require_one_size(
+        {Stored(_source(row).path()): image for row, image in zip(rows, chain(*parts.values()), strict=True)}
+    )
     images = {role: _cut(bands[0] if len(bands) == 1 else np.dstack(bands), centre) for role, bands in parts.items()}
     if grey:
         images = {role: np.rint(luma(image)) if image.ndim == 3 else image for role, image in images.items()}

@@ -15,8 +15,8 @@ LARGEST_MEGAPIXELS = 150
 TOO_LARGE = f"it has more than {LARGEST_MEGAPIXELS} megapixels, which is the limit"
 
 
-class SeveralPicturesError(InputError):
-    """The file is sound, but is an animation or a stack."""
+class UnsupportedError(InputError):
+    """The file is sound, but is of a kind that cannot be read as one picture."""
 
 
 @dataclass(frozen=True)
@@ -29,18 +29,33 @@ class Decoded:
     converted_from: str | None = None  # how the file stores colour, if not as these samples: "CMYK", "a palette"
     pages: int = 1
     doubt: str | None = None
+    bands_are_last: bool = True  # false for a plain array, which does not say which axis they are on
 
 
 def check_shape(shape: tuple[int, ...]) -> None:
-    if len(shape) not in (2, 3) or 0 in shape or bands_come_first(shape):
-        raise InputError(f"it has the shape {shape}, and an image is H x W or H x W x C, with the bands last")
-    if max(shape[0] * shape[1], math.prod(shape) / 4) > LARGEST_MEGAPIXELS * 10**6:
+    if len(shape) not in (2, 3) or 0 in shape:
+        raise InputError(f"it has the shape {shape}, and an image is H x W or H x W x C")
+    if max(math.prod(sorted(shape)[-2:]), math.prod(shape) / 4) > LARGEST_MEGAPIXELS * 10**6:
         raise InputError(TOO_LARGE)
 
 
+def band_axis(shape: tuple[int, ...]) -> int | None:
+    """The axis of an array's bands, 0 or -1, or None if its shape does not tell.
+
+    They are the side that is at most 4 long, or unlike two equal ones, or clearly the shortest.
+    """
+    if len(shape) < 3 or shape[2] <= 4:
+        return -1
+    first, middle, last = shape
+    if first == middle:
+        return -1
+    if first <= 4 or middle == last or 2 * first <= min(middle, last):
+        return 0
+    return -1 if last <= min(first, middle) else None
+
+
 def bands_come_first(shape: tuple[int, ...]) -> bool:
-    """Whether this is plainly C x H x W, as PyTorch has it, and not a strip of a few rows in many bands."""
-    return len(shape) == 3 and shape[2] > 4 and (shape[0] <= 4 or 8 * shape[0] <= min(shape[1:]))
+    return band_axis(shape) == 0
 
 
 def without_alpha(samples: Samples) -> tuple[Samples, Samples]:
@@ -54,17 +69,18 @@ def grey_if_colourless(samples: Samples) -> Samples:
     return samples[..., 0] if colourless else samples
 
 
-def from_inks(inks: Samples, profile: bytes | None) -> Samples:
-    """CMYK to sRGB through the file's profile, or by the plain formula if it has none."""
-    full = np.iinfo(inks.dtype).max
-    if profile is None:
-        return np.asarray(np.rint((full - inks[..., :3]) * (1 - inks[..., 3:] / full)), dtype=inks.dtype)
-    eight_bits = np.rint(inks * (255 / full)).astype(np.uint8)
-    image = PIL.Image.frombytes("CMYK", inks.shape[1::-1], eight_bits.tobytes())
-    source = PIL.ImageCms.ImageCmsProfile(io.BytesIO(profile))
-    return np.asarray(
-        PIL.ImageCms.profileToProfile(image, source, PIL.ImageCms.createProfile("sRGB"), outputMode="RGB")
-    )
+def from_inks(inks: Samples, profile: bytes | None) -> tuple[Samples, str | None]:
+    """CMYK to sRGB through the file's profile, or by the plain formula. The doubt says why a profile was not used."""
+    full, doubt = np.iinfo(inks.dtype).max, None
+    if profile is not None:
+        image = PIL.Image.frombytes("CMYK", inks.shape[1::-1], np.rint(inks * (255 / full)).astype(np.uint8).tobytes())
+        try:
+            source, target = PIL.ImageCms.ImageCmsProfile(io.BytesIO(profile)), PIL.ImageCms.createProfile("sRGB")
+            return np.asarray(PIL.ImageCms.profileToProfile(image, source, target, outputMode="RGB")), None
+        except (OSError, PIL.ImageCms.PyCMSError):
+            fault = {b"RGB ": "for RGB", b"GRAY": "for grey"}.get(profile[16:20], "damaged")
+            doubt = f"it is CMYK, but its colour profile is {fault}, so the inks are converted without a profile"
+    return np.asarray(np.rint((full - inks[..., :3]) * (1 - inks[..., 3:] / full)), dtype=inks.dtype), doubt
 
 
 def upright(samples: Samples, orientation: int) -> Samples:

@@ -1,6 +1,7 @@
 """Decoding an image file of any format, at the depth that it has."""
 
 import io
+import re
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -11,40 +12,57 @@ import PIL.ExifTags
 import PIL.Image
 
 from chromarank.errors import InputError
-from chromarank.files import png_chunks, tiff_files
+from chromarank.files import array_files, jpeg_files, png_files, tiff_files
 from chromarank.files.decoded import (
     TOO_LARGE,
     Decoded,
-    SeveralPicturesError,
+    UnsupportedError,
     check_shape,
     from_inks,
     grey_if_colourless,
     without_alpha,
 )
-from chromarank.files.matlab_files import read_variable
 
-SUFFIXES = (".bmp", ".jpeg", ".jpg", ".mat", ".npy", ".png", ".tif", ".tiff", ".webp")
-
-_PNG_DEPTH_OFFSET = 24
 _CONVERTED = {"P": "a palette", "PA": "a palette", "CMYK": "CMYK"}
+_OTHER_FORMATS = {  # by how their files start
+    "an AVIF": rb"....ftypavi",
+    "a HEIC": rb"....ftyp(hei|hev|mif1|msf1)",
+    "a raw": rb"....ftypcrx|FUJIFILM|IIR[OS]|IIU\0",
+    "a video": rb"....ftyp|RIFF....AVI|\x1aE\xdf\xa3",
+    "a GIF": rb"GIF8",
+    "a JPEG XL": rb"\xff\x0a|....JXL ",
+    "a JPEG 2000": rb"\xffO\xffQ|....jP  ",
+    "a Photoshop": rb"8BPS",
+    "an OpenEXR": rb"v/1\x01",
+    "a PDF": rb"%PDF",
+    "a ZIP or .npz": rb"PK\x03\x04",
+    "an HTML or SVG": rb"(?i)\s*<(!doctype|html|\?xml|svg)",
+    "a Git LFS pointer": rb"version https://git-lfs",
+}
 
 
-def decode(path: Path, variable: str = "image") -> Decoded:
-    """Decode a file by its content, whatever its name says. `variable` is the one to prefer in a .mat file."""
+def decode(path: Path, variable: str = "image", index: array_files.Index = ()) -> Decoded:
+    """Decode a file by its content, whatever its name says.
+
+    `variable` is the one to prefer in a .mat file, and `index` chooses a picture from a stack.
+    """
     try:
         with path.open("rb") as file:
             header = file.read(32)
-        if header.startswith(b"\x93NUMPY"):
-            mapped = np.load(path, mmap_mode="r", allow_pickle=False)
-            check_shape(mapped.shape)
-            return Decoded(np.array(mapped), "NPY")
+        if not header:
+            raise InputError("it is empty")
+        for name, start in _OTHER_FORMATS.items():
+            if re.match(start, header, re.DOTALL):
+                raise UnsupportedError(f"it is {name} file, which is not supported; save the picture as PNG or TIFF")
         if header.startswith(tiff_files.SIGNATURES):
             return tiff_files.decode_tiff(path)
-        if header.startswith(b"MATLAB") or path.suffix.lower() == ".mat":  # format 4 has no signature
-            samples = read_variable(path, variable)
-            check_shape(samples.shape)
-            return Decoded(samples, "MAT")
-        return _decode_with_pillow(path, header)
+        if array_files.is_array_file(path, header):
+            return array_files.decode_array(path, variable, index)
+        if header.startswith(png_files.SIGNATURE):
+            return _decode_png(path.read_bytes())
+        if header.startswith(jpeg_files.SIGNATURE):
+            return _decode_with_pillow(jpeg_files.with_metadata_first(path.read_bytes()))
+        return _decode_with_pillow(path.read_bytes())
     except Exception as error:  # each decoder has errors of its own for a damaged file
         kind = type(error) if isinstance(error, InputError) else InputError
         raise kind(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from error
@@ -52,9 +70,9 @@ def decode(path: Path, variable: str = "image") -> Decoded:
 
 def from_pillow(image: PIL.Image.Image) -> Decoded:
     """The colours that an image shows, which for a palette or inks are not the numbers that it holds."""
-    profile, alpha = image.info.get("icc_profile") or None, None
+    profile, alpha, doubt = image.info.get("icc_profile") or None, None, None
     if image.mode == "CMYK":
-        samples, profile = from_inks(np.asarray(image), profile), None
+        (samples, doubt), profile = from_inks(np.asarray(image), profile), None
     elif image.mode in ("1", "F") or image.mode.startswith("I"):
         samples = np.asarray(image)
     else:
@@ -65,13 +83,20 @@ def from_pillow(image: PIL.Image.Image) -> Decoded:
         if profile is None and (image.mode in ("P", "PA") or image.format == "WEBP"):  # these have no grey of their own
             samples = grey_if_colourless(samples)
     kind = "JPEG" if image.format == "MPO" else str(image.format)  # an MPO is a JPEG with previews
-    return Decoded(samples, kind, alpha, profile, converted_from=_CONVERTED.get(image.mode))
+    return Decoded(samples, kind, alpha, profile, converted_from=_CONVERTED.get(image.mode), doubt=doubt)
 
 
-def _decode_with_pillow(path: Path, header: bytes) -> Decoded:
-    content, is_png = path.read_bytes(), header.startswith(png_chunks.SIGNATURE)
-    if is_png:
-        content = b"".join([png_chunks.SIGNATURE, *(whole for _, whole in png_chunks.chunks(content))])
+def _decode_png(content: bytes) -> Decoded:
+    content, profile = png_files.without_large_metadata(content)
+    decoded = _decode_with_pillow(content, profile)
+    if content[png_files.DEPTH_OFFSET] < 16:
+        return decoded
+    samples = imagecodecs.png_decode(content)  # Pillow keeps 8 bits of a colour sample
+    samples, alpha = without_alpha(samples) if samples.shape[2:] in ((2,), (4,)) else (samples, None)
+    return replace(decoded, samples=samples, alpha=alpha)
+
+
+def _decode_with_pillow(content: bytes, profile: bytes | None = None) -> Decoded:
     try:
         with (
             warnings.catch_warnings(action="ignore"),  # of size and of metadata, which are both judged here
@@ -79,18 +104,14 @@ def _decode_with_pillow(path: Path, header: bytes) -> Decoded:
         ):
             check_shape(image.size)
             if image.format != "MPO" and getattr(image, "n_frames", 1) > 1:
-                raise SeveralPicturesError("it is an animation")
+                raise UnsupportedError("it is an animation")
             image.load()
-            decoded = _oriented(from_pillow(image), image)
+            image.info.setdefault("icc_profile", profile)
+            return _oriented(from_pillow(image), image)
     except PIL.Image.DecompressionBombError:
         raise InputError(TOO_LARGE) from None
     except PIL.UnidentifiedImageError:
         raise InputError("it is damaged, or is not a PNG, JPEG, BMP, TIFF, WebP, .npy or .mat file") from None
-    if is_png and header[_PNG_DEPTH_OFFSET] == 16:
-        samples = imagecodecs.png_decode(content)  # Pillow keeps 8 bits of a colour sample
-        samples, alpha = without_alpha(samples) if samples.shape[2:] in ((2,), (4,)) else (samples, None)
-        return replace(decoded, samples=samples, alpha=alpha)
-    return decoded
 
 
 def _oriented(decoded: Decoded, image: PIL.Image.Image) -> Decoded:

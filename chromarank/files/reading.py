@@ -2,14 +2,26 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from chromarank.errors import InputError
-from chromarank.files.decoded import Decoded, upright
+from chromarank.files.decoded import Decoded, band_axis, upright
+from chromarank.files.folders import Stored
 from chromarank.files.formats import decode
 from chromarank.imaging.arrays import PEAK, Image
 from chromarank.imaging.picture import Picture, Style
-from chromarank.imaging.white import WHITE_OF_TYPE, Samples, doubt_beside, evident_white, scale_of, to_pixels
+from chromarank.imaging.white import (
+    WHITE_OF_TYPE,
+    Samples,
+    doubt_beside,
+    evident_white,
+    result_pixels,
+    scale_of,
+    to_pixels,
+)
 
 Warn = Callable[[str], None]
 
@@ -18,11 +30,13 @@ _LOSSLESS_SUFFIXES = {"NPY": ".npy", "TIFF": ".tif", "MAT": ".tif"}  # and PNG f
 _log: Warn = logging.getLogger(__name__).warning
 
 
-def read_picture(name: str, files: dict[str, Path], data_range: float | None = None, warn: Warn = _log) -> Picture:
+def read_picture(
+    name: str, files: dict[str, Stored], data_range: float | None, channel_axis: int | None, warn: Warn = _log
+) -> Picture:
     """Read the files given for the roles `clean` and `noisy`. Results take the style of the noisy one."""
     images, styles = {}, {}
-    for role, path in files.items():
-        images[role], styles[role] = read_image(path, data_range, warn)
+    for role, file in files.items():
+        images[role], styles[role] = _read(file, data_range, channel_axis, warn)
     require_one_size({files[role]: image for role, image in images.items()})
     style = styles.get("noisy") or styles["clean"]
     if data_range is not None and all(each.white != data_range for each in styles.values()):
@@ -32,7 +46,7 @@ def read_picture(name: str, files: dict[str, Path], data_range: float | None = N
     return Picture(name, images.get("clean"), images.get("noisy"), style=style)
 
 
-def require_one_size(images: dict[Path, Image]) -> None:
+def require_one_size(images: dict[Stored, Image]) -> None:
     by_shape = {image.shape: path for path, image in images.items()}
     if len(by_shape) > 1:
         sizes = (f"{path} is {' x '.join(map(str, shape))}" for shape, path in by_shape.items())
@@ -41,11 +55,24 @@ def require_one_size(images: dict[Path, Image]) -> None:
 
 def read_image(path: Path, data_range: float | None = None, warn: Warn = _log) -> tuple[Image, Style]:
     """Read the pixels, and what is needed to write a result in the same style. Alpha is set aside, not composited."""
-    decoded = decode(path)
+    return _read(Stored(path), data_range, None, warn)
+
+
+def read_result(file: Stored, given: Image) -> Image:
+    """A user's result for the input `given`, whose shape tells where the bands are."""
+    samples = shown_samples(decode(file.path, "restored", file.index))
+    height, width, bands = np.atleast_3d(given).shape
+    if samples.shape == (bands, height, width) != given.shape:
+        samples = np.moveaxis(samples, 0, -1).reshape(given.shape)
+    return result_pixels(samples, given, str(file))
+
+
+def _read(file: Stored, data_range: float | None, channel_axis: int | None, warn: Warn) -> tuple[Image, Style]:
+    decoded = _with_bands_last(decode(file.path, index=file.index), channel_axis, file)
     samples = shown_samples(decoded)
-    white, doubt = scale_of(samples, _stated_white(samples, data_range, path), str(path), _KEY)
+    white, doubt = scale_of(samples, _stated_white(samples, data_range, file), str(file), _KEY)
     if decoded.doubt:
-        warn(f"{path}: {decoded.doubt}")
+        warn(f"{file}: {decoded.doubt}")
     if doubt:
         warn(doubt)
     alpha = None if decoded.alpha is None else to_pixels(upright(decoded.alpha, decoded.orientation), white)
@@ -60,17 +87,35 @@ def shown_samples(decoded: Decoded) -> Samples:
     return samples[..., 0] if samples.shape[2:] == (1,) else samples
 
 
-def _stated_white(samples: Samples, data_range: float | None, path: Path) -> float | None:
+def _with_bands_last(decoded: Decoded, channel_axis: int | None, file: Stored) -> Decoded:
+    shape, axis, doubt = decoded.samples.shape, channel_axis, None
+    if decoded.bands_are_last or len(shape) == 2:
+        return decoded
+    if axis is None:
+        # Where the shape does not tell, MATLAB's custom does, or a TIFF that has fewer pages than rows or columns.
+        customary = {"MAT": -1, "TIFF": 0 if shape[0] == min(shape) else None}.get(decoded.format)
+        axis = customary if band_axis(shape) is None else band_axis(shape)
+        advice = "give dataset.channel_axis=0 if the bands come first, or -1 if they come last"
+        if axis is None:
+            raise InputError(f"{file} has the shape {shape}, so it may have {shape[0]} bands or {shape[2]}; {advice}")
+        if axis == 0 and shape[0] > 4:
+            doubt = f"it is read as {shape[0]} bands of {shape[1]} x {shape[2]}; {advice}"
+    return replace(decoded, samples=np.moveaxis(decoded.samples, axis, -1), doubt=doubt)
+
+
+def _stated_white(samples: Samples, data_range: float | None, file: Stored) -> float | None:
     """One setting serves a folder, where floats may lie beside whole numbers. Those keep their own white if it is not
     for them: if it is more than their type holds, or is one of the floats' scales and they exceed it."""
     implied = WHITE_OF_TYPE.get(samples.dtype.name)
     if implied is None:
-        return data_range or evident_white(samples, str(path), _KEY)
+        return data_range or evident_white(samples, str(file), _KEY)
     if data_range is None or data_range > implied or (data_range <= PEAK and samples.max() > data_range):
         return None
     return data_range
 
 
-def _pair_doubt(images: dict[str, Image], files: dict[str, Path]) -> str | None:
+def _pair_doubt(images: dict[str, Image], files: dict[str, Stored]) -> str | None:
+    if np.array_equal(images["clean"], images["noisy"]):
+        return f"{files['noisy']} has the very pixels of {files['clean']}, so it is scored against itself"
     darker, brighter = sorted(images, key=lambda role: images[role].mean())
     return doubt_beside(images[darker], images[brighter], str(files[darker]), str(files[brighter]))

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import tifffile
 
-from chromarank.files.png_chunks import chunk, encode_png
+from chromarank.files.png_files import encode_png
 from chromarank.imaging.arrays import PEAK, Image
 from chromarank.imaging.picture import Style
 from chromarank.storage.locations import replacing
@@ -40,6 +40,6 @@ def write_image(stem: Path, image: Image, style: Style | None = None) -> Path:
             )
         else:
             profile = style.icc_profile
-            metadata = [chunk(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile))] if profile else []
+            metadata = [(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile))] if profile else []
             scratch.write_bytes(encode_png(samples, metadata, level=3))
     return path

@@ -19,6 +19,7 @@ WHITE_OF_TYPE = {"bool": 1.0, "uint8": PEAK, "uint16": 65535.0}
 _USUAL_WHITES = (1, 255, 1023, 4095, 16383, 65535)
 _NOISE_REACH = 4  # times white
 _FAR_DARKER = 8
+_BRIGHTEST_HIGHLIGHT = 100  # times white; with more, it may as well be a night sky on 0-255
 
 
 class Scale(NamedTuple):
@@ -49,17 +50,27 @@ def scale_of(samples: Samples, stated: float | None, name: str, key: str) -> Sca
 
 
 def evident_white(samples: Samples, name: str, key: str) -> float:
-    """For a file whose type implies no white: 1 or 255, if the values leave no doubt."""
+    """For a file whose type implies no white."""
     _require_real(samples, name)
-    low, middle, high = (float(measure(samples)) for measure in (np.min, np.median, np.max))
-    if 0 <= middle <= 1.1 and high <= _NOISE_REACH:
-        return 1
-    if 0 <= middle <= 1.1 * PEAK and 16 <= high <= _NOISE_REACH * PEAK:
-        return PEAK
+    if white := plain_white(samples):
+        return white
     raise InputError(
-        f"the values of {name} run from {low:g} to {high:g}, which is not plainly 0-1 or 0-255; "
+        f"the values of {name} run from {samples.min():g} to {samples.max():g}, which is not plainly 0-1 or 0-255; "
         f"give the value of white as {key}"
     )
+
+
+def plain_white(samples: Samples) -> float | None:
+    """1 or 255, if the values leave no doubt. The lit samples decide, and not a few highlights or a black ground."""
+    middle, high = float(np.median(samples)), float(samples.max())
+    if high <= _NOISE_REACH:
+        return 1 if 0 <= middle <= 1.1 else None
+    lit = samples[samples > 0.01]
+    typical, are_whole = float(np.median(lit)), bool((lit == np.rint(lit)).all())
+    if typical <= 1 and middle > 0.01 and high <= _BRIGHTEST_HIGHLIGHT and not are_whole:
+        return 1 if np.mean(samples > _NOISE_REACH) < 0.05 else None
+    is_lit = typical > _NOISE_REACH or are_whole
+    return PEAK if is_lit and 0 <= middle <= 1.1 * PEAK and 16 <= high <= _NOISE_REACH * PEAK else None
 
 
 def likely_white(highest: float) -> float:
@@ -89,7 +100,7 @@ def doubt_beside(image: Image, reference: Image, name: str, other: str) -> str |
     brightness, highest = float(reference.mean()), float(np.abs(image).max())
     if brightness < 2 or np.ptp(image) == 0:
         return None
-    if highest < 3 and brightness > 20:
+    if brightness > 20 and abs(image.mean()) < 3 and np.quantile(np.abs(image), 0.999) < 3:  # whatever its highlights
         raise InputError(f"{name} seems to be on the scale 0-1, unlike {other}; bring them to one scale")
     if _FAR_DARKER * highest < reference.max() and _FAR_DARKER * image.mean() < brightness:
         return f"{name} is over {_FAR_DARKER} times darker than {other}, so they seem not to be on one scale"
@@ -121,4 +132,4 @@ def _require_real(samples: Samples, name: str) -> None:
 
 def _beyond_noise(samples: Samples, white: float) -> bool:
     twice, tenfold = (np.mean((samples > limit) | (samples < -limit)) for limit in (2 * white, 10 * white))
-    return bool(twice > 0.5 or tenfold > 0.01)
+    return bool(twice > 0.5 or tenfold > 0.05)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from chromarank.datasets.folder import is_stray
 from chromarank.errors import InputError
+from chromarank.files.folders import is_stray
 from chromarank.photographs.ledger import holds_results
 
 _SUFFIXES = (".bmp", ".jfif", ".jpe", ".jpeg", ".jpg", ".png", ".tif", ".tiff", ".webp")

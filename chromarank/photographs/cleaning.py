@@ -10,7 +10,7 @@ from chromarank.files.decoded import Decoded, grey_if_colourless
 from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.imaging.noise_level import estimate_sigma
 from chromarank.imaging.observation import Observation
-from chromarank.imaging.white import Samples, likely_white, scale_of, to_pixels
+from chromarank.imaging.white import Samples, likely_white, plain_white, scale_of, to_pixels
 
 _LEAST_NOISE = 0.5  # in steps of the file's depth; rounding alone gives 0.3
 
@@ -23,7 +23,9 @@ class Cleaned:
 
 def working_white(samples: Samples) -> float:
     """The result goes back on the scale that it came on, so 12 bits stored as 16 need no word from the user."""
-    return PEAK if samples.dtype == np.uint8 else likely_white(float(samples.max()))
+    if samples.dtype == np.uint8:
+        return PEAK
+    return (samples.dtype.kind == "f" and plain_white(samples)) or likely_white(float(samples.max()))
 
 
 def clean(decoded: Decoded, restore: Callable[[Observation], Image], strength: float) -> Cleaned:

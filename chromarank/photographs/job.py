@@ -9,9 +9,9 @@ from chromarank.catalogue import resources
 from chromarank.catalogue.methods import Method
 from chromarank.datasets.checks import number
 from chromarank.errors import InputError, NotApplicableError, explained
-from chromarank.files.decoded import SeveralPicturesError, upright
-from chromarank.files.encoding import encode, time_taken
+from chromarank.files.decoded import UnsupportedError, upright
 from chromarank.files.formats import decode
+from chromarank.files.rewriting import rewrite
 from chromarank.imaging.arrays import Image
 from chromarank.imaging.observation import Observation
 from chromarank.photographs import cleaning
@@ -31,6 +31,7 @@ class Outcome:
     status: str  # cleaned, already cleaned, skipped or failed
     reason: str = ""
     record: Record | None = None
+    original: Path | None = None  # of those that have a record
 
 
 class Job:
@@ -53,26 +54,32 @@ class Job:
     def outcomes(self) -> Iterator[Outcome]:
         """Do the work, a file at a time. The caller holds the ledger."""
         for found in self.found:
-            if found.left_out:
-                yield Outcome(found.name, "failed" if found.unreadable else "skipped", found.left_out)
-                continue
-            try:
-                outcome = self._finish(found)
-            except (NotApplicableError, SeveralPicturesError) as error:
-                outcome = Outcome(found.name, "skipped", str(error))
-            except OSError as error:
-                outcome = Outcome(found.name, "failed", f"{error.strerror or error}: {error.filename or found.path}")
-            except Exception as error:
-                outcome = Outcome(found.name, "failed", explained(error, "cleaning"))
-            yield outcome
+            outcome = self._attempt(found)
+            # The reason goes on the page, which people share, so it names no folder of this machine.
+            reason = outcome.reason.replace(str(found.path), found.name)
+            if len(self.ledger.folder.parts) > 1:
+                reason = reason.replace(str(self.ledger.folder), self.ledger.folder.name)
+            yield replace(outcome, reason=reason)
+
+    def _attempt(self, found: Found) -> Outcome:
+        if found.left_out:
+            return Outcome(found.name, "failed" if found.unreadable else "skipped", found.left_out)
+        try:
+            return self._finish(found)
+        except (NotApplicableError, UnsupportedError) as error:
+            return Outcome(found.name, "skipped", str(error))
+        except OSError as error:
+            return Outcome(found.name, "failed", f"{error.strerror or error}: {error.filename or found.path}")
+        except Exception as error:
+            return Outcome(found.name, "failed", explained(error, "cleaning"))
 
     def _finish(self, found: Found) -> Outcome:
         if found.path.exists() and not found.path.is_file():
             raise NotApplicableError("not an ordinary file")
-        identity = str(found.path.resolve()), checksum(found.path), time_taken(found.path)
-        name, earlier = self._place(found, *identity)
-        if earlier and (earlier.checksum, earlier.recipe) == (identity[1], self._recipe):
-            return Outcome(found.name, "already cleaned", record=replace(earlier, original=identity[0]))
+        source = checksum(found.path)
+        name, earlier = self._place(found, source)
+        if earlier and earlier.recipe == self._recipe:
+            return Outcome(found.name, "already cleaned", "", earlier, found.path)
         notes = [] if name == found.name else [f"saved as {name}, since another file has its name"]
         decoded = decode(found.path)
         _require_memory(decoded.samples.size)
@@ -81,22 +88,25 @@ class Job:
             content, crops = found.path.read_bytes(), {}
             notes.append("copied as it is, with no noise to remove")
         else:
-            content, losses = encode(replace(decoded, samples=cleaned.samples), found.path)
+            content, losses = rewrite(replace(decoded, samples=cleaned.samples), found.path.read_bytes())
             crops = choose_crops(*(upright(each, decoded.orientation) for each in (decoded.samples, cleaned.samples)))
             notes += losses
         levels = cleaned.levels.round(2).tolist()
-        record = Record(name, *identity, self._recipe, self.method.label, self.strength, levels, crops, notes)
+        record = Record(name, source, self._recipe, self.method.label, self.strength, levels, crops, notes)
         self.ledger.write(record, content, found.path.stat().st_mtime_ns)
-        return Outcome(found.name, "cleaned", "; ".join(notes), record)
+        return Outcome(found.name, "cleaned", "; ".join(notes), record, found.path)
 
-    def _place(self, found: Found, original: str, content: str, taken: str) -> tuple[str, Record | None]:
-        """The name of this original's earlier result with its record, or else the first name that is free."""
+    def _place(self, found: Found, source: str) -> tuple[str, Record | None]:
+        """The name of the earlier result of this very file, with its record, or else the first name that is free.
+
+        A result of any other content may be the only copy of its picture, even if the name and the date are the same.
+        """
         if os.path.realpath((self.ledger.folder / found.name).parent) == os.path.realpath(found.path.parent):
             raise InputError(f"a link in {self.ledger.folder} leads back to its own folder; choose another out=")
         for name in self.ledger.names(found.name):
             is_original = os.path.realpath(self.ledger.folder / name) in self._originals
             record = None if is_original else self.ledger.record_of(name)
-            if record and (record.checksum == content or (record.original, record.taken) == (original, taken)):
+            if record and record.checksum == source:
                 return name, record
         return name, None
 
@@ -111,7 +121,7 @@ class Job:
 
 
 def _require_memory(samples: int) -> None:
-    """Or the system would end the whole run for one panorama."""
+    """Refuse a picture that does not fit, since the system would otherwise end the whole run."""
     needed, available = _BYTES_PER_SAMPLE * samples, resources.available_memory()
     if needed > available:
         raise InputError(f"it needs over {needed / 1e9:.1f} GB of memory, and {available / 1e9:.1f} GB are available")

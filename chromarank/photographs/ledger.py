@@ -1,7 +1,8 @@
 """The output folder's memory of which original each result came from, and how.
 
 A record is filed under its result's name and content, and is written before the result. So a file counts as ours only
-while it is exactly what was written, wherever a run stopped. No other file is ever replaced.
+while it is exactly what was written, wherever a run stopped. No other file is ever replaced. People share these
+folders, so a record knows its original by a checksum, and holds no path.
 """
 
 import hashlib
@@ -10,7 +11,7 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -24,9 +25,7 @@ _RECORDS = ".photographs"
 @dataclass(frozen=True)
 class Record:
     name: str  # of the result, under the output folder
-    original: str  # its absolute path
     checksum: str  # of the original
-    taken: str  # the original's time of capture, which tells an edit from another card's picture of the same path
     recipe: str
     method: str
     strength: float
@@ -60,6 +59,7 @@ class Ledger:
         except OSError as error:
             raise InputError(f"cannot write to {self.folder}: {error.strerror}") from error
         try:
+            self._remove_paths()
             yield
         finally:
             lock.release()
@@ -86,8 +86,7 @@ class Ledger:
 
     def write(self, record: Record, content: bytes, modified_ns: int) -> None:
         path, place = self.folder / record.name, self._place(record.name, hashlib.sha256(content).hexdigest())
-        with replacing(place) as scratch:
-            scratch.write_text(json.dumps(asdict(record)), encoding="utf-8")
+        _write(place, record)
         with replacing(path) as scratch:
             scratch.write_bytes(content)
         os.utime(path, ns=(modified_ns, modified_ns))  # galleries sort by it
@@ -96,6 +95,12 @@ class Ledger:
         for abandoned in path.parent.glob(".partial-" + "[0-9a-f]" * 32 + ".*"):  # by a run that was killed
             abandoned.unlink()
 
+    def _remove_paths(self) -> None:
+        """Migrate the records of format 2, which held each original's absolute path."""
+        for place in (self.folder / _RECORDS).glob("*.json"):
+            if (record := _read(place)) and b'"original": ' in place.read_bytes():
+                _write(place, record)
+
     def _place(self, name: str, content_checksum: str) -> Path:
         name_checksum = hashlib.sha256(os.fsencode(name)).hexdigest()
         return self.folder / _RECORDS / f"{name_checksum[:20]}-{content_checksum[:20]}.json"
@@ -103,6 +108,12 @@ class Ledger:
 
 def _read(path: Path) -> Record | None:
     try:
-        return Record(**json.loads(path.read_bytes()))
-    except (OSError, ValueError, TypeError):
+        stored = json.loads(path.read_bytes())
+        return Record(*(stored[field.name] for field in fields(Record)))
+    except (OSError, ValueError, TypeError, KeyError):
         return None
+
+
+def _write(path: Path, record: Record) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(json.dumps(asdict(record)), encoding="utf-8")

@@ -1,7 +1,6 @@
 """The page of an output folder: crops before and after at full size, and the level found in every photograph."""
 
 import base64
-import io
 from collections import Counter
 from dataclasses import dataclass
 from importlib import resources
@@ -10,16 +9,16 @@ from urllib.parse import quote
 
 import jinja2
 import numpy as np
-import PIL.Image
 
 from chromarank.errors import InputError
 from chromarank.files.formats import decode
 from chromarank.files.reading import shown_samples
+from chromarank.files.rewriting import encoded
 from chromarank.imaging.arrays import PEAK
 from chromarank.imaging.white import Samples, to_pixels
 from chromarank.photographs.cleaning import working_white
 from chromarank.photographs.job import Outcome
-from chromarank.photographs.ledger import Ledger, Record, checksum
+from chromarank.photographs.ledger import Ledger, Record
 from chromarank.storage.locations import replacing
 
 _MARK = '<meta name="generator" content="chromarank photos">'
@@ -43,11 +42,11 @@ def summary(outcomes: list[Outcome]) -> str:
 
 
 def write_page(ledger: Ledger, outcomes: list[Outcome]) -> Path:
-    """All results in the folder are listed, and the noisiest are shown, those of this run first."""
-    present = {outcome.record.name: outcome.record for outcome in outcomes if outcome.record}
-    records = [present.get(record.name, record) for record in ledger.records()]
-    ranked = sorted(records, key=lambda record: (record.name not in present, not record.crops, -max(record.levels)))
-    shown = [(record, pairs) for record in ranked[:_MOST_SHOWN] if (pairs := _pairs(record, ledger.folder))]
+    """All results in the folder are listed, and the noisiest of this run are shown beside their originals."""
+    records = ledger.records()
+    ours = [(each.record, each.original) for each in outcomes if each.record and each.original and each.record.crops]
+    ranked = sorted(ours, key=lambda each: -max(each[0].levels))[:_MOST_SHOWN]
+    shown = [(record, pairs) for record, original in ranked if (pairs := _pairs(record, original, ledger.folder))]
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     environment.filters["link"] = lambda name: quote(name, errors="surrogateescape")
     template = environment.from_string(resources.files(__package__).joinpath("page.html.jinja").read_text("utf-8"))
@@ -60,12 +59,10 @@ def write_page(ledger: Ledger, outcomes: list[Outcome]) -> Path:
     return path
 
 
-def _pairs(record: Record, folder: Path) -> list[_Pair]:
-    """Cut from the files themselves, so that they show what was saved. None if the original is gone or has changed."""
+def _pairs(record: Record, original: Path, folder: Path) -> list[_Pair]:
+    """They are cut from the files themselves, so that they show what was saved."""
     try:
-        if not record.crops or checksum(Path(record.original)) != record.checksum:
-            return []
-        files = decode(Path(record.original)), decode(folder / record.name)
+        files = decode(original), decode(folder / record.name)
     except (OSError, InputError):
         return []
     before, after = map(shown_samples, files)
@@ -79,6 +76,5 @@ def _pairs(record: Record, folder: Path) -> list[_Pair]:
 
 
 def _embedded(samples: Samples, white: float, icc_profile: bytes | None) -> str:
-    file, pixels = io.BytesIO(), np.rint(to_pixels(samples, white)).clip(0, PEAK).astype(np.uint8)
-    PIL.Image.fromarray(pixels).save(file, "PNG", icc_profile=icc_profile)
-    return f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"
+    pixels = np.rint(to_pixels(samples, white)).clip(0, PEAK).astype(np.uint8)
+    return f"data:image/png;base64,{base64.b64encode(encoded(pixels, 'PNG', icc_profile=icc_profile)).decode()}"

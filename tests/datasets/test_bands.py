@@ -1,3 +1,4 @@
+import h5py
 import numpy as np
 import PIL.Image
 import pytest
@@ -7,7 +8,8 @@ from numpy.random import RandomState
 
 from chromarank.datasets.folder import folder
 from chromarank.errors import InputError
-from chromarank.files.reading import read_image
+from chromarank.files.folders import Stored
+from chromarank.files.reading import read_image, read_result
 from chromarank.files.writing import write_image
 
 CUBE = RandomState(0).randint(0, 256, (40, 36, 31)).astype(np.uint8)
@@ -29,7 +31,16 @@ def pillow_pages(path, cube):
     first.save(path, save_all=True, append_images=others)
 
 
+def matlab_73(path, cube):
+    with h5py.File(path, "w", userblock_size=512) as file:
+        for name, value, kind in (("cube", cube / 255, "double"), ("by", np.ones((9, 9), np.uint16), "char")):
+            file.create_dataset(name, data=value.T).attrs["MATLAB_class"] = np.bytes_(kind)
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+
+
 FORMS = {
+    "hdf5.mat": matlab_73,
     "array.npy": np.save,
     "double.mat": lambda path, cube: scipy.io.savemat(path, {"cube": cube / 255, "nm": np.arange(31), "by": "me"}),
     "deep.mat": lambda path, cube: scipy.io.savemat(path, {"cube": cube * np.uint16(257)}, do_compression=True),
@@ -107,9 +118,6 @@ def test_a_matlab_file_must_say_which_array_is_meant(tmp_path):
     scipy.io.savemat(tmp_path / "a.mat", {"noisy": CUBE, "truth": CUBE})
     with pytest.raises(InputError, match=r"noisy \(uint8\), truth \(uint8\).*`image`"):
         read_image(tmp_path / "a.mat")
-    (tmp_path / "a.mat").write_bytes(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + bytes(400))
-    with pytest.raises(InputError, match="-v7"):
-        read_image(tmp_path / "a.mat")
 
 
 def test_doubles_that_matlab_packed_into_sixteen_bits_are_doubles(tmp_path):
@@ -128,3 +136,39 @@ def test_a_folder_takes_matlab_pictures_and_leaves_other_data_out(tmp_path, capl
         scipy.io.savemat(tmp_path / f"{name}.mat", {"x": value})
     assert [entry.paths[0].name for entry in folder(clean=str(tmp_path), noisy=None)] == ["a.npy", "b.mat"]
     assert "a.mat, wavelengths.mat" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["array.npy", "double.mat", "hdf5.mat", "bands last.tif"])
+@pytest.mark.parametrize("shape", [(36, 36, 31), (40, 36, 3), (40, 36, 12), (20, 20, 31)])
+def test_a_cube_with_its_bands_first_is_the_same_cube(tmp_path, name, shape):
+    cube = CUBE[: shape[0], : shape[1], : shape[2]]
+    FORMS[name](tmp_path / name, bands_of(cube))
+    np.testing.assert_array_equal(read_image(tmp_path / name)[0], cube)
+
+
+def test_a_cube_whose_shape_does_not_tell_needs_its_axis(tmp_path):
+    np.save(tmp_path / "a.npy", bands_of(CUBE))
+    with pytest.raises(InputError, match=r"31 bands or 36.*dataset\.channel_axis"):
+        read_image(tmp_path / "a.npy")
+    for axis, expected in ((0, CUBE), (-1, bands_of(CUBE))):
+        (entry,) = folder(clean=str(tmp_path), noisy=None, channel_axis=axis)
+        np.testing.assert_array_equal(entry.load().clean, expected)
+
+
+@pytest.mark.parametrize("bands", [1, 3, 31])
+def test_a_result_may_be_a_batch_of_one_with_its_bands_first(tmp_path, bands):
+    np.save(tmp_path / "a.npy", bands_of(CUBE[..., :bands])[None])
+    given = CUBE[..., :bands].squeeze().astype(float)
+    np.testing.assert_array_equal(read_result(Stored(tmp_path / "a.npy"), given), given, strict=True)
+
+
+@pytest.mark.parametrize("name", ["array.npy", "deep.mat", "hdf5.mat"])
+def test_sidds_blocks_are_pictures(tmp_path, name):
+    blocks = RandomState(1).randint(0, 250, (2, 3, 8, 8, 3)).astype(np.uint8)
+    for role, stack in (("Gt", blocks), ("Noisy", blocks + 5)):
+        FORMS[name](tmp_path / f"Validation{role}BlocksSrgb{name[-4:]}", stack)
+    for clean, noisy in ((tmp_path, tmp_path), sorted(tmp_path.iterdir())):
+        entries = folder(clean=str(clean), noisy=str(noisy))
+        assert [entry.name for entry in entries] == ["01_01", "01_02", "01_03", "02_01", "02_02", "02_03"]
+        np.testing.assert_array_equal(entries[3].load().clean, blocks[1, 0])
+        np.testing.assert_array_equal(entries[3].load().noisy, blocks[1, 0] + 5)

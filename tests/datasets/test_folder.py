@@ -59,3 +59,33 @@ def test_samples_are_at_hand_in_colour_and_grey():
         assert colour.available()
         assert colour.load().clean.shape == (256, 256, 3)
         np.testing.assert_allclose(grey.load().clean, colour.load().clean @ (0.299, 0.587, 0.114), atol=0.5001)
+
+
+@pytest.mark.parametrize(
+    ("clean", "noisy"),
+    [
+        ("all/000{}_GT_SRGB_010.png", "all/000{}_NOISY_SRGB_010.png"),
+        ("all/d800_{}_mean.png", "all/d800_{}_real.png"),
+        ("all/{}.png", "all/noisy{}.png"),
+        ("hr/080{}.png", "lr/080{}x2.png"),
+    ],
+)
+def test_files_pair_as_data_sets_name_them(tmp_path, clean, noisy):
+    for number in (1, 2):
+        save(tmp_path / clean.format(number), 100 + number), save(tmp_path / noisy.format(number), 110 + number)
+    folders = {"clean": str((tmp_path / clean).parent), "noisy": str((tmp_path / noisy).parent)}
+    pictures = [entry.load() for entry in folder(**folders)]
+    assert [(each.clean.mean(), each.noisy.mean()) for each in pictures] == [(101, 111), (102, 112)]
+    assert [entry.load().clean.mean() for entry in folder(clean=folders["clean"], noisy=None)] == [101, 102]
+    assert [entry.load().noisy.mean() for entry in folder(clean=None, noisy=folders["noisy"])] == [111, 112]
+
+
+def test_no_file_is_scored_against_itself_in_silence(tmp_path, caplog):
+    save(tmp_path / "clean/a.png"), save(tmp_path / "copy/a.bmp")
+    (tmp_path / "link").mkdir()
+    (tmp_path / "link/a.png").symlink_to(tmp_path / "clean/a.png")
+    for noisy in ("clean", "link"):
+        with pytest.raises(InputError, match="against itself"):
+            folder(clean=str(tmp_path / "clean"), noisy=str(tmp_path / noisy))
+    folder(clean=str(tmp_path / "clean"), noisy=str(tmp_path / "copy"))[0].load()
+    assert "against itself" in caplog.text

@@ -84,3 +84,16 @@ def test_a_doubtful_file_is_refused_with_the_cause(tmp_path, text, cause):
     (tmp_path / "k.txt").write_text(text)
     with pytest.raises(InputError, match=cause):
         load_kernel(str(tmp_path / "k.txt"))
+
+
+def test_a_kernel_of_a_cell_array_is_chosen_by_its_number(tmp_path):
+    scipy.io.savemat(tmp_path / "k.mat", {"kernels": np.fromiter([np.ones((5, 5)), TAPS], object)})
+    np.testing.assert_allclose(load_kernel(f"{tmp_path}/k.mat:2"), TAPS)
+    for choice in ("", ":0", ":3"):
+        with pytest.raises(InputError, match="holds 2 kernels"):
+            load_kernel(f"{tmp_path}/k.mat{choice}")
+
+
+def test_levins_kernels_are_read_from_matlabs_format_73(real_data):
+    kernels = [load_kernel(f"{real_data}/kernels/Levin09.mat:{number}") for number in range(1, 9)]
+    assert [len(kernel) for kernel in kernels] == [19, 17, 15, 27, 13, 21, 23, 23]

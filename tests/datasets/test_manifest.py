@@ -1,9 +1,11 @@
+import email.utils
 import hashlib
 import http.server
 import io
+import os
 import subprocess
 import threading
-import types
+import time
 from importlib import resources
 
 import numpy as np
@@ -30,6 +32,8 @@ class Handler(http.server.BaseHTTPRequestHandler):
         if status is not None:  # otherwise it hangs up without a word
             self.send_response(status)
             self.send_header("Content-Length", str(len(png(PIXELS))))
+            if self.server.retry_after:
+                self.send_header("Retry-After", self.server.retry_after)
             self.end_headers()
             self.wfile.write(body)
 
@@ -42,7 +46,8 @@ def server(tmp_path, monkeypatch):
     """A server on loopback, and a manifest whose one image and one weights file point to it."""
     with http.server.HTTPServer(("127.0.0.1", 0), Handler) as running:
         running.status, running.body, running.requests, running.first = 200, png(PIXELS), 0, []
-        monkeypatch.setattr("pooch.core.time", types.SimpleNamespace(sleep=lambda seconds: None))
+        running.retry_after, running.pauses = None, []
+        monkeypatch.setattr(download, "sleep", running.pauses.append)
         common = {
             "url": f"http://127.0.0.1:{running.server_port}/a",
             "sha256": hashlib.sha256(png(PIXELS)).hexdigest(),
@@ -106,6 +111,30 @@ def test_a_failed_download_says_why_and_leaves_nothing_behind(server, tmp_path, 
         entry().load()
     assert server.requests == requests
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+@pytest.mark.parametrize(("header", "pause"), [("17", 17), ("in 40 seconds", 40), ("0", 1), ("soon", 1)])
+def test_a_busy_host_is_left_alone_for_as_long_as_it_asks(server, header, pause):
+    date = email.utils.formatdate(time.time() + 40, usegmt=True)
+    server.first, server.retry_after = [(429, b"")], date if header.startswith("in") else header
+    entry().load()
+    assert server.pauses == [pytest.approx(pause, rel=0.3)]
+
+
+def test_a_long_wait_is_reported_and_not_sat_out(server):
+    server.status, server.retry_after = 503, "3600"
+    with pytest.raises(NotApplicableError, match=r"HTTP 503.*wait 3600 seconds"):
+        entry().load()
+    assert (server.requests, server.pauses) == (1, [])
+
+
+def test_a_download_gets_the_mode_that_the_umask_allows(server):
+    previous = os.umask(0o002)
+    try:
+        entry().load()
+    finally:
+        os.umask(previous)
+    assert [path.stat().st_mode & 0o777 for path in (entry().paths[0], entry().paths[0].parent)] == [0o664, 0o775]
 
 
 def test_a_host_that_cannot_be_reached_is_waited_for_once(server):

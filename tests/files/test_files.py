@@ -6,12 +6,14 @@ import numpy as np
 import PIL.Image
 import PIL.ImageCms
 import PIL.ImageOps
+import PIL.PngImagePlugin
 import pytest
 import tifffile
 from numpy.random import RandomState
 
 from chromarank.datasets.folder import folder
 from chromarank.errors import InputError
+from chromarank.files.folders import Stored
 from chromarank.files.reading import read_image, read_picture
 from chromarank.files.writing import write_image
 
@@ -27,6 +29,12 @@ def pillow(pixels, path, **options):
 
 def tiff(pixels, path, **options):
     tifffile.imwrite(path, pixels, photometric="rgb" if pixels.ndim == 3 else "minisblack", **options)
+
+
+def associated(samples, path):
+    tifffile.imwrite(
+        path, samples, photometric="rgb" if samples.shape[2] == 4 else "minisblack", extrasamples=["assocalpha"]
+    )
 
 
 def palette(pixels, path):
@@ -47,6 +55,8 @@ LOSSLESS = {
     "lzw.tiff": lambda pixels, path: pillow(pixels, path, compression="tiff_lzw"),
     "alpha.png": lambda pixels, path: pillow(np.dstack([pixels, GREY]), path),
     "alpha.tif": lambda pixels, path: pillow(np.dstack([pixels, GREY]), path),
+    "opaque.tif": lambda pixels, path: associated(np.dstack([pixels, np.full_like(GREY, 255)]), path),
+    "premultiplied.tif": lambda pixels, path: associated(np.dstack([pixels / 255, np.ones(GREY.shape)]) / 2, path),
     "palette.png": palette,
     "palette.bmp": palette,
     "palette.tif": palette,
@@ -127,7 +137,7 @@ def test_a_huge_image_is_refused_from_its_header(tmp_path, side):
         (np.full((5, 5), np.nan), None, "NaN"),
         (GREY * 16.0, None, "dataset.data_range"),
         (GREY * 1.0, 1, "does not fit"),
-        (np.zeros((3, 9, 14)), None, "shape"),
+        (np.zeros((9, 14, 9, 14)), None, "shape"),
         (GREY * 1j, None, "complex"),
     ],
 )
@@ -160,11 +170,11 @@ def test_a_stated_range_takes_effect_or_is_said_not_to(tmp_path, caplog):
     tiff(GREY.astype(np.uint16), tmp_path / "a.tif")
     np.testing.assert_array_equal(read_image(tmp_path / "a.tif", 255)[0], GREY)
     pillow(GREY, tmp_path / "a.png")
-    np.save(tmp_path / "a.npy", GREY / 255)
-    picture = read_picture("a", {"clean": tmp_path / "a.png", "noisy": tmp_path / "a.npy"}, 1)
-    np.testing.assert_array_equal(picture.clean, picture.noisy)
+    np.save(tmp_path / "a.npy", GREY[::-1] / 255)
+    picture = read_picture("a", {"clean": Stored(tmp_path / "a.png"), "noisy": Stored(tmp_path / "a.npy")}, 1, None)
+    np.testing.assert_array_equal(picture.clean, picture.noisy[::-1])
     assert not caplog.text
-    read_picture("a", {"clean": tmp_path / "a.png"}, 4095)
+    read_picture("a", {"clean": Stored(tmp_path / "a.png")}, 4095, None)
     assert "data_range=4095 does not fit a" in caplog.text
 
 
@@ -210,3 +220,51 @@ def test_a_float_result_keeps_its_scale_and_is_not_clipped(tmp_path):
     tiff(stored, tmp_path / "in.tif")
     written = write_image(tmp_path / "out", *read_image(tmp_path / "in.tif"))
     np.testing.assert_allclose(tifffile.imread(written), stored, atol=1e-7, strict=True)
+
+
+@pytest.mark.parametrize("highlights", [1, 10])
+def test_highlights_do_not_change_the_scale(tmp_path, highlights):
+    stored = RGB / 255
+    stored.flat[:highlights] = 30
+    tiff(stored, tmp_path / "a.tif")
+    np.testing.assert_allclose(read_image(tmp_path / "a.tif")[0], 255 * stored)
+
+
+@pytest.mark.parametrize("factor", [1, 0.999])
+def test_a_black_ground_does_not_change_the_scale(tmp_path, factor):
+    stored = np.where(GREY > 240, 30.0 * factor, 0)
+    tiff(stored, tmp_path / "a.tif")
+    np.testing.assert_allclose(read_image(tmp_path / "a.tif")[0], stored)
+
+
+def test_a_png_may_have_megabytes_of_text_and_profile(tmp_path):
+    info, profile = PIL.PngImagePlugin.PngInfo(), PROFILE + bytes(2**21)
+    info.add_text("workflow", "x" * 2**21, zip=True)
+    info.add_itxt("XML:com.adobe.xmp", "x" * 2**21, zip=True)
+    pillow(RGB, tmp_path / "a.png", pnginfo=info, icc_profile=profile)
+    image, style = read_image(tmp_path / "a.png")
+    assert (np.array_equal(image, RGB), style.icc_profile == profile) == (True, True)
+
+
+@pytest.mark.parametrize("name", ["a.jpg", "a.tif"])
+@pytest.mark.parametrize(("profile", "fault"), [(PROFILE, "for RGB"), (b"no profile", "damaged")], ids=["RGB", "junk"])
+def test_cmyk_is_read_without_a_profile_that_does_not_fit(tmp_path, caplog, name, profile, fault):
+    PIL.Image.new("CMYK", (8, 8), (255, 0, 51, 55)).save(tmp_path / name, icc_profile=profile)
+    np.testing.assert_allclose(read_image(tmp_path / name)[0][4, 4], (0, 200, 160), atol=3)
+    assert f"its colour profile is {fault}" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"\0\0\0\x18ftypheic\0\0\0\0mif1heic", "a HEIC file"),
+        (b"\0\0\0\x1cftypavif\0\0\0\0", "an AVIF file"),
+        (b"<!DOCTYPE html><title>Not found</title>", "HTML"),
+        (b"\xff\xd8\xff\xc1\0\x0b\x0c\0\x08\0\x08\1\1\x11\0", "JPEG of 12 bits"),
+        (b"", "empty"),
+    ],
+)
+def test_a_file_of_another_kind_is_not_called_damaged(tmp_path, content, cause):
+    (tmp_path / "a.jpg").write_bytes(content)
+    with pytest.raises(InputError, match=cause):
+        read_image(tmp_path / "a.jpg")

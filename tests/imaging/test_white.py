@@ -72,7 +72,16 @@ def test_a_result_of_any_type_is_the_same_picture(result):
     np.testing.assert_array_equal(result_pixels(result, PICTURE + 25 * NOISE, "it"), PICTURE)
 
 
-@pytest.mark.parametrize("result", [PICTURE / 255, sixteen(16), PICTURE * 257.0, PICTURE.astype(np.int32) * 16])
+@pytest.mark.parametrize(
+    "result",
+    [
+        PICTURE / 255,
+        np.where(NOISE.max() == NOISE, 40, PICTURE / 255),
+        sixteen(16),
+        PICTURE * 257.0,
+        PICTURE.astype(np.int32) * 16,
+    ],
+)
 def test_a_result_on_another_scale_is_refused(result):
     with pytest.raises(InputError, match=r"scale|0-255"):
         result_pixels(result, PICTURE + 25 * NOISE, "it")

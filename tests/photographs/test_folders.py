@@ -4,6 +4,7 @@ import base64
 import io
 import re
 import shutil
+from pathlib import Path
 
 import numpy as np
 import PIL.Image
@@ -11,6 +12,8 @@ import pytest
 
 from chromarank.errors import InputError
 from chromarank.photographs import ledger
+
+STORED = Path(__file__).parents[1] / "stored"
 
 
 def contents(folder):
@@ -31,14 +34,15 @@ def test_the_tree_is_mirrored_and_every_file_is_accounted_for(tmp_path, save, cl
     save("in/pages.tif", noisy[..., 0], save_all=True, append_images=[PIL.Image.fromarray(noisy[..., 1])] * 2)
     for name in ("broken.jpg", "b.HEIC", "c.mp4", "notes.txt", "Thumbs.db", ".DS_Store"):
         (tmp_path / "in" / name).write_bytes(b"something else")
+    (tmp_path / "in/phone.jpg").write_bytes(b"\0\0\0\x18ftypheic" + bytes(40))
     (tmp_path / "in/gone.jpg").symlink_to("nowhere")
     (tmp_path / "in/2024/loop").symlink_to(tmp_path / "in")
     skipped = [".thumbnails", "icon.png", "moving.png", "pages.tif", "b.HEIC", "c.mp4", "notes.txt", "2024/loop"]
-    groups = {"cleaned": good, "skipped": skipped, "failed": ["broken.jpg", "gone.jpg"]}
+    groups = {"cleaned": good, "skipped": [*skipped, "phone.jpg"], "failed": ["broken.jpg", "gone.jpg"]}
     assert statuses(clean()) == {name: status for status, names in groups.items() for name in names}
     assert contents(tmp_path / "out").keys() == set(good)
     said = capsys.readouterr()
-    assert "4 cleaned, 8 skipped, 2 failed" in said.out
+    assert "4 cleaned, 9 skipped, 2 failed" in said.out
     assert all(words in said.err for words in ("b.HEIC: HEIC", "c.mp4: a video", "Failed broken.jpg: cannot read"))
 
 
@@ -110,13 +114,46 @@ def test_a_second_folder_with_the_same_names_costs_no_result(tmp_path, save, cle
     assert "./a.png" in (tmp_path / "out/report (2).html").read_text()
 
 
-def test_another_cards_picture_at_the_same_path_is_another_picture(tmp_path, save, clean):
-    for day in (1, 2):
+@pytest.mark.parametrize("dates", [("", ""), ("2000:01:01 00:00:00",) * 2, ("2024:05:01", "2024:05:02")])
+def test_another_picture_at_the_same_path_does_not_replace_the_only_copy(tmp_path, save, clean, noisy, dates):
+    results = []
+    for pixels, date in zip((noisy, noisy[::-1]), dates, strict=True):
         exif = PIL.Image.Exif()
-        exif[306] = f"2024:05:0{day} 12:00:00"
-        save("in/IMG_0001.jpg", exif=exif)
+        exif.update({306: date} if date else {})
+        save("in/scan001.png", pixels, exif=exif)
         clean()
-    assert contents(tmp_path / "out").keys() == {"IMG_0001.jpg", "IMG_0001 (2).jpg"}
+        results.append(contents(tmp_path / "out"))
+    assert results[1].keys() == {"scan001.png", "scan001 (2).png"}
+    assert results[1].items() >= results[0].items()
+
+
+def test_the_output_names_no_folder_of_this_machine(tmp_path, save, clean):
+    save("in/a.png"), save("in/sub/b.png")
+    (tmp_path / "in/broken.jpg").write_bytes(b"something else")
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/sub").symlink_to(tmp_path / "in/sub")
+    assert list(statuses(clean()).values()) == ["cleaned", "failed", "failed"]
+    files = [path for path in (tmp_path / "out").rglob("*") if path.is_file()]
+    assert [path.name for path in files if tmp_path.name.encode() in path.read_bytes()] == []
+
+
+def test_a_folder_of_format_2_opens_whole_and_loses_its_paths(tmp_path, clean):
+    shutil.copytree(STORED / "photographs2", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "in/b.jpg").unlink()
+    only_copy = (tmp_path / "out/b.jpg").read_bytes()
+    assert clean(strength=0.5)["a.png"].record.name == "a.png"  # it is known as a result, and is made anew
+    assert contents(tmp_path / "out").keys() == {"a.png", "b.jpg"}
+    assert (tmp_path / "out/b.jpg").read_bytes() == only_copy
+    assert "./b.jpg" in (tmp_path / "out/report.html").read_text()
+    assert not any("/home/" in path.read_text() for path in (tmp_path / "out/.photographs").glob("*.json"))
+
+
+def test_a_folder_of_format_1_stays_whole(tmp_path, clean):
+    """That release cleaned photographs in an ordinary run, and kept no record of the originals."""
+    shutil.copytree(STORED / "photographs1", tmp_path, dirs_exist_ok=True)
+    before = contents(tmp_path / "out")
+    assert set(statuses(clean()).values()) == {"cleaned"}
+    assert contents(tmp_path / "out").items() >= before.items()
 
 
 def test_only_what_changed_is_done_again(tmp_path, save, clean, noisy):

@@ -118,15 +118,10 @@ def test_what_cannot_be_kept_is_said(tmp_path, save, clean, noisy, capsys):
     image = PIL.Image.fromarray(noisy)
     save("in/palette.png", image.quantize())
     save("in/inks.jpg", image.convert("CMYK"), quality=98)
-    save("in/two.jpg", format="MPO", save_all=True, append_images=[image], quality=98)
-    moving = save("in/moving.jpg", quality=98)
-    moving.write_bytes(moving.read_bytes() + b"MotionPhoto_Data and a video")
     outcomes = clean()
-    assert "video is not kept" in outcomes["moving.jpg"].reason
-    for name, note in (("palette.png", "not as a palette"), ("inks.jpg", "not as CMYK"), ("two.jpg", "not kept")):
+    for name, note in (("palette.png", "not as a palette"), ("inks.jpg", "not as CMYK")):
         assert note in outcomes[name].reason
         with PIL.Image.open(tmp_path / "out" / name) as after:
-            assert after.format != "MPO"
             assert error(after, noisy) < 15
     assert "inks.jpg: saved as RGB" in capsys.readouterr().err
 
@@ -144,3 +139,12 @@ def test_a_picture_without_noise_is_copied(tmp_path, save, clean, noisy):
     originals = save("in/ramp.jpg", ramp, quality=95), save("in/scan.tif", noisy[..., 0] > 128)
     clean()
     assert all((tmp_path / "out" / each.name).read_bytes() == each.read_bytes() for each in originals)
+
+
+def test_a_highlight_does_not_change_the_scale_of_floats(tmp_path, clean, noisy):
+    plain, bright = (noisy / np.float32(255) for _ in range(2))
+    bright[0, 0] = 30
+    write_tiff(tmp_path / "in/plain.tif", plain), write_tiff(tmp_path / "in/bright.tif", bright)
+    outcomes = clean()
+    assert outcomes["bright.tif"].record.levels == pytest.approx(outcomes["plain.tif"].record.levels, rel=0.2)
+    assert tifffile.imread(tmp_path / "out/bright.tif")[0, 0] == pytest.approx([30] * 3, rel=0.02)

@@ -14,6 +14,7 @@ import chromarank
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.own import own_method
 from chromarank.errors import InputError
+from chromarank.files.folders import Stored
 from chromarank.files.spreadsheets import read_rows
 from chromarank.imaging.observation import Observation
 
@@ -85,7 +86,7 @@ def test_an_own_result_has_one_scale_in_every_form(tmp_path, picture, add_noise,
         if name == "function":
             return own_method("own", lambda image: result, Library()).prepared()(given)
         SAVERS[name](tmp_path / name, result)
-        return replace(own_method("own", str(tmp_path), Library()), results=(tmp_path / name,)).prepared()(given)
+        return replace(own_method("own", str(tmp_path), Library()), stored=(Stored(tmp_path / name),)).prepared()(given)
 
     given = Observation(add_noise(picture, 20), "gaussian", np.full(3, 20.0))
     for result in (picture, picture.astype(np.uint16), picture * np.uint16(257)):
