@@ -47,8 +47,9 @@ def _table(text: str) -> Array:
         cells = _SEPARATOR.split(_DECORATION.sub("", line).strip(" \t,;|"))
         cells = cells if len(cells) > 1 else cells[0].split(",")  # between other separators, a comma is a decimal mark
         numbers = [float(cell.replace(",", ".")) for cell in cells if _NUMBER.fullmatch(cell)]
-        is_title = not rows and not _NUMBER.match(cells[0]) and not 1 < len(numbers) == len(cells) - 1
-        if cells == [""] or is_title:
+        # A row of taps with a slip in its first cell must not pass for a title.
+        has_taps = 1 < len(numbers) == len(cells) - 1 or len(re.findall(r"\d[.,]\d", line)) > 1
+        if cells == [""] or not (rows or has_taps or _NUMBER.match(cells[0])):
             continue
         if len(numbers) < len(cells):
             raise InputError(f"line {position}, {line.strip()[:60]!r}, has a cell that is empty or not a number")

@@ -72,6 +72,7 @@ def test_an_array_is_checked_like_a_file(taps, cause):
         ("1 2 3\n4 5", "line 2 has 2 numbers"),
         ("1 x 3\n4 5 6", "line 1"),
         ("1 oops 3\n4 5 6", "line 1"),
+        ("about 0.1,0.2,0.3\n4,5,6", "line 1"),
         ("1,,3\n4,5,6", "line 1"),
         (",2,3\n,5,6\n7,8,9", "line 3"),
         ("#N/A,2,3\n4,5,6", "line 1"),
