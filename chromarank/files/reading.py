@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from chromarank.errors import InputError
-from chromarank.files.decoded import Decoded, band_axis, upright
+from chromarank.files.decoded import Decoded, band_axis, grey_if_colourless, upright
 from chromarank.files.folders import Stored
 from chromarank.files.formats import decode
 from chromarank.imaging.arrays import PEAK, Image
@@ -63,6 +63,7 @@ def read_image(path: Path, data_range: float | None = None, warn: Warn = _log) -
 def read_result(file: Stored, given: Image) -> Image:
     """A user's result for the input `given`, whose shape tells where the bands are."""
     samples = shown_samples(decode(file.path, "restored", file.index))
+    samples = grey_if_colourless(samples) if given.ndim == 2 else samples  # many programs save only RGB
     height, width, bands = np.atleast_3d(given).shape
     if samples.shape == (bands, height, width) != given.shape:
         samples = np.moveaxis(samples, 0, -1).reshape(given.shape)
@@ -78,6 +79,8 @@ def _read(file: Stored, data_range: float | None, channel_axis: int | None, warn
     if doubt:
         warn(doubt)
     alpha = None if decoded.alpha is None else to_pixels(upright(decoded.alpha, decoded.orientation), white)
+    if decoded.format == "TIFF" and alpha is not None and np.mean(alpha >= PEAK) < 0.01:  # hardly any pixel is opaque
+        warn(f"{file} marks its last band as alpha, so that is set aside; if it is a band, save it as `minisblack`")
     stored_as = ("uint8", PEAK) if samples.dtype == bool else (samples.dtype.name, white)
     suffix = _LOSSLESS_SUFFIXES.get(decoded.format, ".png")
     return to_pixels(samples, white), Style(suffix, *stored_as, alpha, decoded.icc_profile)

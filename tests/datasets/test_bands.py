@@ -74,9 +74,10 @@ def test_four_bands_are_never_written_as_a_png_with_alpha(tmp_path):
 
 
 @pytest.mark.parametrize(("extra", "bands"), [("unspecified", 4), ("unassalpha", 3)])
-def test_only_the_file_tells_alpha_from_infrared(tmp_path, extra, bands):
+def test_only_the_file_tells_alpha_from_infrared(tmp_path, caplog, extra, bands):
     pages(tmp_path / "a.tif", CUBE[..., :4], photometric="rgb", extrasamples=[extra])
     np.testing.assert_array_equal(read_image(tmp_path / "a.tif")[0], CUBE[..., :bands])
+    assert ("as alpha" in caplog.text) == (bands == 3)
 
 
 @pytest.mark.parametrize("form", ["marked", "unmarked", "parent", "last"])
@@ -172,3 +173,9 @@ def test_sidds_blocks_are_pictures(tmp_path, name):
         assert [entry.name for entry in entries] == ["01_01", "01_02", "01_03", "02_01", "02_02", "02_03"]
         np.testing.assert_array_equal(entries[3].load().clean, blocks[1, 0])
         np.testing.assert_array_equal(entries[3].load().noisy, blocks[1, 0] + 5)
+
+
+def test_a_grey_result_may_be_saved_as_rgb(tmp_path):
+    PIL.Image.fromarray(CUBE[..., 0]).convert("RGB").save(tmp_path / "a.png")
+    given = CUBE[..., 0].astype(float)
+    np.testing.assert_array_equal(read_result(Stored(tmp_path / "a.png"), given), given, strict=True)

@@ -1,7 +1,9 @@
 """Results that other programs have named."""
 
+import numpy as np
 import PIL.Image
 import pytest
+import scipy.io
 
 RUN = ("method=own", "dataset=folder", "dataset.clean=clean", "own=results", "metrics=psnr")
 
@@ -35,3 +37,12 @@ def test_a_result_that_fits_several_inputs_is_refused(toy, save):
 def test_the_references_are_not_their_own_results(toy):
     run = toy(*RUN[:3], "own=clean")
     assert (run.status, "clean has no result" in run.err) == (2, True)
+
+
+def test_a_stack_of_results_is_scored_block_by_block(toy, toy_files, save):
+    blocks = np.random.RandomState(0).randint(0, 250, (2, 2, 24, 24, 3)).astype(np.uint8)
+    errors = np.arange(1, 5, dtype=np.uint8).reshape(2, 2, 1, 1, 1)
+    scipy.io.savemat(toy_files / "GtBlocks.mat", {"GtBlocks": blocks})
+    scipy.io.savemat(toy_files / "results/Idenoised.mat", {"Idenoised": blocks + errors})
+    scores = toy(*RUN[:2], "dataset.clean=GtBlocks.mat", *RUN[3:]).values("own")
+    assert list(scores.values()) == pytest.approx(20 * np.log10(255 / errors.ravel()), abs=0.01)
