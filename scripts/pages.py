@@ -1,123 +1,259 @@
 """Write the pages that are made from results/. Run it in the repository's root, after the record has changed."""
 
 import re
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import pandas as pd
-
+from chromarank.catalogue.metrics import SECONDS
 from chromarank.commands.job import request_of
-from chromarank.reproduce.comparison import JUDGED, Cell
-from chromarank.reproduce.planning.plan import Plan, make_plan
-from chromarank.reproduce.published.values import AVERAGE, KEY
+from chromarank.reporting.claims.judgement import FAILS, HOLDS, UNDECIDED
+from chromarank.reporting.claims.verdicts import ClaimVerdict, claims_sentence, judge_claims
+from chromarank.reporting.page.summary import discrepancies
+from chromarank.reporting.tables.cells import grouped
+from chromarank.reporting.tables.markdown import escaped, markdown_block
+from chromarank.reporting.tables.means import columns_in_order, means_of
+from chromarank.reporting.tables.scoreboard import Scoreboard, Tally
+from chromarank.reporting.tables.sheet import GAP, Block, Text, condition_label, number
+from chromarank.reproduce.comparison import Cell, is_one_run, machine_of
+from chromarank.reproduce.planning.plan import Experiment, make_plan
 from chromarank.reproduce.results import Results, collect
+from chromarank.reproduce.running.outcomes import Outcome, Score
 from chromarank.reproduce.running.runner import Runner
-from chromarank.reproduce.statistics import standings
-from chromarank.reproduce.store.trials_file import FILE, read_trials
+from chromarank.reproduce.statistics import average
 from chromarank.runtime.execution import execution
-from chromarank.runtime.timing import duration
 
-PAPERS = ("wtnn", "mcwsnm", "wtstp", "tvlt", "qwnnm")
-RANKED_AT = "sigma=25"
+# The second sentence of each paper's finding. Its numbers are those of the record's judged PSNRs, where a key is a
+# method, or a method and a table. `cells` says how many are within the tolerance, and `mean` how far
+# they lie from print.
+FINDINGS = {
+    "wtnn": "WTNN's denoising agrees in {cells[wtnn]} cells, but inpainting needs a level that is fitted to print, and "
+    "even then WTNN's agrees in only {cells[pnp_wtnn_strong]}.",
+    "mcwsnm": "On real noise the authors' code agrees with MCWSNM's printed column in {cells[mcwsnm_released]} cells "
+    "and differs from it by {mean[mcwsnm_released]} on average, although NCSR agrees in {cells[ncsr]}.",
+    "wtstp": "With its unstated settings calibrated, WTSTP agrees in {cells[wtstp 1]} cells on grey images and in "
+    "{cells[wtstp 2]} on colour ones, but on mixed noise it differs from print by {mean[wtstp 3]} on average.",
+    "tvlt": "With its printed weights TVLT differs from print by {mean[tvlt_printed]} on average, and it takes a "
+    "fitted variant with an isotropic total variation to agree in {cells[tvlt_isotropic]} cells.",
+    "qwnnm": "The real SVD that the authors' code computes agrees in {cells[qwnnm_released]} cells, and the quaternion "
+    "SVD that the paper describes in {cells[qwnnm]}, with a mean difference of {mean[qwnnm]}.",
+}
+BENCHMARK, RANKED_AT = "benchmark", "sigma=25"
 
+_GENERATED = "<!-- scripts/pages.py writes this page from the record. -->"
 _MARKED = re.compile(r"(<!-- (\w+) -->\n).*?(?=<!-- /\2 -->)", re.DOTALL)
-_BENCHMARK_FILES = "comparison.csv", "scores.csv"
+_SIGNS = {"better": "▲", "worse": "▼", "suspect": "?"}
+_MOST_ROWS_UNFOLDED = 30
 
 
 def recorded_results(folder: Path) -> Results:
     """A recorded paper as it was stored. Nothing is run or checked, and no image is needed."""
-    request = request_of([f"+paper={folder.name}", f"recorded={folder.as_posix()}", "action=plan", "figures=[]"])
+    request = request_of([f"+paper={folder.name}", f"recorded={folder.as_posix()}", "action=plan"])
     with execution(request.threads):
-        return collect(Runner(make_plan(request)))
+        runner = Runner(make_plan(request))
+        for trial, measures in runner.measures.items():
+            if then := runner.recorded.get(trial.name):
+                scores = {it.name: Score(then.scores[it.key].value) for it in measures if it.key in then.scores}
+                runner.outcomes[trial] = Outcome(
+                    "finished", origin="recorded", seconds=Score(then.seconds), threads=then.threads, scores=scores
+                )
+        return collect(runner)
 
 
-def scoreboard(results: Path) -> str:
+def pages(root: Path) -> dict[Path, str]:
+    """The text that each page should have. In the README, a table stands between <!-- name --> and <!-- /name -->."""
+    papers = {name: recorded_results(root / "results" / name) for name in FINDINGS}
+    claims = {name: judge_claims(results) for name, results in papers.items()}
+    tables = {
+        "scoreboard": scoreboard(papers, "results/"),
+        "ranking": ranking(recorded_results(root / "results" / BENCHMARK)),
+    }
+    readme = (root / "README.md").read_text("utf-8")
+    found = {
+        root / "README.md": _MARKED.sub(lambda marked: f"{marked[1]}{tables[marked[2]]}\n", readme),
+        root / "results/README.md": _page(index(papers, claims)),
+    }
+    for name, results in papers.items():
+        folder = root / "results" / name
+        found[folder / "README.md"] = _page(paper_page(results, claims[name], FINDINGS[name], folder))
+    return found
+
+
+def scoreboard(papers: dict[str, Results], prefix: str) -> str:
+    """A row for each paper, whose folder is `prefix` and its name, and one for all together."""
+    boards = {name: Scoreboard.of(results.plan.paper, results.cells) for name, results in papers.items()}
+    groups = {
+        f"[{escaped(papers[name].plan.paper.label)}]({prefix}{name})": (it.own, it.rivals, it.other_metrics, it.inputs)
+        for name, it in boards.items()
+    }
+    together = [Tally([cell for tally in each for cell in tally.cells]) for each in zip(*groups.values(), strict=True)]
     lines = [
-        "| Paper | Cells run | Judged | Match | Better | Worse | Mean PSNR difference | Run time |",
-        "| :-- | --: | --: | --: | --: | --: | --: | --: |",
-        *(_line(results / paper) for paper in PAPERS if (results / paper / FILE).is_file()),
+        "| Paper | Restored PSNR cells that match with nothing fitted | Its own method | Its rivals "
+        "| Fitted PSNR cells that agree | Other metrics | Inputs |",
+        "| :-- |" + " --: |" * 6,
     ]
-    return "\n".join(lines) + "\n"
+    for name, (own, rivals, *others) in (*groups.items(), ("All", together)):
+        restored = Tally(own.cells + rivals.cells)
+        fitted = Tally([cell for cell in restored.cells if cell.column.basis == "fitted"])
+        texts = [tally.fraction if tally.cells else GAP for tally in (own, rivals, *others)]
+        texts.insert(2, f"{fitted.count('fitted')} of {len(fitted.cells)}" if fitted.cells else GAP)
+        lines.append(f"| {name} | **{restored.percent}%** ({restored.fraction}) | {' | '.join(texts)} |")
+    return "\n".join(lines)
 
 
-def _compared(folder: Path) -> tuple[Plan, list[Cell], pd.DataFrame]:
-    """A recorded paper's plan, the cells of its tables, and its comparison.csv by their keys."""
-    results = recorded_results(folder)
-    comparison = pd.read_csv(folder / "comparison.csv", dtype=dict.fromkeys(KEY, str)).set_index(KEY)
-    return results.plan, results.cells, comparison
-
-
-def _line(folder: Path) -> str:
-    """A cell is one printed value of a primary column, other than an average or a quotation. Those that are judged
-    leave out the errata and the calibration images."""
-    plan, cells, comparison = _compared(folder)
-    due = [it for it in cells if it.printed and it.column.primary and it.column.method and it.image != AVERAGE]
-    ran = comparison.reindex([cell.key for cell in due])["value"].count()
-    judged = comparison.reindex([cell.key for cell in due if cell.counts])
-    judged = judged[judged["verdict"].isin(JUDGED)]
-    shares = [f"{(judged['verdict'] == verdict).mean():.0%}" if len(judged) else "–" for verdict in JUDGED]
-    differences = judged.loc[judged.index.get_level_values("metric") == "psnr", "difference"]
-    difference = f"{differences.mean():+z.2f} dB" if len(differences) else "–"
-    time = duration(sum(each.seconds for each in read_trials(folder).values()))
-    paper = f"[{plan.paper.label}](results/{folder.name})"
-    return f"| {' | '.join([paper, f'{ran} of {len(due)}', str(len(judged)), *shares, difference, time])} |"
-
-
-def agreement(results: Path, paper: str) -> str:
-    """For each method, data set and degradation, the judged PSNRs of single images, calibration images aside."""
-    plan, cells, comparison = _compared(results / paper)
-    grids = {grid.name: grid for table in plan.tables for grid in table.grids}
-    judged = comparison.loc[comparison["verdict"].isin(JUDGED), "difference"].to_dict()
-    blocks: dict[tuple[str, str, str], list[Cell]] = {}
-    for cell in cells:
-        if cell.key in judged and cell.metric.name == "psnr" and cell.is_entry and not cell.calibration:
-            blocks.setdefault((cell.dataset, grids[cell.grid].spec.degradation.name, cell.column.name), []).append(cell)
-    lines = [
-        "| Tables | Images | Method | Cells | Within 0.3 dB | Mean | RMS | Largest |",
-        "| :-- " * 3 + "| --: " * 5 + "|",
-    ]
-    for (dataset, _, method), block in blocks.items():
-        gaps = pd.Series([judged[cell.key] for cell in block])
-        numbers = ", ".join(dict.fromkeys(grids[cell.grid].spec.label or cell.table for cell in block))
-        name = f"`{method}`" if block[0].column.primary else f"(`{method}`)"
-        sizes = f"{gaps.mean():+z.2f} | {(gaps**2).mean() ** 0.5:.2f} | {max(gaps, key=abs):+z.2f}"
-        lines.append(f"| {numbers} | `{dataset}` | {name} | {len(gaps)} | {(gaps.abs() <= 0.3).sum()} | {sizes} |")
-    return "\n".join(lines) + "\n"
-
-
-def ranking(results: Path) -> str:
+def ranking(results: Results) -> str:
     """The benchmark's colour means at one level, from the best down, and the times on its last set."""
-    grids = next(it for it in recorded_results(results / "benchmark").plan.tables if it.number == "colour").grids
-    cells, scores = (pd.read_csv(results / "benchmark" / name, dtype={"image": str}) for name in _BENCHMARK_FILES)
-    cells = cells.query("table == 'colour' and condition == @RANKED_AT and metric == 'psnr' and image == @AVERAGE")
-    cells, scores = cells.set_index(["method", "dataset"]), scores[scores["dataset"] == grids[-1].dataset.name]
-    times = scores.query("condition == @RANKED_AT and metric == 'seconds'").groupby("method")
-    columns, datasets = {column.name: column for column in grids[0].columns}, [grid.dataset.name for grid in grids]
-    by_method = {name: cells["value" if it.method else "published"].get(name) for name, it in columns.items()}
-    means = pd.DataFrame(by_method, datasets, dtype=float).T.dropna(how="all")
-    header = f"| Method | Trained | {' | '.join(grid.dataset.label for grid in grids)} | Seconds |"
-    lines = [header, "| :-- | :-- |" + " --: |" * (len(grids) + 1)]
-    for name in standings(means).sort_values(ascending=False, kind="stable").index:
-        column, values = columns[name], ["–" if pd.isna(mean) else f"{mean:.2f}" for mean in means.loc[name]]
-        seconds = f"{times['value'].mean()[name]:.1f}" if column.method else "quoted"
-        lines.append(f"| {' | '.join([column.label, 'yes' if column.trained else 'no', *values, seconds])} |")
-    return "\n".join(lines) + "\n"
+    table = next(table for table in results.plan.tables if table.number == "colour")
+    means = [it for it in means_of(results.cells_of(table)) if (it.condition, it.metric.name) == (RANKED_AT, "psnr")]
+    values = {(mean.column.name, mean.grid): mean.value for mean in means}
+    times = results.scores_of(table.grids[-1:])
+    times = times[(times["condition"] == RANKED_AT) & (times["metric"] == SECONDS.name) & times["value"].notna()]
+    rows = []
+    for column in columns_in_order(table, means):
+        seconds = times.loc[times["method"] == column.name, "value"].mean()
+        psnrs = [number(values[column.name, grid], 2) for grid in table.grids]
+        rows.append([column.label, "yes" if column.trained else "no", *psnrs])
+        rows[-1].append(number(seconds, 1) if column.method else "quoted")
+    machines = " and ".join(dict.fromkeys(map(machine_of, times.itertuples())))
+    note = "The times are of one run on {}." if is_one_run(times) else "The times, taken on {}, are not of one run."
+    headings = ["Method", "Trained", *(grid.dataset.label for grid in table.grids), "Seconds"]
+    return f"{_table(headings, rows, stub=2)}\n\n{escaped(note.format(machines))}"
 
 
-GENERATED: dict[str, Callable[[Path], str]] = {"scoreboard": scoreboard, "ranking": ranking}
-GENERATED |= {paper: partial(agreement, paper=paper) for paper in PAPERS}
-PAGES = ("README.md", *(f"docs/papers/{paper}.md" for paper in PAPERS))
+def index(papers: dict[str, Results], claims: dict[str, list[ClaimVerdict]]) -> Iterator[str]:
+    yield "# The recorded results"
+    yield "Each folder holds the scores of one paper, and a page that sets them beside the printed ones."
+    yield scoreboard(papers, "")
+    yield (
+        "A PSNR matches if it is within 0.3 dB of print. A setting is fitted if it was chosen because it meets the "
+        "printed values. Fitted cells count in the totals, and never as matches. Averages, errata, calibration images "
+        "and methods that did not run are not judged."
+    )
+    for name, results in papers.items():
+        yield f"## [{escaped(results.plan.paper.label)}]({name})"
+        yield finding(results, claims[name], FINDINGS[name])
+    yield f"## [The benchmark]({BENCHMARK}/tables)"
+    yield f"This folder holds the field's common tests, which [the manual](../docs/{BENCHMARK}.md) describes."
 
 
-def regenerated(page: str, results: Path) -> str:
-    """A table stands between the lines <!-- its name --> and <!-- /its name -->."""
-    return _MARKED.sub(lambda found: found[1] + GENERATED[found[2]](results), page)
+def finding(results: Results, claims: list[ClaimVerdict], template: str) -> str:
+    """Three sentences: how much matches, the main reservation, and the verdicts on the claims."""
+    chosen: dict[str, list[Cell]] = {}
+    for cell in results.cells:
+        if cell.is_judged and cell.metric.name == "psnr":
+            for key in (cell.column.name, f"{cell.column.name} {cell.table}"):
+                chosen.setdefault(key, []).append(cell)
+    second = template.format(
+        cells={key: _within(cells) for key, cells in chosen.items()},
+        mean={key: f"{average([cell.difference for cell in cells]):+z.2f} dB" for key, cells in chosen.items()},
+    )
+    return escaped(f"{Scoreboard.of(results.plan.paper, results.cells).headline} {second} {claims_sentence(claims)}")
+
+
+def paper_page(results: Results, claims: list[ClaimVerdict], template: str, folder: Path) -> Iterator[str]:
+    plan, paper = results.plan, results.plan.paper
+    yield f"# {escaped(paper.label)}: what reproduces"
+    yield f"*{escaped(paper.title)}*. {escaped(paper.citation)}."
+    yield finding(results, claims, template)
+    yield (
+        f"[The manual](../../docs/papers/{folder.name}.md) has the method, the departures and the explanations. "
+        "[comparison.csv](comparison.csv) has every cell, and [the index](../README.md) has the other papers."
+    )
+    board = Scoreboard.of(paper, results.cells).sheet()
+    yield from ("## Scoreboard", markdown_block(board.blocks[0]), escaped(" ".join(board.remarks)))
+    yield from _claims(claims)
+    yield "## The tables beside print"
+    yield (
+        "These are PSNRs in dB. The means and counts are those of the judged cells. In a table of images, each cell "
+        "has our value and then the printed one: ▲ is better than print, ▼ is worse, ? marks an erratum, and "
+        "° marks a calibration image."
+    )
+    for table in (table for table in plan.tables if not table.lists_parameters):
+        yield from _beside_print(table, results.cells_of(table))
+        yield from _plot(folder, f"table{table.number}_comparison", f"{table.title}, against the printed values")
+    found = discrepancies(plan, results.cells)
+    rows = [[it.method, ", ".join(it.tables), *map(str, it.counts.values()), it.reason] for it in found]
+    yield "## Why cells differ"
+    yield _table(["Method", "Where", "Better", "Worse", "Reason"], rows, stub=5)
+    yield "These counts are of all metrics, and include the calibration images."
+    plots = [figure for figure in plan.figures if not figure.spec.shows_images]
+    yield from ["## The paper's plots, drawn from our scores"] * bool(plots)
+    for figure in plots:
+        yield f"**{escaped(figure.title)}.** {escaped(figure.spec.caption)}"
+        yield from _plot(folder, f"figure{figure.number}", figure.title)
+
+
+def _claims(claims: list[ClaimVerdict]) -> Iterator[str]:
+    yield "## Claims"
+    signs = {HOLDS: "✓", FAILS: "✗", UNDECIDED: "?"}
+    for says, where in dict.fromkeys((claim.says, claim.where) for claim in claims):
+        yield f"**{escaped(says)}** ({escaped(where)})"
+        yield "\n".join(
+            f"- {signs.get(it.verdict, GAP)} **{it.verdict.capitalize()}**, judged on {escaped(it.variant)}. "
+            f"{escaped(it.evidence)}"
+            for it in claims
+            if it.says == says
+        )
+    yield (
+        "A lead is clear if its paired 95% interval excludes zero, and on one image if it exceeds what another draw "
+        "of noise could change. [The details](tables/claims.md) give each setting."
+    )
+
+
+def _beside_print(table: Experiment, cells: list[Cell]) -> Iterator[str]:
+    """Each method's agreement with print, and then the images, for the variants that stand for printed columns."""
+    cells = [cell for cell in cells if cell.metric.name == "psnr" and cell.printed]
+    yield f"### {escaped(table.title)}. {escaped(table.spec.caption)}"
+    rows = []
+    for line in grouped((cell for cell in cells if cell.is_judged), lambda cell: (cell.grid, cell.column)):
+        column, differences = line[0].column, [cell.difference for cell in line]
+        means = [number(average([getattr(cell, side) for cell in line]), 2) for side in ("value", "published")]
+        sizes = [number(it, 2, signed=True) for it in (average(differences), max(differences, key=abs))]
+        name = column.label + ", a variant" * (not column.primary)
+        rows.append([line[0].grid.dataset.label, name, column.basis, _within(line), *means, *sizes])
+    yield _table(
+        ["Images", "Method", "Basis", "Within 0.3 dB", "Our mean", "Printed mean", "Difference", "Largest"],
+        rows,
+        stub=3,
+    )
+    blocks = grouped((cell for cell in cells if cell.column.primary), lambda cell: cell.grid)
+    lines = [grouped(block, lambda cell: (cell.condition, cell.image)) for block in blocks]
+    unfolded = " open" * (sum(map(len, lines)) <= _MOST_ROWS_UNFOLDED)
+    yield f"<details{unfolded}><summary>Image by image</summary>"
+    for block, found in zip(blocks, lines, strict=True):
+        columns = list(dict.fromkeys(cell.column for cell in block))
+        rows = []
+        for line in found:
+            texts = {cell.column: _pair(cell) for cell in line}
+            rows.append([condition_label(line[0].condition), line[0].image, *(texts.get(it, GAP) for it in columns)])
+        yield _table(["Condition", block[0].grid.dataset.label, *(it.label for it in columns)], rows, stub=2)
+    yield "</details>"
+    yield f"[The full comparison](tables/table{table.number}_comparison.md) has every variant, metric and erratum."
+
+
+def _pair(cell: Cell) -> str:
+    return f"{number(cell.value, 2)}{'°' * cell.calibration}/{number(cell.published, 2)}{_SIGNS.get(cell.verdict, '')}"
+
+
+def _within(cells: list[Cell]) -> str:
+    return f"{sum(cell.verdict == 'matches' for cell in cells)} of {len(cells)}"
+
+
+def _plot(folder: Path, name: str, description: str) -> list[str]:
+    """The record keeps only the figures that show no test picture."""
+    return [f"![{escaped(description)}](figures/{name}.png)"] * (folder / "figures" / f"{name}.png").is_file()
+
+
+def _table(headings: Sequence[str], rows: Sequence[Sequence[str]], *, stub: int) -> str:
+    return markdown_block(Block("", [[*map(Text, headings)]], [[[Text(text)] for text in row] for row in rows], stub))
+
+
+def _page(parts: Iterator[str]) -> str:
+    return "\n\n".join([_GENERATED, *parts]) + "\n"
 
 
 def write_pages(root: Path) -> None:
-    for page in (root / name for name in PAGES):
-        page.write_text(regenerated(page.read_text("utf-8"), root / "results"), "utf-8", newline="\n")
+    for path, text in pages(root).items():
+        path.write_text(text, "utf-8", newline="\n")
 
 
 if __name__ == "__main__":

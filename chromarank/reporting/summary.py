@@ -2,14 +2,16 @@
 
 from collections import Counter
 
+from chromarank.reporting.claims.verdicts import claims_sentence
 from chromarank.reporting.output import Written
+from chromarank.reporting.tables.cells import MIXED_TIMES
+from chromarank.reporting.tables.scoreboard import Scoreboard
 from chromarank.reporting.tables.terminal import show
-from chromarank.reproduce.comparison import JUDGED
 from chromarank.reproduce.results import Results
 from chromarank.runtime.console import messages, output
 
 _MOST_REASONS = 12
-_PARTIAL = ("On centre crops", "A partial run")  # the remarks without which a mean would mislead
+_PARTIAL = ("On centre crops", "A partial run", MIXED_TIMES)  # the remarks without which a mean would mislead
 
 
 def summarise(results: Results, written: Written) -> None:
@@ -19,16 +21,10 @@ def summarise(results: Results, written: Written) -> None:
     _list_gaps(results)
     for fault in written.faults:
         messages.print(f"Failed: {fault}", style="red")
-    verdicts = (
-        [] if request.shard else [cell.verdict for cell in results.cells if cell.counts and cell.verdict in JUDGED]
-    )
-    if verdicts:
-        counts = ", ".join(f"{verdict} {verdicts.count(verdict)}" for verdict in JUDGED)
-        output.print(f"Of {len(verdicts)} judged cells, errata and calibration images aside: {counts}.")
-    if found := Counter(claim.verdict for claim in written.claims):
-        output.print(
-            f"Of {found.total()} claims: {', '.join(f'{verdict} {count}' for verdict, count in found.items())}."
-        )
+    if not request.shard and (scoreboard := Scoreboard.of(results.plan.paper, results.cells)).groups:
+        show(scoreboard.sheet())
+    if written.claims:
+        output.print(claims_sentence(written.claims))
     partial = [line for sheet in written.summaries for line in sheet.remarks if line.startswith(_PARTIAL)]
     for notice in dict.fromkeys([*partial, *results.notices]):
         output.print(notice, style="yellow")

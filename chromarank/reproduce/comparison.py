@@ -2,9 +2,12 @@
 
 import itertools
 import math
-from dataclasses import dataclass, fields, replace
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from chromarank.catalogue.metrics import SECONDS, Metric
@@ -17,40 +20,74 @@ from chromarank.reproduce.store.entries import STALE
 
 DIFFERING = ("better", "worse")
 JUDGED = ("matches", *DIFFERING)
-COLUMNS = [*KEY, "value", "published", "difference", "verdict"]  # of comparison.csv
-
-_PLACE = ["image", "condition", "method", "metric"]
-_LINE = _PLACE[1:]  # the cells that an average is taken over
+COLUMNS = [*KEY, "value", "published", "difference", "verdict", "basis"]  # of comparison.csv
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Cell:
     """One row of the comparison, as a table's layout reads it."""
 
-    grid: str
+    grid: Grid
     table: str
-    dataset: str
     image: str  # or `Average`
     condition: str
     column: Column
     metric: Metric
-    value: float  # the mean over the draws
-    margin: float
+    draws: tuple[float, ...]  # one for each seed, and NaN where there is no value
     gap: str  # why there is no value
     printed: Printed | None
-    difference: float
-    verdict: str
-    reason: str  # why it is better or worse than print, if that is known
     selected: bool  # the filters and the profile left it in
     calibration: bool  # the method's parameters were chosen on this image
     comparable: bool  # false for crops, stand-ins, altered images, changed parameters, stale scores and times
     stale: bool
     failed: bool
-    stands_alone: bool  # a mean of a table that prints nothing but means
+    machines: tuple[str, ...]  # where a time was taken, if the table's times are not all of one run
+    stands_alone: bool = False  # a mean of a table that prints nothing but means
+    parts: tuple["Cell", ...] = ()  # the cells that an average is taken over
+
+    @property
+    def dataset(self) -> str:
+        return self.grid.dataset.name
 
     @property
     def key(self) -> Key:
         return self.table, self.dataset, self.image, self.condition, self.column.name, self.metric.name
+
+    @cached_property
+    def value(self) -> float:
+        return average(self.draws)
+
+    @property
+    def margin(self) -> float:
+        return margin(self.draws)
+
+    @property
+    def published(self) -> float:
+        return self.printed.value if self.printed else math.nan
+
+    @property
+    def difference(self) -> float:
+        return self.value - self.published if self.comparable else math.nan
+
+    @cached_property
+    def verdict(self) -> str:
+        if not (self.printed and self.comparable):
+            return ""
+        if self.column.method is None:
+            return "quoted"
+        if math.isnan(self.value):
+            return "not_run"
+        if self.printed.suspect:
+            return "suspect"
+        if abs(self.difference) <= self.metric.allowance(self.published) + 1e-12:
+            return "matches"
+        return "better" if (self.difference > 0) == self.metric.higher_is_better else "worse"
+
+    @property
+    def reason(self) -> str:
+        """Why it is better or worse than print, if that is known. Reasons name our columns, and errata the printed."""
+        reasons = self.grid.spec.reasons if self.verdict in DIFFERING else []
+        return next((each.note for each in reasons if each.applies(self.key)), "")
 
     @property
     def is_entry(self) -> bool:
@@ -58,163 +95,121 @@ class Cell:
         return self.image != AVERAGE or self.stands_alone
 
     @property
-    def counts(self) -> bool:
-        """Whether it belongs in the share of matching cells, once it is judged."""
-        return bool(self.printed) and self.column.primary and not self.calibration and self.is_entry
+    def is_judged(self) -> bool:
+        """Whether it tests the reproduction, which averages, errata and calibration images do not."""
+        return self.verdict in JUDGED and self.is_entry and not self.calibration
 
 
 def compare(plan: Plan, scores: pd.DataFrame, altered: set[tuple[str, str]]) -> pd.DataFrame:
     """All cells of the tables. Of crops and stand-ins, which are not the paper's, only those that were selected."""
-    parts = [
-        _of_grid(plan, table.number, grid, scores[scores["grid"] == grid.name], altered)
-        for table in plan.tables
-        for grid in (() if table.lists_parameters else table.grids)
-    ]
-    names = list(dict.fromkeys([*COLUMNS, "definition", *(field.name for field in fields(Cell))]))
-    return pd.concat(parts, ignore_index=True)[names] if parts else pd.DataFrame(columns=names)
+    cells: list[Cell] = []
+    for table in (table for table in plan.tables if not table.lists_parameters):
+        own = scores[scores["grid"].isin([grid.name for grid in table.grids])]
+        one_run = is_one_run(own)
+        for grid in table.grids:
+            cells += _of_grid(plan, table.number, grid, own[own["grid"] == grid.name], altered, one_run)
+    rows = [(*it.key, it.value, it.published, it.difference, it.verdict, it.column.basis, it) for it in cells]
+    return pd.DataFrame(rows, columns=[*COLUMNS, "cell"])
 
 
 def cells_of(comparison: pd.DataFrame) -> list[Cell]:
-    rows = comparison.assign(metric=comparison["definition"])[[field.name for field in fields(Cell)]]
-    return list(itertools.starmap(Cell, rows.itertuples(index=False)))
+    return list(comparison["cell"])
+
+
+def is_one_run(scores: pd.DataFrame) -> bool:
+    """Whether the times among these scores may be divided or ranked."""
+    runs = set(scores.loc[(scores["metric"] == SECONDS.name) & scores["value"].notna(), "run"].fillna(""))
+    return len(runs) <= 1 and "" not in runs
+
+
+def machine_of(time: Any) -> str:
+    """Where a row of `seconds` was timed, as in `AMD EPYC (2 threads)`."""
+    machine = time.machine if isinstance(time.machine, str) and time.machine else "an unknown machine"
+    return machine if pd.isna(time.threads) else f"{machine} ({time.threads} thread{'s' * (int(time.threads) > 1)})"
 
 
 def shown_metrics(plan: Plan, grid: Grid) -> list[Metric]:
-    """The metrics that the paper prints, and if none of them is collected, those that are."""
-    collected = {metric.name: metric for metric in (*grid.metrics, SECONDS)}
+    """The metrics that the paper prints, and those that the user asks for. If neither is collected, those that are."""
+    request, collected = plan.request, {metric.name: metric for metric in (*grid.metrics, SECONDS)}
     metrics = [collected.get(name) or plan.metric(name) for name in grid.spec.metrics]
-    if not any(name in collected for name in grid.spec.metrics):
+    if request.overrode("metrics") or not any(name in collected for name in grid.spec.metrics):
         metrics += grid.metrics
+    metrics += [it for it in collected.values() if it.name == request.objective and request.overrode("objective")]
     return list(dict.fromkeys([*metrics, SECONDS] if grid.spec.timed else metrics))
 
 
-def _of_grid(plan: Plan, table: str, grid: Grid, scores: pd.DataFrame, altered: set[tuple[str, str]]) -> pd.DataFrame:
-    genuine = not (plan.stand_ins or grid.is_cropped)
-    cells = _with_scores(_layout(plan, grid, grid.whole if genuine else grid, altered), scores, grid.seeds)
-    cells["comparable"] &= genuine & ~cells["stale"]
-    cells["printed"] = np.array(_printed(plan, table, grid, cells), object)
-    if grid.spec.average != "none" and len(cells):
-        averages = _averages(cells, grid, whole=not plan.stand_ins)
-        doubted = map(_doubted, _printed(plan, table, grid, averages), averages["printed"])
-        averages["printed"] = np.array([*doubted], object)
-        cells = pd.concat([cells, averages]).sort_values("line", kind="stable")
-    images = {key[2] for key in plan.published if key[:2] == (table, grid.dataset.name)}
-    cells["stands_alone"] = (images == {AVERAGE}) & (cells["image"] == AVERAGE)
-    if images == {AVERAGE}:
-        cells = cells[cells["stands_alone"] | np.array([column.method is not None for column in cells["column"]], bool)]
-    if grid.spec.timed:  # such a table prints only the average time
-        cells = cells[(cells["metric"] != SECONDS.name) | (cells["image"] == AVERAGE)]
-    draws = cells[list(grid.seeds)].to_numpy(float)
-    cells = cells.assign(value=[*map(average, draws)], margin=[*map(margin, draws)])
-    cells = _judged(cells.drop(columns=list(grid.seeds))).assign(grid=grid.name, table=table, dataset=grid.dataset.name)
-    return cells.assign(reason=_reasons(grid, cells))
+def printed_value(plan: Plan, grid: Grid, key: Key) -> Printed | None:
+    """A published value, with the notes of its table's errata."""
+    errata = (each.note for each in grid.spec.errata if each.applies(key))
+    return (printed := plan.published.get(key)) and replace(printed, notes=(*printed.notes, *errata))
 
 
-def _layout(plan: Plan, grid: Grid, span: Grid, altered: set[tuple[str, str]]) -> pd.DataFrame:
-    """A row for each cell, with all that is known of it before anything has run."""
-    dataset, chosen = grid.dataset.name, {column.name for column in grid.columns}
-    lines = itertools.product(span.conditions, span.columns, shown_metrics(plan, grid))
-    rows = [
-        (
-            *(line, image, condition, column.name, metric.name, column, metric),
-            image in grid.images
-            and condition in grid.conditions
-            and column.name in chosen
-            and metric in (*grid.metrics, SECONDS),
-            column.calibrated_on(dataset, image, condition),
-            not column.changed and metric != SECONDS and (dataset, image) not in altered,
+def averaged(cells: list[Cell], due: int) -> Cell:
+    """The average of one method's cells under one condition and metric. It needs `due` images to have a value."""
+    first = cells[0]
+    complete = sum(not math.isnan(cell.value) for cell in cells) == due
+    rule = "pooled" if (first.grid.spec.average, first.metric.name) == ("pooled", "psnr") else "mean"
+    draws = zip(*(cell.draws for cell in cells), strict=True)
+    return replace(
+        first,
+        image=AVERAGE,
+        draws=tuple(average(each, rule) if complete else math.nan for each in draws),
+        gap="" if complete else f"an average needs all images ({due}) to have one",
+        printed=None,
+        selected=any(cell.selected for cell in cells),
+        calibration=False,
+        comparable=all(cell.comparable for cell in cells),
+        stale=any(cell.stale for cell in cells),
+        failed=False,
+        machines=tuple(dict.fromkeys(machine for cell in cells for machine in cell.machines)),
+        parts=tuple(cells),
+    )
+
+
+def _of_grid(
+    plan: Plan, table: str, grid: Grid, scores: pd.DataFrame, altered: set[tuple[str, str]], one_run: bool
+) -> Iterator[Cell]:
+    dataset, genuine = grid.dataset.name, not (plan.stand_ins or grid.is_cropped)
+    span, chosen = grid.whole if genuine else grid, {column.name for column in grid.columns}
+    only_means = {key[2] for key in plan.published if key[:2] == (table, dataset)} == {AVERAGE}
+    found: dict[tuple[Any, ...], dict[Any, Any]] = defaultdict(dict)
+    for row in scores.itertuples():
+        found[row.image, row.condition, row.method, row.metric][row.seed] = row
+
+    def entry(image: str, condition: str, column: Column, metric: Metric) -> Cell:
+        rows = found[image, condition, column.name, metric.name]
+        stale = any(row.record == STALE for row in rows.values())
+        unrun = "not run" * bool(column.method and len(rows) < len(grid.seeds))
+        times = [row for row in rows.values() if metric == SECONDS and not one_run and not math.isnan(row.value)]
+        selected = image in grid.images and condition in grid.conditions and column.name in chosen
+        return Cell(
+            *(grid, table, image, condition, column, metric),
+            draws=tuple(rows[seed].value if seed in rows else math.nan for seed in grid.seeds),
+            gap=next((row.reason for row in rows.values() if row.reason), unrun),
+            printed=printed_value(plan, grid, (table, dataset, image, condition, column.printed, metric.name)),
+            selected=selected and metric in (*grid.metrics, SECONDS),
+            calibration=column.calibrated_on(dataset, image, condition),
+            comparable=genuine and not (column.changed or stale or metric == SECONDS or (dataset, image) in altered),
+            stale=stale,
+            failed=any(row.status == "failed" for row in rows.values()),
+            machines=tuple(dict.fromkeys(map(machine_of, times))),
         )
-        for line, (condition, column, metric) in enumerate(lines)
-        for image in span.images
-        if column.runs_on(image)
-    ]
-    flags = ["selected", "calibration", "comparable"]
-    return pd.DataFrame(rows, columns=["line", *_PLACE, "column", "definition", *flags]).astype(
-        dict.fromkeys(flags, bool)
-    )
+
+    for condition, column, metric in itertools.product(span.conditions, span.columns, shown_metrics(plan, grid)):
+        cells = [entry(image, condition, column, metric) for image in span.images if column.runs_on(image)]
+        if not ((grid.spec.timed and metric == SECONDS) or (only_means and column.method is None)):
+            yield from cells  # a timed table prints only the mean time, and a quoted mean has no images
+        if cells and grid.spec.average != "none":
+            mean = averaged(cells, len(grid.whole.images))
+            if plan.stand_ins:
+                mean = replace(mean, draws=(math.nan,), gap="stand-ins give no average of the paper's images")
+            printed = printed_value(plan, grid, (table, dataset, AVERAGE, condition, column.printed, metric.name))
+            yield replace(mean, printed=_doubted(printed, cells), stands_alone=only_means)
 
 
-def _with_scores(cells: pd.DataFrame, scores: pd.DataFrame, seeds: range) -> pd.DataFrame:
-    """Add a column for each draw, and what the draws together say of gaps."""
-    places = pd.MultiIndex.from_frame(cells[_PLACE])
-    scores = scores.drop_duplicates([*_PLACE, "seed"], keep="last")
-    draws = scores.pivot(index=_PLACE, columns="seed", values="value").reindex(index=places, columns=seeds)
-    flagged = scores.assign(
-        reason=scores["reason"].replace("", None), failed=scores["status"] == "failed", stale=scores["record"] == STALE
-    )
-    facts = flagged.groupby(_PLACE).agg(
-        reason=("reason", "first"), count=("seed", "size"), failed=("failed", "any"), stale=("stale", "any")
-    )
-    facts = facts.reindex(places).reset_index(drop=True)
-    gap = facts["reason"].astype(object).fillna(pd.Series(np.where(facts["count"] == len(seeds), "", "not run")))
-    return pd.concat([cells, draws.reset_index(drop=True)], axis=1).assign(
-        gap=gap.where(np.array([column.method is not None for column in cells["column"]], bool), ""),
-        failed=facts["failed"].eq(True),
-        stale=facts["stale"].eq(True),
-    )
-
-
-def _averages(cells: pd.DataFrame, grid: Grid, *, whole: bool) -> pd.DataFrame:
-    """One for each line. Its `printed` is a suspect value among the line's, if there is one."""
-    due, seeds = len(grid.whole.images), list(grid.seeds)
-    suspect = np.array([printed if printed and printed.suspect else None for printed in cells["printed"]], object)
-    lines = cells.assign(printed=suspect, valued=cells[seeds].notna().all(axis=1)).groupby("line")
-    rules = dict.fromkeys([*_LINE, "column", "definition", "printed"], "first")
-    averages = lines.agg(rules | {"selected": "any", "comparable": "all", "stale": "any", "valued": "sum"})
-    complete = (averages["valued"] == due) & whole
-    draws = lines[seeds].agg(average)
-    if grid.spec.average == "pooled":
-        draws = draws.where(averages["metric"] != "psnr", lines[seeds].agg(average, "pooled"), axis=0)
-    return (
-        pd.concat([averages, draws.where(complete, axis=0)], axis=1)
-        .reset_index()
-        .assign(
-            image=AVERAGE,
-            gap=np.where(complete, "", f"an average needs all images ({due}) to have one"),
-            calibration=False,
-            failed=False,
-        )
-    )
-
-
-def _printed(plan: Plan, table: str, grid: Grid, cells: pd.DataFrame) -> list[Printed | None]:
-    """Each cell's published value, with the notes of the table's errata."""
-    found = []
-    for image, condition, column, metric in cells[["image", "condition", "column", "metric"]].itertuples(index=False):
-        key = table, grid.dataset.name, image, condition, column.printed, metric
-        errata = [it.note for it in grid.spec.errata if it.applies(key)]
-        printed = plan.published.get(key)
-        found.append(printed and replace(printed, notes=(*printed.notes, *errata)))
-    return found
-
-
-def _reasons(grid: Grid, cells: pd.DataFrame) -> list[str]:
-    """The first of the table's that applies. These name our columns, where errata name the printed ones."""
-    return [
-        next((it.note for it in grid.spec.reasons if verdict in DIFFERING and it.applies(tuple(key))), "")
-        for *key, verdict in cells[[*KEY, "verdict"]].itertuples(index=False)
-    ]
-
-
-def _doubted(printed: Printed | None, among: object) -> Printed | None:
+def _doubted(printed: Printed | None, cells: list[Cell]) -> Printed | None:
     """An average over a suspect cell is suspect too."""
-    if printed is None or printed.suspect or not isinstance(among, Printed):
+    notes = (note for cell in cells if cell.printed for note in cell.printed.notes if Printed("", (note,)).suspect)
+    if printed is None or printed.suspect or (note := next(notes, None)) is None:
         return printed
-    tag = next(note.partition(":")[0] for note in among.notes if Printed("", (note,)).suspect)
-    return replace(printed, notes=(*printed.notes, f"{tag}: this average includes a suspect cell"))
-
-
-def _judged(cells: pd.DataFrame) -> pd.DataFrame:
-    metrics = cells["definition"]
-    published = np.array([each.value if each else math.nan for each in cells["printed"]], float)
-    difference = np.where(cells["comparable"], cells["value"] - published, math.nan)
-    verdicts = {
-        "": np.isnan(published) | ~cells["comparable"],
-        "quoted": [column.method is None for column in cells["column"]],
-        "not_run": cells["value"].isna(),
-        "suspect": [bool(each and each.suspect) for each in cells["printed"]],
-        "matches": np.abs(difference) <= np.array([*map(Metric.allowance, metrics, published)]) + 1e-12,
-        "better": (difference > 0) == np.array([metric.higher_is_better for metric in metrics]),
-    }
-    verdict = np.select([np.array(each, bool) for each in verdicts.values()], list(verdicts), "worse")
-    return cells.assign(published=published, difference=difference, verdict=verdict)
+    return replace(printed, notes=(*printed.notes, f"{note.partition(':')[0]}: this average includes a suspect cell"))

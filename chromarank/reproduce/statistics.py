@@ -35,6 +35,26 @@ def margin(values: Sequence[float] | Array) -> float:
     return float(stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2) * np.std(values, ddof=1) / len(values) ** 0.5)
 
 
+def wilcoxon(first: Sequence[float], second: Sequence[float]) -> float:
+    """The two-sided p of Wilcoxon's signed-rank test. Equal pairs are dropped, and 1 is returned if all are equal."""
+    import scipy.stats  # it is slow to import
+
+    differences = _differences(first, second)
+    return float(scipy.stats.wilcoxon(differences).pvalue) if any(differences) else 1.0
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """The p of each test of one family, with Holm's correction for their number."""
+    ascending = np.sort(p_values)
+    corrected = np.maximum.accumulate(ascending * np.arange(len(ascending), 0, -1)).clip(max=1)
+    return [float(corrected[np.searchsorted(ascending, p)]) for p in p_values]
+
+
+def _differences(first: Sequence[float], second: Sequence[float]) -> list[float]:
+    """Two infinite scores are equal."""
+    return [0.0 if a == b else a - b for a, b in zip(first, second, strict=True)]
+
+
 @dataclass(frozen=True)
 class Lead:
     """The mean of paired differences, and its interval."""
@@ -45,7 +65,7 @@ class Lead:
 
     @classmethod
     def of(cls, first: Sequence[float], second: Sequence[float]) -> "Lead":
-        differences = [0.0 if a == b else a - b for a, b in zip(first, second, strict=True)]
+        differences = _differences(first, second)
         return cls(average(differences), margin(differences), len(differences))
 
     @property

@@ -15,7 +15,7 @@ about:
     message: few impulses stand out in this image, so the result can lose more detail than noise. tvlt and wtstp spare the detail.
   sources:
     code: [growth, tolerance, iterations]
-    project: [lambda_factor]
+    fitted: [lambda_factor]
   departures:
     - lambda is 1 / sqrt(longer side), which is what reproduces the TVLT paper's table. The authors' code takes the number of rows, and does better on wide images.
   limits: {lambda_factor: [1.0e-6, null], growth: [1, 10]}

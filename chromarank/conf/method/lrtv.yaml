@@ -15,7 +15,7 @@ about:
   citation: L. Ma, L. Xu, T. Zeng, "Low Rank Prior and Total Variation Regularization for Image Deblurring", Journal of Scientific Computing, 2017
   degradations: [blur]
   channels: each
-  note: a reconstruction with fitted parameters, not the authors' algorithm
+  note: a reconstruction with calibrated parameters, and not the authors' algorithm
   limits: {beta: [1.0e-6, null], rho: [1.0e-6, null]}
   sources:
     calibrated: [alpha, level]

@@ -11,7 +11,8 @@ about:
   degradations: [salt_pepper, mixed]
   sources:
     paper: [alpha, lambda_factor, gamma]
-    calibrated: [mu, isotropic]
+    calibrated: []
+    fitted: [mu, isotropic]
   departures:
     - The total variation is isotropic, and has twice the printed weight. The paper defines an anisotropic one, but this reading gives its scores. It was chosen for that, on images 1 and 5.
     - The paper has one image size. At others, mu and gamma keep their ratio to lambda.

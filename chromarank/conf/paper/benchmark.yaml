@@ -63,11 +63,11 @@ tables:
     metrics: [psnr, ssim]
     parts: [{dataset: cc}, {dataset: polyu}]
     methods:
-      - {name: cbm3d, sigma_factor: 5, note: "Given five times the estimate, its best factor on cc10."}
-      - {name: mcwnnm, sigma_factor: 2, note: &twice "Given twice the estimate, its best factor on cc10."}
-      - {name: mcwsnm, sigma_factor: 2, note: *twice}
+      - {name: cbm3d, sigma_factor: 5, source: calibrated, note: "Given five times the estimate, its best factor on cc10."}
+      - {name: mcwnnm, sigma_factor: 2, source: calibrated, note: &twice "Given twice the estimate, its best factor on cc10."}
+      - {name: mcwsnm, sigma_factor: 2, source: calibrated, note: *twice}
       - prism
-      - {name: ffdnet, sigma_factor: 2, note: *twice}
+      - {name: ffdnet, sigma_factor: 2, source: calibrated, note: *twice}
       - {name: cbm3d_best, label: CBM3D (best level), <<: *untrained}
       - {name: twsc, label: TWSC, <<: *untrained}
       - {name: nlh, label: NLH, <<: *untrained}

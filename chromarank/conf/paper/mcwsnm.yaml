@@ -10,6 +10,8 @@ bibtex: |
     year = {2020}
   }
 method: mcwsnm_released
+readings:
+  mcwsnm_released: which is the authors' code
 published: mcwsnm.csv
 
 tables:
@@ -34,11 +36,12 @@ tables:
         degradation: *chen
         sigma: 5
         scoring: uint8
+        source: fitted
         note: &network Given a fixed sigma of 5 and rounded to 8 bits, which is what reproduces the printed column.
-      - &ffdnet {name: ffdnet, degradation: *chen, sigma: 5, scoring: uint8, note: *network}
+      - &ffdnet {name: ffdnet, degradation: *chen, sigma: 5, scoring: uint8, source: fitted, note: *network}
       - &ircnn {name: ircnn, degradation: *chen, quoted_until_run: true}
       - &mcwsnm {name: mcwsnm_released, printed: mcwsnm, degradation: *chen, sigma_factor: 4, note: *factor}
-      - {name: mcwsnm, degradation: *chen, sigma_factor: 8, note: "Given eight times Chen's estimate, a factor calibrated on three other crops."}
+      - {name: mcwsnm, degradation: *chen, sigma_factor: 8, source: calibrated, note: "Given eight times Chen's estimate, a factor calibrated on three other crops."}
     reasons:
       - where: {method: mcwnnm_released}
         note: Print was made under two conditions. With one round in place of the code's two, crops 1, 2, 3, 5, 8 and 10 agree to 0.01 dB, as the other four do here.
@@ -126,8 +129,18 @@ claims:
     figures: [1]
     against: [wsnm]
     doubt: The paper does not say what level WSNM was given, and here it knows each channel's.
-  - {says: MCWSNM outperforms its rivals on most of the Kodak images., section: "3.1", rule: wins, figures: [4], share: 0.51}
-  - {says: MCWSNM has the highest PSNR on most of the real photographs., section: "3.2", rule: wins, tables: [1], share: 0.51}
+  - says: MCWSNM outperforms its rivals on most of the Kodak images.
+    section: "3.1"
+    rule: wins
+    figures: [4]
+    share: 0.51
+    note: DnCNN and FFDNet are given the root mean square of the three levels. The paper does not say what it gave them.
+  - says: MCWSNM has the highest PSNR on most of the real photographs.
+    section: "3.2"
+    rule: wins
+    tables: [1]
+    share: 0.51
+    note: The code has no settings for real noise, so the level that it is given here is that of MCWNNM's code.
   - says: At low and medium noise, p = 1 is best.
     section: "3.3"
     rule: best_at

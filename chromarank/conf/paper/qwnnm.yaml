@@ -12,6 +12,9 @@ bibtex: |
     year = {2022}
   }
 method: qwnnm_released
+readings:
+  qwnnm_released: which computes a real SVD, as the authors' code does
+  qwnnm: which computes the quaternion SVD that the paper describes, with the code's other settings
 published: qwnnm.csv
 
 tables:
@@ -172,8 +175,16 @@ claims:
     section: "4.2"
     rule: wins
     tables: [2, 3, 4]
-    share: 0.51  # and not every image, as the paper's own tables show it behind on some
-  - {says: QWNNM has the smallest colour error., section: "4.2", rule: leads, figures: [15], metrics: [scielab]}
+    share: 0.51
+    note: >-
+      This is read as the best PSNR on most images, since the paper's own tables show it behind on some.
+      Our MSWNNM is mostly weaker than the printed one, which favours the claim.
+  - says: QWNNM has the smallest colour error.
+    section: "4.2"
+    rule: leads
+    tables: [2, 3, 4]
+    metrics: [scielab]
+    note: The paper shows histograms of the S-CIELAB error in Figure 15. The mean error stands for them here.
 
 departures:
   - The paper shows only a magnified part of the images of Set27. Here each is shown whole, with an inset.

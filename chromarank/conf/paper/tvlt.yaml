@@ -10,6 +10,10 @@ bibtex: |
     year = {2018}
   }
 method: tvlt_isotropic
+readings:
+  tvlt_isotropic: whose total variation is isotropic and has twice the printed weight
+  tvlt: which is the paper's model with a calibrated α
+  tvlt_printed: which is the paper's model with its printed weights, and runs on two images
 published: tvlt.csv
 variants: {psnr: psnr_channel_mean, ssim: ssim_channel_mean, fsim: fsim_channel_mean, ergas: ergas_msiqa}
 
@@ -78,21 +82,23 @@ figures:
     quick: *larger
 
 claims:
-  - says: TVLT is best in all four metrics on almost all of the eight images.
+  - says: On almost all of the eight images, TVLT has the best PSNR, SSIM, FSIM and ERGAS.
     section: III-A
     rule: wins
     tables: [1]
     metrics: [psnr, ssim, fsim, ergas]
     share: 0.85
-  - says: TVLT is best on almost all of sixty Berkeley images.
+    note: &almost Each metric of each image counts as a case, and "almost all" is read as 85%.
+  - says: On almost all of sixty Berkeley images, TVLT has the best PSNR, SSIM, FSIM and ERGAS.
     section: III-A
     rule: wins
     figures: [3]
     metrics: [psnr, ssim, fsim, ergas]
     share: 0.85
-    doubt: The paper does not name its sixty images, so these are our choice, as is the 85% that stands for "almost all".
+    note: *almost
+    doubt: The paper does not name its sixty images, so these are another sixty.
 
 departures:
   - The paper does not name the images of Figures 1 and 2. Those of Table I are shown.
-  - The paper drew Figure 3's sixty images at random and gives no density. These are another sixty, at both densities.
+  - The paper drew Figure 3's sixty images at random and does not say which of its two densities the figure shows. These are another sixty, at both densities.
   - Figure 4 has the colour version of BM3D. The paper does not say which it ran.

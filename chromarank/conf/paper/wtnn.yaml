@@ -12,6 +12,7 @@ bibtex: |
     doi = {10.1109/ACCESS.2019.2926507}
   }
 method: wtnn
+proposed: [wtnn_exact, pnp_wtnn]
 published: wtnn.csv
 
 tables:
@@ -102,16 +103,27 @@ figures:
     methods: [degraded, *cbm3d, *wtnn, pnp_cbm3d, pnp_wtnn]
 
 claims:
-  - {says: WTNN outperforms CBM3D on the test images., section: V-A, rule: leads, tables: [2]}
-  - says: The inexact solution takes almost a fifth of the exact one's time, at about the same quality.
+  - says: WTNN outperforms CBM3D on the test images.
+    section: V-A
+    rule: leads
+    tables: [2]
+    note: This is read as a lead on average, since the paper's own table has CBM3D ahead on some images.
+  - says: The inexact solution is almost five times as fast as the exact one, at about the same quality.
     section: V-B
     rule: faster
     tables: [3]
     against: [wtnn_exact]
-    times: 4  # the paper's own ratio is 4.6
+    times: 4
     within: 0.1
-  - says: Inpainting around WTNN scores better than inpainting around CBM3D.
+    note: The paper's own ratio is 4.6. The exact solution has a calibrated c, as it loses 1 dB with the printed one.
+  - &inpainting
+    says: Inpainting around WTNN scores better than inpainting around CBM3D.
     section: V-C
     rule: leads
     tables: [5]
     method: pnp_wtnn_strong
+    note: Both denoisers have the level that meets print on Airplane.
+  - <<: *inpainting
+    method: pnp_wtnn
+    against: [pnp_cbm3d]
+    note: Each denoiser has the level at which it scores best on Airplane.

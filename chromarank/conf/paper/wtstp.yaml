@@ -13,6 +13,8 @@ bibtex: |
     doi = {10.1109/ACCESS.2018.2890561}
   }
 method: wtstp
+readings:
+  wtstp: whose unstated settings are calibrated
 published: wtstp.csv
 
 tables:
@@ -111,8 +113,9 @@ claims:
     by: 0.15
     per: rival
     share: 0.51
+    note: Each rival counts alone at each level, since the paper's own table bears out no stricter reading.
     doubt: No code was released, and the six settings that the paper leaves out are ours.
-  - says: On colour images, WTSTP outperforms the other two methods.
+  - says: On colour images, WTSTP outperforms BM3D, WTNN and WSNM.
     section: IV-B
     rule: leads
     tables: [2]

@@ -1,7 +1,8 @@
 """The rules by which a claim is judged. Each counts the cases for and against it, and says so in one sentence."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -21,61 +22,78 @@ _MOST_NAMED = 5
 
 
 def wins(settings: list[Setting], *, share: Share = 1) -> Judgement:
-    """The method beats every rival that ran in `share` of the cases. A case is one image, condition and metric."""
-    cases, absent = [], set()
+    """The method beats every rival in `share` of the cases. A case is one image, condition and metric."""
+    if sum(len(setting.images) for setting in settings) == 1:
+        return leads(settings)
+    cases, ahead = [], 0
     others: dict[tuple[Case, str], list[str]] = {}  # the images that are not won, by their setting
     for setting in settings:
         for image in setting.images:
-            leads = {rival: _lead_on(setting, rival, image) for rival in setting.rivals}
-            cases.append(case := _worst([_case(lead) for lead in leads.values() if lead]))
-            absent |= {rival.label for rival, lead in leads.items() if not lead and case != Case.OPEN}
+            contests = [_contest(setting, rival, [image]) for rival in setting.rivals]
+            cases.append(case := _worst(contests))
+            ahead += case != Case.OPEN and all(it.lead.mean > 0 for it in contests if it.lead)
             if case in (Case.AGAINST, Case.TIED):
                 others.setdefault((case, setting.title), []).append(image)
     details = [
         f"{title}: {'tied' if case == Case.TIED else 'behind'} on {_some(images)}."
         for (case, title), images in others.items()
     ]
-    return judged("Best", cases, "case", share, details, absent)
+    won = cases.count(Case.FOR)
+    measured = f"{won} clear win{'s' * (won != 1)}"
+    if {Case.UNEVEN, Case.ABSENT} & {*cases}:
+        measured = f"{ahead} win{'s' * (ahead != 1)} at face value, {won} of them clear,"
+    return judged(measured, "", cases, details, share=share, unit="cases")
 
 
 def leads(
     settings: list[Setting], *, by: float = 0, share: Share = 1, per: Literal["setting", "rival"] = "setting"
 ) -> Judgement:
     """In `share` of the settings its mean is `by` or more ahead of every rival's. `per` rival, each counts alone."""
-    cases, details, absent = [], [], set()
+    cases, details = [], []
+    counted: list[tuple[Metric, Lead, Contest]] = []  # the leads that the cases rest on
     for setting in settings:
-        found = {rival: lead for rival in setting.rivals if (lead := _mean_lead(setting, rival))}
-        each = [_case(lead, by) for lead in found.values()]
-        cases += each if each and per == "rival" else [_worst(each)]
+        contests = [_contest(setting, rival, setting.images, by) for rival in setting.rivals]
+        found = [(setting.metric, it.lead, it) for it in contests if it.lead]
+        cases += [it.case if found else Case.OPEN for it in contests] if per == "rival" else [_worst(contests)]
         if found:
-            absent |= {rival.label for rival in setting.rivals if rival not in found}
-            rival, lead = min(found.items(), key=lambda item: (_case(item[1], by), item[1].mean))
-            aside = ", a tie" * lead.is_tie
-            details.append(f"{setting.title}: a lead of {_amount(lead, setting.metric)} over {rival.label}{aside}.")
-    goal = "Ahead on average" + f" by {by:g} {settings[0].metric.unit}".rstrip() * bool(by)
-    return judged(goal, cases, "setting" if per == "setting" else "comparison", share, details, absent)
+            metric, lead, strongest = least = min(found, key=lambda each: each[1].mean)
+            details.append(f"{setting.title}: {_amount(lead, metric)} over {strongest.rival.label}.")
+            counted += found if per == "rival" else [least]
+    names = list(dict.fromkeys(it.rival.label for *_, it in counted))
+    over = names[0] if len(names) == 1 else "the strongest rival"
+    if per == "rival" and len(names) > 1:
+        unbeaten = [name for name in names if all(it.case != Case.FOR for *_, it in counted if it.rival.label == name)]
+        over = "each rival" + f" (never enough over {' or '.join(unbeaten)})" * bool(unbeaten)
+    measured = f"{span([(metric, lead.mean) for metric, lead, _ in counted], signed=True)} over {over}"
+    goal = "a clear lead" + f" of {by:g} {settings[0].metric.unit}".rstrip() * bool(by)
+    return judged(measured, goal, cases, details, share=share, unit="settings" if per == "setting" else "comparisons")
 
 
 def faster(settings: list[Setting], *, times: float, within: float) -> Judgement:
-    """It is `times` as fast as each rival or more, and its mean score is no more than `within` behind."""
-    cases, details = [], []
+    """In one run it is `times` as fast as each rival or more, and its mean score is no more than `within` behind."""
+    cases, details, ratios, measured = [], [], [], []
     for setting in settings:
         for rival in setting.rivals:
             ours, theirs = (setting.means(column, metric=SECONDS) for column in (setting.method, rival))
-            if not (ours and theirs and (lead := _mean_lead(setting, rival))):
+            if not (ours and theirs and (lead := _contest(setting, rival, setting.images).lead)):
                 cases.append(Case.OPEN)
                 continue
-            ratio = average(theirs) / average(ours)
-            cases.append(Case.FOR if ratio >= times and lead.mean >= -within else Case.AGAINST)
-            amount = _amount(lead, setting.metric)
-            details.append(f"{setting.title}: {ratio:.1f} times as fast as {rival.label}, with a lead of {amount}.")
-    goal = f"At least {times:g} times as fast and within {within:g} {settings[0].metric.unit}".rstrip()
-    return judged(goal, cases, "setting", 1, details)
+            measured.append((setting.metric, lead.mean))
+            speed, case = "the times are not of one run", Case.UNEVEN
+            if setting.one_run:
+                ratios.append(ratio := average(theirs) / average(ours))
+                speed, case = f"{ratio:.1f} times as fast", Case.FOR if ratio >= times else Case.AGAINST
+            cases.append(case if lead.mean >= -within else Case.AGAINST)
+            details.append(f"{setting.title}, against {rival.label}: {speed}, at {_amount(lead, setting.metric)}.")
+    quality, speeds = span(measured, signed=True), " to ".join(dict.fromkeys(f"{it:.1f}" for it in _ends(ratios)))
+    found = f"{speeds} times as fast, at {quality}" if ratios else f"{quality}, with times that are not of one run"
+    goal = f"{times:g} times the speed within {within:g} {settings[0].metric.unit}".rstrip()
+    return judged(found, goal, cases, details)
 
 
 def best_at(settings: list[Setting], *, parameter: str, value: float, within: float = 0) -> Judgement:
     """No other value of the parameter gives a mean that is more than `within` better."""
-    cases, details = [], []
+    cases, details, losses = [], [], []
     for setting in settings:
         if value not in setting.swept:
             raise unknown(f"value of {parameter} in a claim", value, setting.swept)
@@ -83,27 +101,27 @@ def best_at(settings: list[Setting], *, parameter: str, value: float, within: fl
             cases.append(Case.OPEN)
             continue
         best = (max if setting.metric.higher_is_better else min)(curve, key=curve.__getitem__)
-        cases.append(Case.FOR if abs(curve[best] - curve[value]) <= within else Case.AGAINST)
+        losses.append((setting.metric, loss := abs(curve[best] - curve[value])))
+        cases.append(Case.FOR if loss <= within else Case.AGAINST)
         scores = [f"{_score(curve[at], setting.metric)} at {parameter} = {as_text(at)}" for at in (best, value)]
         details.append(f"{setting.title}: the best is {', against '.join(dict.fromkeys(scores))}.")
-    goal = f"Best or within {within:g} {settings[0].metric.unit}".rstrip() + " of it" if within else "Best"
-    return judged(goal, cases, "setting", 1, details)
+    goal = f"at most {within:g} {settings[0].metric.unit}".rstrip()
+    return judged(f"{span(losses)} short of the best {parameter}", goal, cases, details)
 
 
 def insensitive(settings: list[Setting], *, parameter: str, within: float) -> Judgement:
     """Over all values of the parameter, the mean varies by no more than `within`."""
-    curves = [(setting, [*_curve(setting).values()]) for setting in settings]
-    cases = [
-        Case.OPEN if not means else Case.FOR if max(means) - min(means) <= within else Case.AGAINST
-        for _, means in curves
-    ]
-    details = [
-        f"{setting.title}: over {len(means)} values of {parameter}, "
-        f"from {_score(min(means), setting.metric)} to {_score(max(means), setting.metric)}."
-        for setting, means in curves
-        if means
-    ]
-    return judged(f"Within {within:g} {settings[0].metric.unit}".rstrip(), cases, "setting", 1, details)
+    cases, details, ranges = [], [], []
+    for setting in settings:
+        if not (means := [*_curve(setting).values()]):
+            cases.append(Case.OPEN)
+            continue
+        ranges.append((setting.metric, max(means) - min(means)))
+        cases.append(Case.FOR if max(means) - min(means) <= within else Case.AGAINST)
+        scores = span([(setting.metric, mean) for mean in means])
+        details.append(f"{setting.title}: {scores} over {len(means)} values of {parameter}.")
+    goal = f"at most {within:g} {settings[0].metric.unit}".rstrip()
+    return judged(f"{span(ranges)} between the best and the worst {parameter}", goal, cases, details)
 
 
 RULES: dict[str, Callable[..., Judgement]] = {
@@ -115,36 +133,40 @@ RULES: dict[str, Callable[..., Judgement]] = {
 }
 
 
-def _case(lead: Lead, needed: float = 0) -> Case:
-    """A lead counts once it is no tie and large enough, and against only if its whole interval falls short."""
-    if lead.mean >= needed and not lead.is_tie:
-        return Case.FOR
-    return Case.AGAINST if lead.mean + lead.margin < needed else Case.TIED
+@dataclass(frozen=True)
+class Contest:
+    """The method against one rival."""
+
+    rival: Column
+    case: Case
+    lead: Lead | None = None
 
 
-def _worst(cases: Sequence[Case]) -> Case:
-    return min(cases, default=Case.OPEN)
-
-
-def _lead_on(setting: Setting, rival: Column, image: str) -> Lead | None:
-    """Paired over the draws."""
-    return _ahead(setting.draws(setting.method, image), setting.draws(rival, image), setting.metric)
-
-
-def _mean_lead(setting: Setting, rival: Column) -> Lead | None:
+def _contest(setting: Setting, rival: Column, images: list[str], needed: float = 0) -> Contest:
     """Paired over the images, or over the draws if there is one image."""
-    if len(setting.images) == 1:
-        return _lead_on(setting, rival, setting.images[0])
-    return _ahead(setting.means(setting.method), setting.means(rival), setting.metric)
+    quoted = [setting.quoted(rival, image) for image in images]
+    ours = [setting.draws(setting.method, image) for image in images]
+    theirs = [[it.value] if it else setting.draws(rival, image) for it, image in zip(quoted, images, strict=True)]
+    if not (all(ours) and all(theirs)):
+        return Contest(rival, Case.ABSENT if all(ours) else Case.OPEN)
+    if len(images) > 1:
+        first, second = [*map(average, ours)], [*map(average, theirs)]
+    else:
+        first, second = ours[0], theirs[0] * (len(ours[0]) // len(theirs[0]))  # a quoted value serves every draw
+    metric = setting.metric
+    lead = Lead.of(first, second) if metric.higher_is_better else Lead.of(second, first)
+    if math.isnan(lead.margin):  # one pair has no interval, so it gets the metric's spread or its last printed digit
+        lead = replace(lead, margin=metric.spread or 0.5 / 10**metric.decimals)
+    if any(each and (setting.offset or each.suspect) for each in quoted):
+        return Contest(rival, Case.UNEVEN, lead)
+    if lead.mean >= needed and not lead.is_tie:
+        return Contest(rival, Case.FOR, lead)
+    return Contest(rival, Case.AGAINST if lead.mean + lead.margin < needed else Case.TIED, lead)
 
 
-def _ahead(ours: list[float], theirs: list[float], metric: Metric) -> Lead | None:
-    """One pair has no interval of its own, so it gets the metric's usual spread, or else its last printed digit."""
-    if not ours or not theirs:
-        return None
-    theirs = theirs * (len(ours) // len(theirs))  # a quoted value serves every draw
-    lead = Lead.of(ours, theirs) if metric.higher_is_better else Lead.of(theirs, ours)
-    return Lead(lead.mean, metric.spread or 0.5 / 10**metric.decimals, lead.pairs) if math.isnan(lead.margin) else lead
+def _worst(contests: list[Contest]) -> Case:
+    """A loss to one rival decides a case, and a win needs them all."""
+    return min(it.case for it in contests) if any(it.lead for it in contests) else Case.OPEN
 
 
 def _curve(setting: Setting) -> dict[object, float]:
@@ -155,6 +177,20 @@ def _curve(setting: Setting) -> dict[object, float]:
 
 def _amount(lead: Lead, metric: Metric) -> str:
     return f"{number(lead.mean, metric.decimals, signed=True)} ± {_score(lead.margin, metric)}"
+
+
+def span(values: list[tuple[Metric, float]], *, signed: bool = False) -> str:
+    """`+0.50 to +0.98 dB`, for each metric."""
+    spans = []
+    for metric in dict.fromkeys(metric for metric, _ in values):
+        ends = _ends([value for each, value in values if each == metric])
+        texts = dict.fromkeys(number(end, metric.decimals, signed=signed) for end in ends)
+        spans.append(f"{' to '.join(texts)} {metric.unit or f'of {metric.label}'}")
+    return " and ".join(spans)
+
+
+def _ends(values: list[float]) -> list[float]:
+    return [min(values), max(values)] if values else []
 
 
 def _score(value: float, metric: Metric) -> str:

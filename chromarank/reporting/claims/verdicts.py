@@ -2,6 +2,9 @@
 
 import functools
 import inspect
+import itertools
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, get_type_hints
 
@@ -9,35 +12,68 @@ from pydantic import create_model
 
 from chromarank.catalogue.declarations import Declaration, Parameters, parse
 from chromarank.errors import InputError, unknown
-from chromarank.reporting.claims.judgement import FAILS, UNDECIDED, UNTESTED
-from chromarank.reporting.claims.rules import RULES
-from chromarank.reporting.claims.settings import Setting, settings_of
+from chromarank.reporting.claims.judgement import FAILS, HOLDS, UNDECIDED, UNTESTED
+from chromarank.reporting.claims.rules import RULES, span
+from chromarank.reporting.claims.settings import Setting, in_print, settings_of
 from chromarank.reporting.tables.sheet import Block, Sheet, Text
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.paper import Claim
+from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.results import Results
+from chromarank.reproduce.statistics import average
+
+_VERBS = {  # for one claim, and for several
+    HOLDS: (HOLDS, "hold"),
+    FAILS: (FAILS, "do not hold"),
+    UNDECIDED: (UNDECIDED, UNDECIDED),
+    UNTESTED: ("is not tested", "are not tested"),
+}
+_OWN_TIMES = "The times are those of this project's implementation, and not of the authors'."
 
 
 @dataclass(frozen=True)
 class ClaimVerdict:
     says: str
     where: str  # the paper's section, and the tables and figures that it is judged on
+    variant: str  # the method that it is judged on
     verdict: str
-    evidence: str
+    evidence: str  # the numbers, and then all that qualifies them
     details: list[str]
 
 
 def judge_claims(results: Results) -> list[ClaimVerdict]:
+    """A claim that names no method gets a verdict for each of the paper's `readings`."""
     paper = results.plan.paper
     return [
-        _verdict(claim.model_copy(update={"method": claim.method or paper.method}), results) for claim in paper.claims
+        _verdict(claim.model_copy(update={"method": method}), results)
+        for claim in paper.claims
+        for method in ([claim.method] if claim.method else dict.fromkeys([paper.method, *paper.readings]))
     ]
 
 
 def claims_sheet(found: list[ClaimVerdict], notices: list[str]) -> Sheet:
-    header = [[Text(heading) for heading in ("Claim", "Where", "Verdict", "Evidence", "Details")]]
-    rows = [[[Text(text)] for text in (f.says, f.where, f.verdict, f.evidence, " ".join(f.details))] for f in found]
-    return Sheet("claims", "Claims", "The paper's claims, on our scores.", [Block("", header, rows, stub=5)], notices)
+    header = [[Text(heading) for heading in ("Claim", "Where", "Judged on", "Verdict", "Evidence", "Details")]]
+    texts = [(it.says, it.where, it.variant, it.verdict, it.evidence, " ".join(it.details)) for it in found]
+    rows = [[[Text(text)] for text in row] for row in texts]
+    return Sheet("claims", "Claims", "The paper's claims, on our scores.", [Block("", header, rows, stub=6)], notices)
+
+
+def claims_sentence(found: list[ClaimVerdict]) -> str:
+    """Counts each claim by its first verdict, and then those that fail only on another variant."""
+    first = {each.says: each.verdict for each in reversed(found)}
+    counts = Counter(first.values())
+    elsewhere = len({each.says for each in found if each.verdict == FAILS != first[each.says]})
+
+    def counted(count: int, verdict: str) -> str:
+        return f"{count} {_VERBS[verdict][count > 1]}"
+
+    listed = _listed([counted(counts[verdict], verdict) for verdict in _VERBS if counts[verdict]])
+    other = f"; on another variant of the method, {counted(elsewhere, FAILS)}" * bool(elsewhere)
+    return f"Of the paper's {len(first)} claim{'s' * (len(first) > 1)}, {listed}{other}."
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def _options(claim: Claim) -> Parameters:
@@ -72,34 +108,83 @@ def _verdict(claim: Claim, results: Results) -> ClaimVerdict:
         for number in numbers:
             if number not in declared:
                 raise unknown(f"{kind} of the claim {claim.says!r}", number, declared)
-            titles.append(f"{kind.capitalize()} {declared[number][0].label or number}")
-            experiment = planned.get((kind, number))
-            if experiment is None or len(experiment.grids) < len(declared[number]):
-                obstacles.append(f"{titles[-1]} is not in this run{', or not all of it' * bool(experiment)}.")
-            for grid in experiment.grids if experiment else ():
-                assert experiment
-                if ours := settings_of(claim, experiment, grid, results):
-                    settings += ours
-                    crops += [grid.crop] if grid.crop else []
-                    obstacles.append(_obstacle(results, grid, ours[0]))
+            titles.append(title := f"{kind.capitalize()} {declared[number][0].label or number}")
+            experiment, parts = planned.get((kind, number)), declared[number]
+            has_method = all(claim.method in (column.name for column in part.methods) for part in parts)
+            if claim.method in plan.paper.readings and not has_method:
+                obstacles.append(f"{title} does not run this variant.")
+            elif experiment is None or len(experiment.grids) < len(parts):
+                obstacles.append(f"{title} is not in this run{', or not all of it' * bool(experiment)}.")
+            else:
+                for grid in experiment.grids:
+                    if ours := settings_of(claim, experiment, grid, results):
+                        settings += ours
+                        crops += [f"It is judged on centre crops of {grid.crop} × {grid.crop} pixels."] * bool(
+                            grid.crop
+                        )
+                        obstacles.append(_obstacle(results, grid, ours[0]))
     obstacles = list(dict.fromkeys(filter(None, obstacles)))
     if not obstacles and not any(setting.rivals or setting.swept for setting in settings):
         raise InputError(f"the claim {claim.says!r} has no rival, or no sweep of its `parameter`, to be judged by")
-    verdict, lines = _judged(claim, options, settings) if settings else (UNTESTED, [])
-    lines += [f"On centre crops of {side} × {side} pixels." for side in dict.fromkeys(crops) if not obstacles]
-    evidence, *details = *obstacles, *lines
-    return ClaimVerdict(claim.says, ", ".join(titles), UNTESTED if obstacles else verdict, evidence, details)
+    verdict, evidence, details = _judged(claim, options, settings) if settings else (UNTESTED, [], [])
+    if obstacles:
+        verdict, evidence, details, crops = UNTESTED, obstacles, evidence + details, []
+    where, evidence = ", ".join(titles), [*evidence, *dict.fromkeys(crops)]
+    return ClaimVerdict(claim.says, where, _variant(claim.method, plan), verdict, " ".join(evidence), details)
 
 
-def _judged(claim: Claim, options: Parameters, settings: list[Setting]) -> tuple[str, list[str]]:
-    """The same rule is put to the published values, which do not always bear out their own paper."""
-    ours, printed = (RULES[claim.rule](it, **options) for it in (settings, [each.in_print() for each in settings]))
-    lines = [ours.summary, *ours.details]
+def _variant(name: str, plan: Plan) -> str:
+    columns = (column for each in plan.experiments for grid in each.grids for column in grid.whole.columns)
+    fitted = any(column.name == name and column.basis == "fitted" for column in columns)
+    return ", ".join(filter(None, [name + " (fitted)" * fitted, plan.paper.readings.get(name)]))
+
+
+def _judged(claim: Claim, options: Parameters, settings: list[Setting]) -> tuple[str, list[str], list[str]]:
+    """The verdict, its evidence and the details.
+
+    The same rule is put to the published values, which do not always bear out their own paper.
+    """
+    ours, printed = (RULES[claim.rule](each, **options) for each in (settings, [*map(in_print, settings)]))
+    evidence, doubted = [ours.summary], bool(claim.doubt) and ours.verdict in (FAILS, UNDECIDED)
+    if ours.verdict != UNTESTED:
+        evidence += [*_rivals_not_run(settings), _OWN_TIMES * (claim.rule == "faster"), claim.note]
+        evidence += [claim.doubt] * doubted
     if printed.verdict != UNTESTED:
-        lines.append(f"On the published values: {printed.summary[0].lower()}{printed.summary[1:]}")
-    if ours.verdict == FAILS and claim.doubt:
-        return UNDECIDED, [claim.doubt, *lines]
-    return ours.verdict, lines
+        evidence.append(
+            f"On the paper's own values the claim {printed.verdict.removesuffix(' here')}: {printed.found}."
+        )
+    return UNDECIDED if doubted else ours.verdict, [*filter(None, evidence)], list(ours.details)
+
+
+def _rivals_not_run(settings: list[Setting]) -> Iterator[str]:
+    """How each rival that did not run was treated, and where its printed values cannot be set against ours."""
+    ahead: dict[str, list[bool]] = {}
+    absent, uneven, errata = set(), {}, 0
+    for setting in settings:
+        for rival, image in itertools.product(setting.rivals, setting.images):
+            if not (draws := setting.draws(setting.method, image)) or setting.draws(rival, image):
+                continue
+            if not (printed := setting.quoted(rival, image)):
+                absent.add(rival.label)
+                continue
+            lead = average(draws) - printed.value
+            ahead.setdefault(rival.label, []).append(lead > 0 if setting.metric.higher_is_better else lead < 0)
+            errata += printed.suspect
+            if setting.offset:
+                uneven[setting.title] = setting.metric, setting.offset
+    if ahead:
+        counts = _listed([f"{label} in {sum(wins)} of {len(wins)} cases" for label, wins in ahead.items()])
+        yield f"A rival that did not run competes with its printed values, and at face value ours beat {counts}."
+    if uneven:
+        where = f"under {next(iter(uneven))}" if len(uneven) == 1 else f"in {len(uneven)} settings"
+        yield (
+            f"The variant that stands for the paper's column is itself {span([*uneven.values()], signed=True)} from "
+            f"print {where}, so there the quoted values are not on one footing with ours."
+        )
+    if errata:
+        yield f"Errata decide nothing, and the quoted values have {errata}."
+    for label in sorted(absent):
+        yield f"{label} has neither a score nor a printed value, and no case is won by leaving it out."
 
 
 def _obstacle(results: Results, grid: Grid, setting: Setting) -> str:

@@ -1,52 +1,23 @@
-"""The report's account of a run: how much matches print, and how each method was set up."""
+"""The report's account of a run: why cells differ from print, and how each method was set up."""
 
-from collections import Counter
 from dataclasses import dataclass
 from statistics import fmean
 
 from chromarank.catalogue.about import CalibrationImage, When
 from chromarank.catalogue.methods import DEGRADED, Method
 from chromarank.catalogue.parameters import AUTO
+from chromarank.reporting.tables.cells import grouped
 from chromarank.reporting.tables.sheet import condition_label
-from chromarank.reproduce.comparison import DIFFERING, JUDGED, Cell
+from chromarank.reproduce.comparison import DIFFERING, Cell
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.storage.digest import as_text, digest
 
 _SOURCES = {
     "paper": "the paper",
     "code": "the authors' code",
-    "calibrated": "calibrated",
+    "fitted": "fitted to print",
     "project": "this project",
 }
-_ASIDE = {"suspect": "errata", "quoted": "quoted from elsewhere", "not_run": "not run", "": "not comparable"}
-
-
-@dataclass(frozen=True)
-class Tally:
-    """Of the printed cells of primary columns, averages aside."""
-
-    judged: dict[str, int]  # by verdict
-    aside: dict[str, int]  # by the reason why they are left out of the share
-
-    @classmethod
-    def of(cls, cells: list[Cell]) -> "Tally":
-        printed = [cell for cell in cells if cell.printed and cell.column.primary and cell.is_entry]
-        judged = Counter(cell.verdict for cell in printed if cell.counts)
-        aside = Counter(
-            _ASIDE.get(cell.verdict, "on calibration images")
-            for cell in printed
-            if not (cell.counts and cell.verdict in JUDGED)
-        )
-        return cls({verdict: judged[verdict] for verdict in JUDGED}, dict(aside.most_common()))
-
-    @property
-    def total(self) -> int:
-        return sum(self.judged.values())
-
-    @property
-    def percent(self) -> int:
-        """Never 100 unless all match."""
-        return min(round(100 * self.judged["matches"] / self.total), 100 - (self.judged["matches"] < self.total))
 
 
 @dataclass(frozen=True)
@@ -63,12 +34,9 @@ class Discrepancy:
 def discrepancies(plan: Plan, cells: list[Cell]) -> list[Discrepancy]:
     """Those of primary columns first, and then the largest."""
     titles = {table.number: table.title for table in plan.tables}
-    blocks: dict[tuple[str, str], list[Cell]] = {}
-    for cell in cells:
-        if cell.verdict in DIFFERING and cell.is_entry:
-            blocks.setdefault((cell.column.name, cell.reason), []).append(cell)
-    found = []
-    for block in sorted(blocks.values(), key=lambda block: (not block[0].column.primary, -len(block))):
+    differing = [cell for cell in cells if cell.verdict in DIFFERING and cell.is_entry]
+    blocks, found = grouped(differing, lambda cell: (cell.column.name, cell.reason)), []
+    for block in sorted(blocks, key=lambda block: (not block[0].column.primary, -len(block))):
         column, differences = block[0].column, [cell.difference for cell in block if cell.metric.name == "psnr"]
         found.append(
             Discrepancy(
@@ -82,16 +50,6 @@ def discrepancies(plan: Plan, cells: list[Cell]) -> list[Discrepancy]:
     return found
 
 
-def tolerances(cells: list[Cell]) -> list[str]:
-    """`0.3 dB of PSNR`, and so on for each metric that is judged."""
-    words = []
-    for metric in {cell.metric.name: cell.metric for cell in cells if cell.verdict in JUDGED}.values():
-        absolute, relative = metric.tolerance.absolute, metric.tolerance.relative
-        amounts = [f"{absolute:g} {metric.unit}".strip()] * bool(absolute) + [f"{relative:.0%}"] * bool(relative)
-        words.append(f"{' plus '.join(amounts) or 0} of {metric.label}")
-    return words
-
-
 @dataclass(frozen=True)
 class Setup:
     method: Method
@@ -103,20 +61,20 @@ class Setup:
 def setups(plan: Plan) -> list[Setup]:
     """Of each method that is part of the run, the paper's own first."""
     notes: dict[str, list[str]] = {}
-    methods: dict[str, Method] = {}
+    methods: dict[str, tuple[Method, bool]] = {}
     for column in (column for experiment in plan.experiments for grid in experiment.grids for column in grid.columns):
         if column.method and column.name != DEGRADED:
             key = digest(column.name, column.method.changes)
-            methods.setdefault(key, column.method)
+            methods.setdefault(key, (column.method, not plan.has_paper or plan.paper.proposes(column.printed)))
             notes.setdefault(key, []).extend(column.notes)
     found = [
         Setup(
             method,
             [(name, _value(method, name), _source(method, name)) for name in method.parameters],
             list(dict.fromkeys([*method.about.departures, *notes[key], *_calibration(method)])),
-            featured=not plan.has_paper or bool(plan.paper.title and plan.paper.title in method.about.citation),
+            featured,
         )
-        for key, method in methods.items()
+        for key, (method, featured) in methods.items()
     ]
     return sorted(found, key=lambda each: (each.method.name != plan.paper.method, not each.featured))
 

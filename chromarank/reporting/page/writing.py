@@ -13,7 +13,8 @@ from chromarank.reporting.figures.annotations import sweep_notes
 from chromarank.reporting.figures.saving import SavedFigure
 from chromarank.reporting.page.embedding import embedded_figure
 from chromarank.reporting.page.slider import slider
-from chromarank.reporting.page.summary import Tally, discrepancies, setups, tolerances
+from chromarank.reporting.page.summary import discrepancies, setups
+from chromarank.reporting.tables.scoreboard import Scoreboard
 from chromarank.reporting.tables.sheet import Sheet
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.results import Results
@@ -32,9 +33,7 @@ def write_report(
     plain = f"{', '.join(each.method.label for each in methods) or 'The inputs'}: {next(iter(datasets.values())).label}"
     tables = [
         {
-            "title": table.title,
             "sheets": sheets[table],
-            "tally": Tally.of(results.cells_of(table)),
             "saved_figures": [saved for saved in saved_figures if saved.table == table.number],
         }
         for table in plan.tables
@@ -44,8 +43,7 @@ def write_report(
         title=plan.paper.title or plan.paper.label or plain,
         paper=plan.paper if plan.has_paper else None,
         notices=results.notices,
-        tally=Tally.of(results.cells) if plan.paper.published else None,
-        tolerances=tolerances(results.cells),
+        scoreboard=Scoreboard.of(plan.paper, results.cells) if plan.paper.published else None,
         discrepancies=discrepancies(plan, results.cells),
         claims=claims,
         tables=tables,

@@ -3,9 +3,8 @@
 import math
 from dataclasses import replace
 
-from chromarank.catalogue.methods import DEGRADED
 from chromarank.catalogue.metrics import SECONDS
-from chromarank.reporting.tables.cells import AXES, label, new_sheet, ours, position
+from chromarank.reporting.tables.cells import AXES, label, new_sheet, ours, places, position
 from chromarank.reporting.tables.sheet import Block, Row, Sheet, Text, condition_label, spanning_header
 from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.planning.grids import Grid
@@ -18,7 +17,8 @@ _QUOTED = "Quoted from the paper, as the method has not run here."
 
 def as_printed(plan: Plan, table: Experiment, cells: list[Cell]) -> Sheet:
     cells = [cell for cell in cells if cell.column.method or not cell.stands_alone]  # the summary has quoted means
-    sheet, best = new_sheet(table), _best(cells)
+    sheet = new_sheet(table)
+    best = {cell for cell, place in places(it for it in cells if it.column.primary).items() if place == 1}
     scored = [cell for cell in cells if cell.metric != SECONDS and cell.image != AVERAGE]
     if not plan.has_paper and scored and all(cell.gap == NO_REFERENCE for cell in scored):
         sheet.remarks.append("There are no reference images, and so no scores.")
@@ -27,27 +27,13 @@ def as_printed(plan: Plan, table: Experiment, cells: list[Cell]) -> Sheet:
         conditions = list(grid.conditions)
         size = grid.spec.conditions_per_band or len(conditions)
         for band in (conditions[start : start + size] for start in range(0, len(conditions), size)):
-            inside = [cell for cell in cells if belongs(cell, grid) and cell.condition in band]
+            inside = [cell for cell in cells if cell.selected and cell.grid is grid and cell.condition in band]
             if inside:
                 sheet.blocks.append(_block(grid, inside, best, sheet, titled=len(table.grids) > 1 or not table.number))
     return sheet
 
 
-def belongs(cell: Cell, grid: Grid) -> bool:
-    return cell.selected and cell.grid == grid.name
-
-
-def _best(cells: list[Cell]) -> set[Key]:
-    """The primary columns whose value, as it is shown, no other beats."""
-    rivals: dict[Key, dict[Key, float]] = {}
-    for cell in cells:
-        if cell.column.primary and cell.column.name != DEGRADED and not math.isnan(cell.value):
-            setting = rivals.setdefault((cell.dataset, cell.image, cell.condition, cell.metric.name), {})
-            setting[cell.key] = cell.metric.merit(cell.value)
-    return {key for each in rivals.values() if len(each) > 1 for key in each if each[key] == max(each.values())}
-
-
-def _block(grid: Grid, cells: list[Cell], best: set[Key], sheet: Sheet, *, titled: bool) -> Block:
+def _block(grid: Grid, cells: list[Cell], best: set[Cell], sheet: Sheet, *, titled: bool) -> Block:
     timed = grid.spec.timed
     times = [cell for cell in cells if timed and cell.metric == SECONDS]
     cells = [cell for cell in cells if not (timed and cell.metric == SECONDS)]
@@ -79,9 +65,10 @@ def _block(grid: Grid, cells: list[Cell], best: set[Key], sheet: Sheet, *, title
         values = [[_text(cell, best, sheet) for cell in placed.get(row + column, [])] for column in columns]
         body.append([*([text] for text in labels), *values])
     if times:
-        at = {tuple(position(cell, axis) for axis in across): cell for cell in times}
+        at = {(cell.condition, cell.column): cell for cell in times}
+        line = [at.pop((it.condition, it.column), None) for it in columns.values()]  # under a method's first metric
         stub = [[Text("Mean time (s)" if index == 0 else "")] for index in range(len(down))]
-        body.append([*stub, *([ours(at[column], sheet)] if column in at else [] for column in columns)])
+        body.append([*stub, *([ours(time, sheet)] if time else [] for time in line)])
     return Block(_title(grid, cells, [*down, *across], titled), header, body, len(down), tuple(rules))
 
 
@@ -105,9 +92,9 @@ def _title(grid: Grid, cells: list[Cell], shown: list[str], titled: bool) -> str
     return ", ".join(filter(None, parts))
 
 
-def _text(cell: Cell, best: set[Key], sheet: Sheet) -> Text:
+def _text(cell: Cell, best: set[Cell], sheet: Sheet) -> Text:
     if cell.column.method is None and cell.printed and cell.comparable:
         return Text(cell.printed.text, verdict=cell.verdict)
     if cell.column.quoted_until_run and cell.printed and cell.comparable and math.isnan(cell.value) and not cell.failed:
         return Text(f"({cell.printed.text})", marks=sheet.marks([_QUOTED]))
-    return replace(ours(cell, sheet, bold=cell.key in best), verdict=cell.verdict)
+    return replace(ours(cell, sheet, bold=cell in best), verdict=cell.verdict)

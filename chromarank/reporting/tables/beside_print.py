@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from chromarank.reporting.tables.as_printed import belongs
 from chromarank.reporting.tables.cells import label, new_sheet, ours, printed_note
 from chromarank.reporting.tables.sheet import GAP, Block, Row, Sheet, Text, condition_label, number, spanning_header
 from chromarank.reproduce.comparison import Cell
@@ -19,7 +18,8 @@ def beside_print(table: Experiment, cells: list[Cell]) -> Sheet:
     """One block for each metric and few methods. With few images, the conditions go down the same block."""
     sheet = new_sheet(table, "_comparison", "Beside the published values.")
     for grid in table.grids:
-        inside = [cell for cell in cells if belongs(cell, grid)]
+        printed = {cell.metric for cell in cells if cell.grid is grid and cell.printed}
+        inside = [it for it in cells if it.selected and it.grid is grid and (it.metric in printed or not printed)]
         means_only = [cell for cell in inside if cell.stands_alone and cell.printed and cell.column.method]
         stacked = "condition" in grid.spec.rows or bool(means_only)
         groups: dict[str, list[Cell]] = {}

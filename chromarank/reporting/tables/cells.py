@@ -1,8 +1,10 @@
 """How a cell and its labels read, in every layout."""
 
 import math
+from collections.abc import Callable, Hashable, Iterable
 
-from chromarank.reporting.tables.sheet import GAP, Sheet, Text, condition_label, number
+from chromarank.catalogue.metrics import SECONDS
+from chromarank.reporting.tables.sheet import GAP, Sheet, Text, condition_label, with_interval
 from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Experiment, Plan
@@ -11,9 +13,36 @@ from chromarank.reproduce.statistics import CONFIDENCE
 
 AXES = ("image", "condition", "method", "metric")
 
+MIXED_TIMES = "The times are not all of one run, so they cannot be compared with each other."
 _CALIBRATION = "The method's parameters were calibrated on this image."
-STALE_NOTE = "Stale: this value was recorded before a change that affects it."
+_STALE = "Stale: this value was recorded before a change that affects it."
 _SCORINGS = {"raw": "Results are scored without clipping.", "uint8": "Results are rounded to 8 bits before scoring."}
+
+
+def grouped(cells: Iterable[Cell], key: Callable[[Cell], Hashable]) -> list[list[Cell]]:
+    groups: dict[Hashable, list[Cell]] = {}
+    for cell in cells:
+        groups.setdefault(key(cell), []).append(cell)
+    return list(groups.values())
+
+
+def merit(cell: Cell) -> float:
+    """Higher is better. Inputs, stale scores and times of several runs are not ranked, and have NaN."""
+    if cell.column.basis == "input" or cell.stale or cell.machines:
+        return math.nan
+    if cell.metric == SECONDS:
+        return -float(with_interval(cell.value, math.nan, SECONDS)) if math.isfinite(cell.value) else math.nan
+    return cell.metric.merit(cell.value)
+
+
+def places(cells: Iterable[Cell]) -> dict[Cell, int]:
+    """Each cell's place among the methods, from 1, by its value as it is shown. A last place is left out."""
+    found = {}
+    competing = (cell for cell in cells if not math.isnan(merit(cell)))
+    for rivals in grouped(competing, lambda it: (it.grid, it.image, it.condition, it.metric)):
+        merits = sorted(set(map(merit, rivals)), reverse=True)
+        found |= {cell: place for cell in rivals if (place := merits.index(merit(cell)) + 1) < len(rivals)}
+    return found
 
 
 def position(cell: Cell, axis: str) -> str:
@@ -34,13 +63,9 @@ def ours(cell: Cell, sheet: Sheet, *, bold: bool = False) -> Text:
     """Our value with its interval, or a gap with its reason."""
     if math.isnan(cell.value):
         return Text("failed" if cell.failed else GAP, marks=sheet.marks([cell.gap and f"No value: {cell.gap}."]))
-    decimals = cell.metric.decimals
-    interval = "" if math.isnan(cell.margin) else f" ± {number(cell.margin, decimals)}"
-    return Text(
-        number(cell.value, decimals) + interval,
-        bold,
-        sheet.marks([_CALIBRATION * cell.calibration, STALE_NOTE * cell.stale]),
-    )
+    timed_on = f"Timed on {' and '.join(cell.machines)}." * bool(cell.machines)
+    marks = sheet.marks([_CALIBRATION * cell.calibration, _STALE * cell.stale, timed_on])
+    return Text(with_interval(cell.value, cell.margin, cell.metric), bold, marks)
 
 
 def printed_note(note: str) -> str:
@@ -62,7 +87,7 @@ def remarks(plan: Plan, table: Experiment, cells: list[Cell], altered: set[tuple
         lines.append(f"Each value is the mean of {len(seeds)} draws of noise, with its {CONFIDENCE:.0%} interval.")
     if names := dict.fromkeys(cell.image for cell in cells if (cell.dataset, cell.image) in altered):
         lines.append(f"Not the published pixels, and so without a verdict: {', '.join(names)}.")
-    return list(dict.fromkeys(lines))
+    return list(dict.fromkeys(lines + [MIXED_TIMES] * any(cell.machines for cell in cells)))
 
 
 def grid_remarks(grid: Grid, cells: list[Cell]) -> list[str]:

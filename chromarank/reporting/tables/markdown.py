@@ -7,11 +7,11 @@ from chromarank.storage.locations import FORMAT_VERSION
 
 
 def markdown(sheet: Sheet) -> str:
-    parts = [f"<!-- chromarank, format {FORMAT_VERSION} -->", f"## {_escaped(sheet.title)}", _escaped(sheet.caption)]
+    parts = [f"<!-- chromarank, format {FORMAT_VERSION} -->", f"## {escaped(sheet.title)}", escaped(sheet.caption)]
     for block in sheet.blocks:
-        parts += [block.title and f"**{_escaped(block.title)}**", markdown_block(block)]
+        parts += [block.title and f"**{escaped(block.title)}**", markdown_block(block)]
     parts += map(_escaped, sheet.remarks)
-    parts.append("\n".join(f"{index}. {_escaped(note)}" for index, note in enumerate(sheet.footnotes, 1)))
+    parts.append("\n".join(f"{index}. {escaped(note)}" for index, note in enumerate(sheet.footnotes, 1)))
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
@@ -24,11 +24,11 @@ def markdown_block(block: Block) -> str:
 
 
 def _text(text: Text) -> str:
-    body = f"**{_escaped(text.text)}**" if text.bold else _escaped(text.text)
+    body = f"**{escaped(text.text)}**" if text.bold else escaped(text.text)
     body = f"<u>{body}</u>" if text.underlined else body
     return body + (f"<sup>{','.join(map(str, text.marks))}</sup>" if text.marks else "")
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     text = re.sub(r"[\\`*|\[\]~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", " ".join(text.split()))
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")

@@ -1,19 +1,21 @@
 """Is a lead real? Paired intervals of the difference between methods."""
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from chromarank.catalogue.metrics import Metric
 from chromarank.reporting.tables.sheet import Block, Row, Sheet, Text, condition_label, number
-from chromarank.reproduce.statistics import CONFIDENCE, Lead
+from chromarank.reproduce.statistics import CONFIDENCE, Lead, holm, wilcoxon
 
-_HEADINGS = ("Metric", "First", "Second", "Over", "Difference", f"{CONFIDENCE:.0%} interval", "Leader")
+_HEADINGS = ("Metric", "First", "Second", "Over", "Difference", f"{CONFIDENCE:.0%} interval", "p", "Holm's p", "Leader")
 _METHOD = (
     "Each difference is the first method's score minus the second's on the same degraded image, averaged over the "
     "draws of noise. The interval is Student's over the images, or over the draws if there is one image. "
-    "A lead whose interval includes zero is a tie. Intervals are not corrected for the number of comparisons."
+    "A lead whose interval includes zero is a tie. The p is that of Wilcoxon's two-sided signed-rank test on the same "
+    "pairs, which needs six of them to fall below 0.05. Holm's p corrects it for the number of comparisons in one "
+    "data set, condition and metric. The intervals are not corrected."
 )
 
 
@@ -43,10 +45,11 @@ def add_pairs(
     return sheet
 
 
-def _rows(scores: pd.DataFrame, metric: Metric, labels: Mapping[str, str]) -> Iterator[Row]:
+def _rows(scores: pd.DataFrame, metric: Metric, labels: Mapping[str, str]) -> list[Row]:
     values = scores.drop_duplicates(["image", "seed", "method"]).pivot(
         index=["image", "seed"], columns="method", values="value"
     )
+    found = []
     for first, second in itertools.combinations([name for name in labels if name in values], 2):
         pairs, unit = values[[first, second]].dropna(), "draws"
         due, images = (len(set(each.index.get_level_values("image"))) for each in (values, pairs))
@@ -56,10 +59,15 @@ def _rows(scores: pd.DataFrame, metric: Metric, labels: Mapping[str, str]) -> It
             unit = f"draws on 1 of {due} images"
         if len(pairs) < 2:
             continue
-        lead = Lead.of(pairs[first].tolist(), pairs[second].tolist())
+        sides = pairs[first].tolist(), pairs[second].tolist()
+        lead = Lead.of(*sides)
         leader = "tie" if lead.is_tie else labels[first if (lead.mean > 0) == metric.higher_is_better else second]
         mean, low, high = (
             number(lead.mean + side, metric.decimals + 1, signed=True) for side in (0, -lead.margin, lead.margin)
         )
-        texts = metric.heading, labels[first], labels[second], f"{lead.pairs} {unit}", mean, f"{low} to {high}", leader
-        yield [[Text(text)] for text in texts]
+        texts = metric.heading, labels[first], labels[second], f"{lead.pairs} {unit}", mean, f"{low} to {high}"
+        found.append((texts, wilcoxon(*sides), leader))
+    return [
+        [[Text(text)] for text in (*texts, f"{p:.3g}", f"{corrected:.3g}", leader)]
+        for (texts, p, leader), corrected in zip(found, holm([p for _, p, _ in found]), strict=True)
+    ]

@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from chromarank.catalogue.metrics import SECONDS, Metric
+
 GAP = "–"
 
 
@@ -71,6 +73,15 @@ def number(value: float, decimals: int, *, signed: bool = False) -> str:
     if math.isnan(value):
         return GAP
     return f"{value:{'+' if signed else ''}z.{decimals}f}"
+
+
+def with_interval(value: float, margin: float, metric: Metric) -> str:
+    """A time gets the decimals that two of its digits need, and one digit of its interval."""
+    decimals = metric.decimals
+    if metric == SECONDS:
+        sizes = [size for size in (value / 10, margin) if 0 < size < math.inf]
+        decimals = max([decimals, *(-math.floor(math.log10(size)) for size in sizes)])
+    return number(value, decimals) + ("" if math.isnan(margin) else f" ± {number(margin, decimals)}")
 
 
 def condition_label(condition: str) -> str:

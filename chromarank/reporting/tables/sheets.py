@@ -20,12 +20,12 @@ def sheets_of(results: Results, table: Experiment) -> list[Sheet]:
     if table.lists_parameters:
         return parameter_sheets(plan, table)
     cells = results.cells_of(table)
-    sheets = [as_printed(plan, table, cells), summary(results, table)]
+    sheets = [as_printed(plan, table, cells), summary(plan, table, cells)]
     if plan.paper.published:
         sheets.append(beside_print(table, cells))
     if (paired := _paired(results, table)) and paired.blocks:
         sheets.append(paired)
-    warnings = [results.warnings.get(name) for name in dict.fromkeys(trial.method.name for trial in table.trials)]
+    warnings = [results.warnings.get(column.name) for grid in table.grids for column in grid.columns]
     general = [
         *results.notices,
         *results.band_remarks(table),

@@ -1,16 +1,17 @@
 """The columns of a table or figure, from their declarations and the user's changes."""
 
 from collections.abc import Mapping
+from typing import get_args
 
-from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.methods import DEGRADED, OWN, Method
 from chromarank.errors import InputError
 from chromarank.reproduce.config.request import Request
-from chromarank.reproduce.planning.paper import ColumnSpec
+from chromarank.reproduce.planning.paper import ColumnSpec, Source
 from chromarank.reproduce.planning.trials import Column
 from chromarank.storage.digest import as_text
 
 _QUOTED = "Quoted: the paper took these values from earlier work, and they are not run here either."
+_FITTED = "Fitted: a setting was chosen because it meets the printed values, so agreement with them proves little."
 
 
 def columns_of(specs: list[ColumnSpec], own: Mapping[str, Method], request: Request) -> list[Column]:
@@ -21,11 +22,7 @@ def columns_of(specs: list[ColumnSpec], own: Mapping[str, Method], request: Requ
     }
     primaries = _primaries(specs, methods)
     return [
-        _column(methods[spec.name], spec, request.parameters.get(spec.name, {}), spec.name in primaries)
-        if spec.name in methods
-        else Column(
-            spec.name, spec.label or spec.name, None, spec.name, notes=(spec.note or _QUOTED,), trained=spec.trained
-        )
+        _column(methods[spec.name], spec, request, spec.name in primaries) if spec.name in methods else _quoted(spec)
         for spec in specs
     ]
 
@@ -41,16 +38,25 @@ def _primaries(specs: list[ColumnSpec], methods: Mapping[str, Method]) -> set[st
     return {name for _, name in chosen.values()}
 
 
-def _column(method: Method, spec: ColumnSpec, changes: Parameters, primary: bool) -> Column:
-    as_declared = method.changed(spec.parameters)
+def _quoted(spec: ColumnSpec) -> Column:
+    label, notes = spec.label or spec.name, (spec.note or _QUOTED,)
+    return Column(spec.name, label, None, spec.name, notes=notes, trained=spec.trained, basis="paper")
+
+
+def _column(method: Method, spec: ColumnSpec, request: Request, primary: bool) -> Column:
+    as_declared, changes = method.changed(spec.parameters), request.parameters.get(spec.name, {})
     method = as_declared.changed(changes)
     changed = [name for name in changes if method.parameters[name] != as_declared.parameters.get(name)]
     notes = [_sentence(note) for note in (method.about.note, spec.note) if note]
+    label, basis = spec.label or method.label, "" if changed else _basis(method, spec)
+    if basis == "fitted" and request.has_paper:  # in the label, so that every table, figure and claim shows it
+        label = f"{label[:-1]}, fitted)" if label.endswith(")") else f"{label} (fitted)"
+        notes.append(_FITTED)
     if changed:
         notes.append(f"Changed: {', '.join(f'{name} = {as_text(changes[name])}' for name in changed)}.")
     return Column(
         name=method.name,
-        label=(spec.label or method.label) + (" (changed)" if changed and not method.is_own else ""),
+        label=label + (" (changed)" if changed and not method.is_own else ""),
         method=method,
         printed=spec.printed or method.name,
         primary=primary,
@@ -63,7 +69,17 @@ def _column(method: Method, spec: ColumnSpec, changes: Parameters, primary: bool
         scoring="raw" if method.name == DEGRADED else spec.scoring,
         trained=spec.trained or method.is_trained,
         quoted_until_run=spec.quoted_until_run,
+        basis=basis,
     )
+
+
+def _basis(method: Method, spec: ColumnSpec) -> str:
+    """The last of the sources that its settings have. A method that names none, such as a network, is its code."""
+    if method.name == DEGRADED:
+        return "input"
+    used = [source for source, names in method.about.sources.items() if set(names) - method.changes.keys()]
+    declared = spec.source or ("paper" if method.changes else None)
+    return next((source for source in reversed(get_args(Source)) if source in (*used, declared)), "code")
 
 
 def _sentence(note: str) -> str:
