@@ -127,6 +127,19 @@ def toy(command, toy_files):
 
 
 @pytest.fixture
+def scored(toy, monkeypatch):
+    """scored(*overrides): the results that a run of the toy paper hands to its report."""
+    seen = []
+    monkeypatch.setattr("chromarank.reporting.page.writing.slider", seen.append)
+
+    def run(*overrides):
+        assert toy("+paper=toy", *overrides).status == 0
+        return seen.pop()
+
+    return run
+
+
+@pytest.fixture
 def calls(toy_files):
     """calls(): the toy methods that have run since the last call."""
 

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
+import yaml
 
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.metrics import find_metric
@@ -26,12 +28,12 @@ def setting(ours, rival, metric="psnr", seconds=(1, 1)):
             scores[name, metric, str(image), None] = value if isinstance(value, list) else [value]
             scores[name, "seconds", str(image), None] = [time]
     images = [str(image) for image in range(len(ours))]
-    return [Setting("it", find_metric(metric, Library()), images, OURS, [RIVAL], [], scores, {})]
+    return [Setting("it", find_metric(metric, Library()), images, OURS, [RIVAL], [], scores)]
 
 
 def curve(means):
     scores = {("ours", "psnr", "a", at): [mean] for at, mean in means.items()}
-    return [Setting("it", find_metric("psnr", Library()), ["a"], OURS, [], list(means), scores, {})]
+    return [Setting("it", find_metric("psnr", Library()), ["a"], OURS, [], list(means), scores)]
 
 
 @pytest.mark.parametrize(
@@ -53,12 +55,11 @@ def test_wins(ours, share, verdict):
     assert rules.wins(setting(ours, [30, 30, 30]), share=share).verdict == verdict
 
 
-def test_a_claim_is_judged_on_the_rivals_that_ran_and_names_the_others():
-    (two,) = setting([31, 31], [30, 30])
-    three = [replace(two, rivals=[RIVAL, Column("absent", "Absent", object(), "absent")])]
-    wins, leads = rules.wins(three), rules.leads(three)
-    assert (wins.verdict, leads.verdict, "leaving out Absent" in leads.summary) == (HOLDS, HOLDS, True)
-    assert wins.summary.startswith("Best in 2 of 2 cases, where the claim needs 2, leaving out Absent")
+@pytest.mark.parametrize(("ours", "verdict"), [(31, UNDECIDED), (29, FAILS)])
+@pytest.mark.parametrize("rule", [rules.wins, rules.leads])
+def test_a_claim_is_never_upheld_by_leaving_a_rival_out(rule, ours, verdict):
+    (two,) = setting([ours, ours], [30, 30])
+    assert rule([replace(two, rivals=[RIVAL, Column("absent", "Absent", object(), "absent")])]).verdict == verdict
 
 
 def test_lower_is_better_in_ergas():
@@ -68,10 +69,10 @@ def test_lower_is_better_in_ergas():
 
 def test_a_lead_within_the_noise_is_a_tie():
     noisy = rules.wins(setting([[30.9, 29.7, 30.3]], [[30, 30, 30]]))
-    assert (noisy.verdict, "1 tied" in noisy.summary) == (UNDECIDED, True)
+    assert (noisy.verdict, "a tie" in noisy.summary) == (UNDECIDED, True)
     assert rules.wins(setting([[31.1, 29.1, 30.1]], [[31, 29, 30]])).verdict == HOLDS  # the draws are paired
     uneven = rules.leads(setting([31, 29.5, 30.4], [30, 30, 30]))
-    assert (uneven.verdict, uneven.details) == (UNDECIDED, ["it: a lead of +0.30 ± 1.88 dB over rival, a tie."])
+    assert (uneven.verdict, uneven.details) == (UNDECIDED, ["it: +0.30 ± 1.88 dB over rival."])
 
 
 def test_a_mean_lead_needs_its_margin_and_all_images():
@@ -103,8 +104,8 @@ def test_claims_about_a_parameter():
 @pytest.mark.parametrize(
     ("overrides", "verdict", "evidence"),
     [
-        ([], "holds", "Best in 3 of 3 cases"),
-        (["own=toy_methods:identity"], "holds", "Best in 3 of 3 cases"),
+        ([], "holds", "3 clear wins in 3 cases"),
+        (["own=toy_methods:identity"], "holds", "3 clear wins in 3 cases"),
         (["images=a"], "not tested", "2 not run"),
         (["tables=2"], "not tested", "Table 1 is not in this run"),
         (["profile.crop=30"], "not tested", "crops"),
@@ -121,13 +122,48 @@ def test_only_the_papers_own_experiment_decides(toy, toy_files, declare, overrid
         assert evidence in run.text(page)
 
 
+def publish(**columns):
+    """The printed values of the toy's Table 2, where Shift scores 24.05 dB on each image."""
+    rows = [
+        f"2,folder,{image},sigma=0,{method},psnr,{value}" + "," * ("," not in str(value))
+        for method, values in columns.items()
+        for image, value in zip("abc", values, strict=True)
+    ]
+    Path("conf/paper/toy.csv").write_text("\n".join(["table,dataset,image,condition,method,metric,value,note", *rows]))
+
+
 @pytest.mark.parametrize(
-    ("doubt", "cells"), [("", "does not hold | Best in 0 of 3"), ("Other images.", "decided here | Other images. |")]
+    ("shift", "smooth", "doubt", "verdict", "evidence"),
+    [
+        (24.0, [23, 23, 23], "", HOLDS, "printed values, and at face value ours beat Smooth in 3 of 3 cases"),
+        (24.0, [23, 23, 25], "", FAILS, "2 clear wins in 3 cases (1 against), where the claim needs 3."),
+        (24.0, [23, 23, 25], "Other images.", UNDECIDED, "Other images."),
+        (24.0, [23, 23, "2.5,typo: a slip"], "", UNDECIDED, "Errata decide nothing"),
+        (22.65, [23, 23, 23], "", UNDECIDED, "is itself +1.40 dB from print"),
+        (22.65, [23, 23, 23], "", UNDECIDED, "On the paper's own values the claim does not hold"),
+    ],
 )
-def test_a_quoted_rival_competes_with_its_printed_value(toy, declare, doubt, cells):
-    claim = {"says": "Shifting wins.", "rule": "wins", "tables": [2], "method": "shift", "against": ["earlier"]}
+def test_a_rival_that_did_not_run_competes_with_print_on_one_footing(
+    scored, declare, shift, smooth, doubt, verdict, evidence
+):
+    publish(shift=[shift] * 3, smooth=smooth)
+    claim = {"says": "Shifting wins.", "rule": "wins", "tables": [2], "method": "shift", "against": ["smooth"]}
     declare(claims=[claim | {"doubt": doubt}])
-    assert cells in toy("+paper=toy", "tables=2").text("tables/claims.md")
+    (found,) = judge_claims(scored("tables=2", "methods=shift"))
+    assert found.verdict == verdict
+    assert evidence in found.evidence
+
+
+def test_a_claim_gets_a_verdict_for_each_reading_of_the_method(toy, toy_files, declare):
+    text = (toy_files / "conf/method/shift.yaml").read_text()
+    (toy_files / "conf/method/far.yaml").write_text(text.replace("by: 0", "by: 90"))
+    tables = yaml.safe_load((toy_files / "conf/paper/toy.yaml").read_text())["tables"]
+    tables["1"]["methods"].append({"name": "far", "printed": "smooth"})
+    declare(tables=tables, claims=[WINS], readings={"smooth": "as in the code", "far": "as in the text"})
+    run = toy("+paper=toy", "tables=1")
+    assert "| smooth, as in the code | holds | 3 clear wins" in run.text("tables/claims.md")
+    assert "| far, as in the text | does not hold | 0 clear wins" in run.text("tables/claims.md")
+    assert "1 holds; on another variant of the method, 1 does not hold." in " ".join(run.out.split())
 
 
 @pytest.mark.parametrize(
@@ -149,11 +185,11 @@ def test_a_faulty_claim_is_refused_before_any_work(toy, declare, calls, keys, me
 @pytest.mark.parametrize(
     ("paper", "figures", "in_print"),
     [
-        ("wtnn", range(3, 9), "ahead on average in 2 of 2"),
-        ("mcwsnm", [1, *range(3, 11)], "best in 4 of 10 cases (1 tied)"),
-        ("wtstp", range(1, 5), "best in 13 of 18 cases (1 tied)"),
-        ("tvlt", range(1, 5), "best in 59 of 64 cases (2 tied)"),
-        ("qwnnm", [1, *range(3, 16)], "best in 92 of 117 cases (8 tied)"),
+        ("wtnn", range(3, 9), "holds: +0.34 to +0.45 dB over CBM3D"),
+        ("mcwsnm", [1, *range(3, 11)], "does not hold: 4 clear wins in 10 cases"),
+        ("wtstp", range(1, 5), "holds: 13 clear wins in 18 cases"),
+        ("tvlt", range(1, 5), "holds: 59 clear wins in 64 cases"),
+        ("qwnnm", [1, *range(3, 16)], "holds: 92 clear wins in 117 cases"),
     ],
 )
 def test_each_paper_has_its_figures_and_its_claims_read_the_printed_tables(unscored, paper, figures, in_print):
@@ -161,4 +197,4 @@ def test_each_paper_has_its_figures_and_its_claims_read_the_printed_tables(unsco
     assert [figure.number for figure in results.plan.figures] == [*map(str, figures)]
     found = judge_claims(results)
     assert {finding.verdict for finding in found} == {"not tested"}
-    assert any(in_print in line for finding in found for line in finding.details)
+    assert any(in_print in line for finding in found for line in (finding.evidence, *finding.details))

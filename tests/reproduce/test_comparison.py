@@ -9,7 +9,7 @@ import pytest
 import scipy.stats
 from PIL import Image
 
-from chromarank.reproduce.statistics import Lead, average, standings
+from chromarank.reproduce.statistics import Lead, average, holm, standings, wilcoxon
 
 
 def verdicts(run):
@@ -28,7 +28,7 @@ def test_verdicts(toy):
         ("smooth", "a"): "suspect",
         ("smooth", "Average"): "suspect",
     }
-    assert "matches 1, better 1, worse 1" in run.out
+    assert "33% of the restored PSNR cells (1 of 3)" in run.out
     assert "| a | 99.00 | 24.05 | **" in run.text("tables/table2.md")
     beside = run.text("tables/table2_comparison.md")
     assert "| 24.05 | 24.40 | -0.35 | worse |" in beside
@@ -125,6 +125,32 @@ def test_repeats_give_a_mean_its_interval_and_a_paired_comparison(toy):
     low, high = scipy.stats.ttest_1samp(draws["value"], 0).confidence_interval()
     assert f"{(low + high) / 2:.2f} ± {(high - low) / 2:.2f}" in run.text("tables/table1.md")
     assert run.text("tables/table1_paired.md").split("σ = 30")[1].splitlines()[4].endswith("| Smooth |")
+
+
+def test_wilcoxons_p_and_holms_correction():
+    assert wilcoxon([1, 2, 3, 4, 5, 6], [0] * 6) == pytest.approx(2 / 2**6)  # all six signs agree
+    assert wilcoxon([-1, 2, 3, 4, 5, 6], [0] * 6) == pytest.approx(4 / 2**6)
+    assert wilcoxon([1, math.inf], [1, math.inf]) == 1
+    assert holm([0.04, 0.01, 0.03, 0.6]) == pytest.approx([0.09, 0.04, 0.09, 0.6])
+    assert holm([0.6, 0.6]) == [1, 1]
+
+
+def test_a_paired_table_corrects_p_for_its_comparisons(toy, toy_files):
+    (toy_files / "mine.py").write_text("def darken(image):\n    return image / 4\n")
+    table = toy("+paper=toy", "tables=1", "own=mine.py:darken").text("tables/table1_paired.md")
+    rows = table.split("σ = 30")[1].splitlines()[2:7]
+    assert rows[0].endswith("| p | Holm's p | Leader |")
+    assert all("| 0.25 | 0.75 |" in row for row in rows[2:])  # three pairs, each with one sign on three images
+
+
+@pytest.mark.parametrize(
+    ("asked", "shown"), [("metrics=[psnr,ssim]", True), ("objective=ssim", True), ("seed=0", False)]
+)
+def test_a_metric_that_is_asked_for_is_in_the_tables(command, toy_files, declare, asked, shown):
+    declare(collects=["psnr", "ssim"])
+    run = command("--config-dir", "conf", "+paper=toy", "tables=1", "out=out", asked)
+    assert "ssim" in set(run.scores["metric"])
+    assert ["SSIM" in run.text(f"tables/table1{name}") for name in (".md", "_summary.tex")] == [shown, shown]
 
 
 def test_a_ranking_weighs_every_column_and_gains_nothing_from_a_gap():

@@ -23,10 +23,10 @@ def test_the_generated_pages_agree_with_the_record(checkout, script):
             assert (path.parent / target).exists()
 
 
-def test_a_papers_page_has_the_records_numbers_and_no_picture(toy, declare, scored, script, drawn):
+def test_a_papers_page_has_the_records_numbers_and_no_picture(workspace, declare, scored, script, drawn):
     gallery = {"kind": "gallery", "dataset": {"name": "folder", "clean": "clean"}, "methods": ["degraded"]}
     declare(figures={"1": gallery}, claims=[{"says": "Smoothing wins.", "rule": "leads", "tables": [1]}])
-    folder, results = toy("+paper=toy").folder, scored()
+    folder, results = workspace / "out", scored()
     template = "Shift agrees in {cells[shift 2]} cells, at {mean[shift]}."
     page = "\n".join(script["paper_page"](results, judge_claims(results), template, folder))
     assert (

@@ -44,7 +44,7 @@ def test_the_share_comes_first_and_leaves_out_errata_and_calibration(toy, toy_fi
     page = toy("+paper=toy").text("report.html")
     sections = ["agreement", "claims", "tables", "slider", "departures", "provenance", "bibtex"]
     assert re.findall('<section id="(.*?)"', page) == sections
-    for words in ("33% of the judged cells match print: 1 of 3", "1 errata", "1 on calibration images", "1 quoted"):
+    for words in ("33% of the restored PSNR cells (1 of 3)", "1 errata", "1 on calibration images", "1 quoted"):
         assert words in text_of(page)
     for words in ("Ours is a toy.", "width calibrated 0.5 (σ ≤ 10); 1 (otherwise)", "@misc{toy}"):
         assert words in text_of(page)

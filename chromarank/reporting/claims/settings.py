@@ -53,10 +53,10 @@ class Setting:
 
 def in_print(setting: Setting) -> Setting:
     """The same setting with the published values as its scores, errata included."""
-    metric = setting.metric.name
-    ours = {(name, metric, image, None): [each.value] for (name, image), each in setting.printed.items()}
+    metric, printed = setting.metric.name, setting.printed.items()
+    ours: dict[Place, Draws] = {(name, metric, image, None): [each.value] for (name, image), each in printed}
     rivals = [replace(rival, label=rival.label.partition(" (")[0]) for rival in setting.rivals]  # print has no variants
-    return replace(setting, ours=dict(ours), printed={}, rivals=rivals)
+    return replace(setting, ours=ours, printed={}, rivals=rivals)
 
 
 def settings_of(claim: Claim, experiment: Experiment, grid: Grid, results: Results) -> list[Setting]:
@@ -77,13 +77,13 @@ def settings_of(claim: Claim, experiment: Experiment, grid: Grid, results: Resul
     scores = scores[
         scores["metric"].isin([metric.name for metric in (*metrics, SECONDS)]) & (scores["record"] != STALE)
     ]
-    scores = scores.assign(at=scores.get(f"method.{parameter}", "")).fillna({"at": ""})
+    scores = scores.assign(at=scores.get(f"method.{parameter}"))
     settings = []
     for condition in claim.conditions or whole.conditions:
         rows = scores[scores["condition"] == condition]
         ours: dict[Place, Draws] = {}
         for name, metric, image, at, value in rows[["method", "metric", "image", "at", "value"]].to_numpy():
-            ours.setdefault((name, metric, image, None if at == "" else at), []).append(value)
+            ours.setdefault((name, metric, image, at if parameter else None), []).append(value)
         one_run = is_one_run(rows[rows["method"].isin([column.name for column in (method, *rivals)])])
         for metric in metrics:
             printed = {}

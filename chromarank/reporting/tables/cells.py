@@ -37,7 +37,7 @@ def merit(cell: Cell) -> float:
 
 def places(cells: Iterable[Cell]) -> dict[Cell, int]:
     """Each cell's place among the methods, from 1, by its value as it is shown. A last place is left out."""
-    found = {}
+    found: dict[Cell, int] = {}
     competing = (cell for cell in cells if not math.isnan(merit(cell)))
     for rivals in grouped(competing, lambda it: (it.grid, it.image, it.condition, it.metric)):
         merits = sorted(set(map(merit, rivals)), reverse=True)

@@ -10,7 +10,7 @@ def markdown(sheet: Sheet) -> str:
     parts = [f"<!-- chromarank, format {FORMAT_VERSION} -->", f"## {escaped(sheet.title)}", escaped(sheet.caption)]
     for block in sheet.blocks:
         parts += [block.title and f"**{escaped(block.title)}**", markdown_block(block)]
-    parts += map(_escaped, sheet.remarks)
+    parts += map(escaped, sheet.remarks)
     parts.append("\n".join(f"{index}. {escaped(note)}" for index, note in enumerate(sheet.footnotes, 1)))
     return "\n\n".join(filter(None, parts)) + "\n"
 
