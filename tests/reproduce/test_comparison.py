@@ -124,7 +124,7 @@ def test_repeats_give_a_mean_its_interval_and_a_paired_comparison(toy):
     assert draws["seed"].tolist() == [5, 6, 7]
     low, high = scipy.stats.ttest_1samp(draws["value"], 0).confidence_interval()
     assert f"{(low + high) / 2:.2f} ± {(high - low) / 2:.2f}" in run.text("tables/table1.md")
-    assert run.text("tables/table1_paired.md").split("σ = 30")[1].splitlines()[4].endswith("| Smooth |")
+    assert run.text("tables/table1_paired.md").split("σ = 30")[1].splitlines()[4].split(" | ")[-3] == "Smooth"
 
 
 def test_wilcoxons_p_and_holms_correction():
@@ -139,7 +139,7 @@ def test_a_paired_table_corrects_p_for_its_comparisons(toy, toy_files):
     (toy_files / "mine.py").write_text("def darken(image):\n    return image / 4\n")
     table = toy("+paper=toy", "tables=1", "own=mine.py:darken").text("tables/table1_paired.md")
     rows = table.split("σ = 30")[1].splitlines()[2:7]
-    assert rows[0].endswith("| p | Holm's p | Leader |")
+    assert rows[0].endswith("| Leader | p | Holm's p |")
     assert all("| 0.25 | 0.75 |" in row for row in rows[2:])  # three pairs, each with one sign on three images
 
 

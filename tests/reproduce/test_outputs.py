@@ -19,7 +19,7 @@ def test_the_files_have_the_promised_columns_and_a_version(toy):
     run = toy("+paper=toy")
     key = "table,dataset,image,condition,method,metric"
     assert run.text("scores.csv").startswith(f"{key},value,seed,status,reason,definition,record,threads,run,machine\n")
-    assert run.text("comparison.csv").startswith(f"{key},value,published,difference,verdict\n")
+    assert run.text("comparison.csv").startswith(f"{key},value,published,difference,verdict,basis\n")
     provenance = json.loads(run.text("provenance.json"))
     assert provenance["format_version"] == 2
     assert (len(provenance["data_checksums"]), len(set(provenance["input_checksums"].values()))) == (3, 9)

@@ -9,7 +9,7 @@ from chromarank.catalogue.metrics import Metric
 from chromarank.reporting.tables.sheet import Block, Row, Sheet, Text, condition_label, number
 from chromarank.reproduce.statistics import CONFIDENCE, Lead, holm, wilcoxon
 
-_HEADINGS = ("Metric", "First", "Second", "Over", "Difference", f"{CONFIDENCE:.0%} interval", "p", "Holm's p", "Leader")
+_HEADINGS = ("Metric", "First", "Second", "Over", "Difference", f"{CONFIDENCE:.0%} interval", "Leader", "p", "Holm's p")
 _METHOD = (
     "Each difference is the first method's score minus the second's on the same degraded image, averaged over the "
     "draws of noise. The interval is Student's over the images, or over the draws if there is one image. "
@@ -65,9 +65,9 @@ def _rows(scores: pd.DataFrame, metric: Metric, labels: Mapping[str, str]) -> li
         mean, low, high = (
             number(lead.mean + side, metric.decimals + 1, signed=True) for side in (0, -lead.margin, lead.margin)
         )
-        texts = metric.heading, labels[first], labels[second], f"{lead.pairs} {unit}", mean, f"{low} to {high}"
-        found.append((texts, wilcoxon(*sides), leader))
+        texts = metric.heading, labels[first], labels[second], f"{lead.pairs} {unit}", mean, f"{low} to {high}", leader
+        found.append((texts, wilcoxon(*sides)))
     return [
-        [[Text(text)] for text in (*texts, f"{p:.3g}", f"{corrected:.3g}", leader)]
-        for (texts, p, leader), corrected in zip(found, holm([p for _, p, _ in found]), strict=True)
+        [[Text(text)] for text in (*texts, f"{p:.3g}", f"{corrected:.3g}")]
+        for (texts, p), corrected in zip(found, holm([p for _, p in found]), strict=True)
     ]
