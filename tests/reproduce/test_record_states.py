@@ -34,7 +34,8 @@ def all_of(method, state):
 
 
 def verdict(run):
-    return run.csv("comparison.csv").query("method == 'cbm3d' and image == 'coffee'")["verdict"].item()
+    rows = run.csv("comparison.csv").query("method == 'cbm3d' and image == 'coffee' and metric == 'psnr'")
+    return rows["verdict"].item()
 
 
 def with_default(monkeypatch, name, **changes):
