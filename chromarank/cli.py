@@ -35,6 +35,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
 def _dispatch(options: argparse.Namespace, arguments: list[str]) -> int:
     if options.help:
         arguments = ["--help", *(["--config-dir", options.config_dir] if options.config_dir else [])]
+    elif (options.cfg or options.info) and not options.multirun:
+        from chromarank.reproduce.config.composing import compose
+        from chromarank.reproduce.config.overrides import parsed
+
+        compose(parsed(options.overrides), options.config_dir)  # which refuses bad input in one line
     if any(getattr(options, flag) for flag in _ONLY_SHOWING):
         through_hydra(print, arguments)
         return 0
@@ -47,7 +52,7 @@ def _dispatch(options: argparse.Namespace, arguments: list[str]) -> int:
     if options.multirun:
         from chromarank.commands.sweep import run_sweep
 
-        return run_sweep(options.overrides, options.config_dir, through_hydra)
+        return run_sweep(options.overrides, options.config_dir)
 
     from chromarank.commands.job import request_of, run_job
 

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from omegaconf import OmegaConf
+from omegaconf import DictConfig, OmegaConf
 
 from chromarank.catalogue.declarations import Model, Parameters, parse
+from chromarank.catalogue.yaml_limits import check_file
 from chromarank.errors import InputError, unknown
 from chromarank.storage.locations import CONF
 
@@ -45,7 +46,10 @@ class Library:
     def names(self, group: str) -> list[str]:
         return sorted({path.stem for folder in self.folders for path in (folder / group).glob("[!.]*.yaml")})
 
-    def read(self, group: str, name: str) -> Parameters:
+    def read(self, group: str, name: str, heirs: tuple[str, ...] = ()) -> Parameters:
+        """The file, merged over those that its `defaults` name. `heirs` are the files that have led to it."""
+        if name in heirs:
+            raise InputError(f"the {group} {name} inherits from itself through `defaults`: {', '.join(heirs)}")
         if name not in self.names(group):
             raise unknown(group, name, self.names(group))
         path, *hidden = (each for folder in self.folders if (each := folder / group / f"{name}.yaml").is_file())
@@ -53,7 +57,7 @@ class Library:
             if not other.samefile(path):
                 raise InputError(f"there already is a {group} named {name}, so {other} would be ignored; rename it")
         node = copy.deepcopy(_parse(path, path.stat().st_mtime_ns))
-        parents = [self.read(group, parent) for parent in node.pop("defaults", []) if parent != "_self_"]
+        parents = [self.read(group, each, (*heirs, name)) for each in node.pop("defaults", []) if each != "_self_"]
         return copy.deepcopy(_merged(pickle.dumps([*parents, node]))) if parents else node
 
     def option(
@@ -68,9 +72,7 @@ class Library:
 
 
 def as_mapping(config: Any, *, resolve: bool = False) -> Parameters:
-    container = OmegaConf.to_container(config, resolve=resolve)
-    if not isinstance(container, dict):
-        raise InputError("expected lines of the form `key: value`")
+    container: Any = OmegaConf.to_container(config, resolve=resolve)
     return {str(key): value for key, value in container.items()}
 
 
@@ -91,13 +93,16 @@ def _merged(nodes: bytes) -> Parameters:
 @functools.cache
 def _parse(path: Path, _modified: int) -> Parameters:
     try:
-        return as_mapping(OmegaConf.load(path))
+        check_file(path)
+        if not isinstance(loaded := OmegaConf.load(path), DictConfig):
+            raise InputError(f"{path} cannot be read: expected lines of the form `key: value`")
+        return as_mapping(loaded)
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(f"{path}, line {line} is not valid YAML: {error.problem}{_advice(path, line)}") from None
-    except (yaml.YAMLError, InputError, OSError) as error:
+    except (yaml.YAMLError, OSError) as error:
         raise InputError(f"{path} cannot be read: {error}") from None
 
 

@@ -3,7 +3,6 @@
 import importlib.util
 import logging
 import math
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,11 +14,10 @@ from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
 from chromarank.errors import NotApplicableError, install_command
+from chromarank.runtime.cgroups import memory_left
 from chromarank.storage.archive import load_arrays, save_arrays
 from chromarank.storage.digest import digest
 from chromarank.storage.locations import cache_folder
-
-_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
 def missing_package(requires: Requirement | None) -> str | None:
@@ -41,9 +39,7 @@ def supplies(about: About, library: Library) -> Parameters:
 
 def available_memory() -> int:
     """In bytes. Containers and job schedulers may allow less than the machine has."""
-    limits = [psutil.virtual_memory().available]
-    if _CONTAINER_LIMIT.is_file() and (text := _CONTAINER_LIMIT.read_text().strip()).isdigit():
-        limits.append(int(text))
+    limits = [psutil.virtual_memory().available, memory_left()]
     if hasattr(psutil, "RLIMIT_AS") and (allowed := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
         limits.append(allowed)
     return int(min(limits))

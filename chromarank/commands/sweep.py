@@ -3,8 +3,12 @@
 import itertools
 import json
 import math
+import os
+import re
 import time
-from collections.abc import Callable, Sequence
+import uuid
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -14,27 +18,25 @@ from hydra.core.override_parser.types import IntervalSweep, Override
 from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 
-from chromarank.catalogue.functions import isolating
-from chromarank.catalogue.hydra_internals import sweep_jobs
+from chromarank.catalogue.hydra_internals import outliving_killed_jobs, through_hydra
+from chromarank.catalogue.methods import OWN
 from chromarank.catalogue.metrics import SECONDS, find_metric
-from chromarank.commands.job import run_job, user_files
+from chromarank.commands.job import run_job
 from chromarank.errors import InputError, explained
 from chromarank.reporting import files
 from chromarank.reporting.folder import JOBS, OutputFolder
 from chromarank.reporting.tables.sweep import sweep_sheets
 from chromarank.reporting.tables.terminal import show
 from chromarank.reproduce.config import overrides as typed
-from chromarank.reproduce.config.composing import compose
+from chromarank.reproduce.config.composing import compose, with_implied_method
 from chromarank.reproduce.config.request import Request
-from chromarank.reproduce.planning.plan import make_plan
 from chromarank.reproduce.provenance import environment
 from chromarank.reproduce.running.cache import Cache
 from chromarank.reproduce.scores import COLUMNS, mean_objective, scores_frame
 from chromarank.runtime.console import messages, output, show_log
+from chromarank.runtime.processes import end_with
 from chromarank.storage.digest import as_text, canonical
 from chromarank.storage.locations import FORMAT_VERSION
-
-Launch = Callable[[Callable[[DictConfig], object], list[str]], None]
 
 Summary = dict[str, Any]  # of a job, as its job.json has it
 
@@ -43,30 +45,26 @@ _MOST_JOBS = 10_000
 _FOLDERS = ("out", "hydra.run.dir", "hydra.sweep.dir")
 
 
-def run_sweep(overrides: Sequence[str], config_dir: str | None, launch: Launch) -> int:
+def run_sweep(overrides: Sequence[str], config_dir: str | None) -> int:
     """Return the exit status."""
-    parsed, start = typed.parsed(overrides, sweeping=True), time.time()
+    parsed, start = with_implied_method(typed.parsed(overrides, sweeping=True)), time.time()
     if any(each.is_sweep_override() and each.key_or_group in _FOLDERS for each in parsed):
         raise InputError("a sweep has one out=, and its jobs write beneath it")
-    jobs = _expanded(parsed)
-    configs = [
-        compose(typed.parsed(job), config_dir) for job in jobs
-    ]  # what does not compose stops all, before any work
+    choices = [_choices(each) for each in parsed]
+    configs = [compose(typed.parsed(job), config_dir) for job in _examples(choices)]
     requests = [Request.of(config, config.hydra, Path()) for config in configs]
+    sweeper = configs[0].hydra.sweeper
+    count = sweeper.get("n_trials") or math.prod(map(len, choices))  # an optimiser tries only some of the choices
+    if count > _MOST_JOBS:
+        raise InputError(f"a sweep can have at most {_MOST_JOBS:,} jobs")
     out = _folder(parsed, configs[0])
-    folder = OutputFolder(out, _inputs(requests) if (out / JOBS).exists() else ())
+    folder = OutputFolder(out, _inputs(requests, out / JOBS))
     folder.check()
+    messages.print(f"The sweep has {count:,} job{'s' * (count > 1)}.")
     with FileLock(out / ".sweep.lock"):  # jobs are numbered, so a second sweep into this folder has to wait
         folder.clear_jobs()
-        arguments = ["-m", *(["--config-dir", config_dir] if config_dir else []), *typed.lines(parsed)]
-        arguments += _direction(parsed, configs[0], requests[0])
-        arguments += [f"hydra.sweep.dir={typed.quoted((out / JOBS).absolute().as_posix())}"]
-        failures = []
-        try:
-            launch(sweep_job, [*arguments, "hydra.sweep.subdir=${hydra.job.num}"])
-        except SystemExit:
-            failures.append("the launcher or the sweeper stopped with the error above")
-        known = jobs if "BasicSweeper" in configs[0].hydra.sweeper["_target_"] else []
+        failures = _launch(parsed, config_dir, configs[0].hydra, requests, out / JOBS)
+        known = itertools.product(*choices) if "BasicSweeper" in sweeper["_target_"] else []
         summaries = _summaries(out / JOBS, known)
         failures += [
             f"job {number} ({' '.join(summary['overrides'])}): {cause}"
@@ -84,7 +82,40 @@ def run_sweep(overrides: Sequence[str], config_dir: str | None, launch: Launch) 
     return int(bool(failures))
 
 
-def sweep_job(config: DictConfig) -> float:
+def _launch(
+    overrides: list[Override], config_dir: str | None, hydra: DictConfig, requests: list[Request], jobs: Path
+) -> list[str]:
+    """Let Hydra run the jobs, and return what went wrong outside them."""
+    launcher, direction, failures = hydra.launcher["_target_"], _direction(overrides, hydra, requests[0]), []
+    worst = {"maximize": -math.inf, "minimize": math.inf}.get(direction, math.nan)  # NaN would end an optimiser's study
+    methods = {name for request in requests for name in _methods(request)}
+    parent = os.getpid() if launcher.endswith("submitit_launcher.LocalLauncher") else None  # Slurm's jobs run on
+    arguments = ["-m", *(["--config-dir", config_dir] if config_dir else []), *typed.lines(overrides)]
+    arguments += [f"hydra.sweep.dir={typed.quoted(jobs.absolute().as_posix())}", "hydra.sweep.subdir=${hydra.job.num}"]
+    arguments += [f"++hydra.job.env_set.CHROMARANK_RUN='{uuid.uuid4().hex}'"]  # the jobs' times may be compared
+    arguments += [f"hydra.sweeper.direction={direction}"] if direction else []
+    if "joblib" in launcher:  # also a worker that has had no job yet must end with this process
+        watch = f"_target_:{end_with.__module__}.end_with,_partial_:true,parent:{os.getpid()}"
+        arguments += [f"++hydra.launcher.initializer={{{watch}}}"]
+
+    def job(config: DictConfig) -> float:
+        if parent:
+            end_with(parent)
+        return worst if math.isnan(objective := _job(config, methods)) else objective
+
+    def killed(log: Path) -> float:
+        failures.append(f"a job was killed or ran out of time; its log is {log}")
+        return worst
+
+    try:
+        with outliving_killed_jobs(killed) if "submitit" in launcher else nullcontext():
+            through_hydra(job, arguments)
+    except SystemExit:
+        failures.append("the launcher or the sweeper stopped with the error above")
+    return failures
+
+
+def _job(config: DictConfig, swept_methods: set[str]) -> float:
     """Return the mean objective, or NaN. Whatever goes wrong is written down and stops no other job."""
     show_log()
     hydra, objective = HydraConfig.get(), math.nan
@@ -92,7 +123,9 @@ def sweep_job(config: DictConfig) -> float:
     summary: Summary = {"overrides": list(hydra.overrides.task), "rows": [], "notices": []}
     try:
         request = Request.of(config, hydra, folder)
-        finished = run_job(request)
+        others = swept_methods - _methods(request)  # `-m method=cbm3d,own` has the user's method in one job only
+        own = {name: source for name, source in request.own.items() if not {name.lower(), OWN} & others}
+        finished = run_job(request.model_copy(update={"own": own}))
         objective = mean_objective(finished.scores, request.objective)
         summary |= {
             "rows": finished.scores.to_dict("records"),
@@ -103,9 +136,11 @@ def sweep_job(config: DictConfig) -> float:
         summary["failures"] = [explained(error, "the job")]
     with OutputFolder(folder).replaced(adding=True) as draft:
         files.write_json(draft / _SUMMARY, summary | {"format_version": FORMAT_VERSION, "objective": objective})
-    if math.isnan(objective) and (direction := hydra.sweeper.get("direction")):  # a NaN would end an optimiser's study
-        return -math.inf if "maximize" in str(direction) else math.inf
     return objective
+
+
+def _methods(request: Request) -> set[str]:
+    return set() if request.has_paper else {name.lower() for name in request.methods or [request.choices["method"]]}
 
 
 def _folder(overrides: list[Override], config: DictConfig) -> Path:
@@ -118,49 +153,49 @@ def _folder(overrides: list[Override], config: DictConfig) -> Path:
     return Path(named.pop()).expanduser() if named else Path("outputs", "sweep")
 
 
-def _direction(overrides: list[Override], config: DictConfig, request: Request) -> list[str]:
-    """An optimiser goes the objective's way, where by default it would minimise."""
-    if "direction" not in config.hydra.sweeper or any(it.key_or_group == "hydra.sweeper.direction" for it in overrides):
-        return []
+def _direction(overrides: list[Override], hydra: DictConfig, request: Request) -> str:
+    """An optimiser goes the objective's way, where by default it would minimise. Other sweepers have no direction."""
+    if "direction" not in hydra.sweeper:
+        return ""
+    if any(each.key_or_group == "hydra.sweeper.direction" for each in overrides):
+        return "maximize" if "maximize" in str(hydra.sweeper.direction) else "minimize"
     higher = request.objective != SECONDS.name and find_metric(request.objective, request.library).higher_is_better
-    return [f"hydra.sweeper.direction={'maximize' if higher else 'minimize'}"]
+    return "maximize" if higher else "minimize"
 
 
-def _expanded(overrides: list[Override]) -> list[list[str]]:
-    """Each job's overrides. An optimiser's interval has no list of values, so its start stands for it."""
-    discrete = []
-    for each in overrides:
-        value = each.value()
-        discrete += (
-            typed.parsed([f"{each.get_key_element()}={value.start}"]) if isinstance(value, IntervalSweep) else [each]
-        )
+def _choices(override: Override) -> list[str]:
+    """The override with each of its values, as far as the limit. An optimiser's interval gives its start."""
+    key, value = override.get_key_element(), override.value()
+    if not override.is_sweep_override():
+        return [str(override.input_line)]
     try:
-        values = (
-            itertools.islice(it.sweep_string_iterator(), _MOST_JOBS + 1) for it in discrete if it.is_sweep_override()
-        )
-        too_many = math.prod(len(list(each)) for each in values) > _MOST_JOBS
-        jobs = [] if too_many else sweep_jobs(discrete)
+        values = [value.start] if isinstance(value, IntervalSweep) else override.sweep_string_iterator()
+        choices = [f"{key}={each}" for each in itertools.islice(values, _MOST_JOBS + 1)]
     except (HydraException, AssertionError, ValueError) as error:
         raise InputError(f"cannot expand the sweep ({error}); list its values, as in method=wtnn,wtstp") from None
-    if not jobs:
-        raise InputError(f"a sweep can have at most {_MOST_JOBS:,} jobs" if too_many else "the sweep has no values")
-    return jobs
+    if not choices:
+        raise InputError(f"the sweep has no values of {key}")
+    return choices
 
 
-def _inputs(requests: list[Request]) -> set[Path]:
-    """The user's files that the jobs read. They may be an earlier sweep's results, which must then stay."""
-    paths: set[Path] = set()
+def _examples(choices: list[list[str]]) -> list[list[str]]:
+    """A few jobs that between them have every name, and the first and last of any numbers, to check before any work."""
+    choices = [[each[0], each[-1]] if each[2:] and re.search(r"=[-\d.e]+$", each[0]) else each for each in choices]
+    return [[each[index % len(each)] for each in choices] for index in range(max(map(len, choices), default=1))]
+
+
+def _inputs(requests: list[Request], jobs: Path) -> set[Path]:
+    """The results of an earlier sweep that this one reads, and that must therefore stay."""
+    paths = set()
     for request in requests:
-        if request.own or request.choices["dataset"] == "folder":
-            try:
-                with isolating():
-                    paths |= user_files(make_plan(request))
-            except InputError:
-                continue  # the job will say so
-    return paths
+        recorded = request.config["recorded"]
+        named = [*request.own.values(), *request.parameters_of("dataset").values()]
+        named += recorded if isinstance(recorded, list) else [recorded]
+        paths |= {Path(each).expanduser().resolve() for each in named if isinstance(each, str)}
+    return {file for path in paths if path.is_relative_to(jobs.resolve()) for file in (path, *path.rglob("*"))}
 
 
-def _summaries(folder: Path, jobs: list[list[str]]) -> dict[int, Summary]:
+def _summaries(folder: Path, jobs: Iterable[Sequence[str]]) -> dict[int, Summary]:
     lost = ["it ended without a result, so it was killed or never started"]
     summaries = {
         number: {"overrides": job, "rows": [], "notices": [], "failures": lost} for number, job in enumerate(jobs)
@@ -185,6 +220,8 @@ def _combine(summaries: list[Summary], request: Request, failures: list[str], fo
             for row in job["rows"]
         ]
     )
+    trial = ["table", "dataset", "image", "condition", "method", "seed", "metric", *swept]
+    scores = scores[~(scores.duplicated(trial) & scores["method"].isin(list(request.own)))]  # it may be in every job
     notices = list(dict.fromkeys(notice for job in summaries for notice in job["notices"]))
     if request.shard:
         notices.append("These are shards. Run the same command without -m and shard= for the tables and the report.")

@@ -67,7 +67,6 @@ class OutputFolder:
             job._remove(job._listed() | {_LIST, ".lock"})
             _prune(job.path, self.path)
         if (jobs / "multirun.yaml").is_file():  # Hydra's own record of a sweep
-            shutil.rmtree(jobs / ".submitit", ignore_errors=True)
             self._remove({f"{JOBS}/multirun.yaml", f"{JOBS}/optimization_results.yaml"})
 
     def _publish(self, draft: Path, adding: bool) -> None:

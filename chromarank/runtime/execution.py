@@ -1,8 +1,6 @@
 """How a method runs: on how many threads, and on which back end. Neither is one of its parameters."""
 
-import functools
 import os
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -12,9 +10,9 @@ from contextvars import ContextVar, copy_context
 from dataclasses import dataclass
 from typing import TypeVar
 
-from threadpoolctl import ThreadpoolController
-
 from chromarank.errors import InputError
+from chromarank.runtime.blas import single_threaded_blas
+from chromarank.runtime.cgroups import core_limit
 from chromarank.runtime.iterates import unreported
 
 BACKENDS = ("fast", "reference")
@@ -34,7 +32,9 @@ _abandoned: ContextVar[tuple[threading.Event, ...]] = ContextVar("abandoned", de
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Containers and job schedulers may allow fewer than the machine has."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return int(min(cores, core_limit()))
 
 
 def current() -> Execution:
@@ -56,16 +56,10 @@ def execution(threads: int | None = None, backend: str = "fast") -> Iterator[Non
 
     token = _current.set(Execution(threads or available_cores(), backend))
     try:
-        with _libraries(len(sys.modules)).limit(limits=1, user_api="blas"):
+        with single_threaded_blas():
             yield
     finally:
         _current.reset(token)
-
-
-@functools.lru_cache(maxsize=1)
-def _libraries(_modules: int) -> ThreadpoolController:
-    """Finding them takes milliseconds, so it is repeated only after an import."""
-    return ThreadpoolController()
 
 
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
@@ -101,7 +95,7 @@ def _pool(work: Callable[[Item], Result], size: int, threads: int) -> Iterator[C
     def job(item: Item) -> Result:
         _current.set(Execution(threads, current().backend))
         _abandoned.set((*_abandoned.get(), abandoned))
-        with unreported():
+        with unreported(), single_threaded_blas():
             return work(item)
 
     try:

@@ -42,7 +42,13 @@ from chromarank.reproduce.config.overrides import parsed
         ("action=go", ["'go'", "clear_cache"]),
         ("hydra/launcher=joblib", ["add -m"]),
         ("method=own", ["own=mine.py:denoise"]),
-        ("own=toy_methods.py:shift", ["method=own"]),
+        ("own=toy_methods.py:shift own=toy_methods.py:smooth", ["own is given twice"]),
+        ("degradation.sigma=10 conditions=sigma=20", ["degradation.sigma would have no effect"]),
+        ("degradation.sigma=10 conditions=blur=motion", ["add degradation=blur"]),
+        ("method=shift method.by=3 +parameters.shift.by=4", ["the same parameter"]),
+        pytest.param("degradation.sigma=" + "[" * 5000, ["20 levels"], id="brackets"),
+        pytest.param("--cfg job seed=" + "int(" * 5000, ["20 levels"], id="parentheses"),
+        pytest.param("images=" + "a," * 30_000, ["50,000 characters"], id="long"),
         ("method=own own=toy_methods.py:blur", ["'blur'", "smooth, shift"]),
         ("recorded=clean", ["trials.json"]),
         ("-m method=shift,nlm", ["'nlm'"]),
@@ -74,6 +80,63 @@ def test_paths_and_names_are_text_as_typed(toy, toy_files, name):
 @settings(derandomize=True, deadline=None)
 def test_any_path_reaches_the_config_unchanged(path):
     assert str(parsed([f"out=x{path}"])[0].value()) == f"x{path}"
+
+
+@pytest.mark.parametrize(
+    ("typed", "value"),
+    [
+        ("own={Ours: mine.py:full, Año 2:m.py:f}", [["Ours", "mine.py:full"], ["Año 2", "m.py:f"]]),
+        ("own=[mine.py:full, é.py:f]", ["mine.py:full", "é.py:f"]),
+        ("recorded=2025_03_01", "2025_03_01"),
+        ("recorded=[007,'a, b',~/Año]", ["007", "a, b", "~/Año"]),
+        ("conditions=[blur=motion;sigma=25,sigma=40/20/30]", ["blur=motion;sigma=25", "sigma=40/20/30"]),
+        ("tables=[2,3]", [2, 3]),
+        ("figures=[]", []),
+        ("own=null", None),
+        ("out=[old]", "[old]"),
+        (r"out=My\ Scans", "My Scans"),
+        (r"out=\\server\scans", r"\\server\scans"),
+        ("out=${oc.env:HOME}/a", "${oc.env:HOME}/a"),
+    ],
+)
+def test_lists_and_mappings_hold_text(typed, value):
+    assert parsed([typed])[0].value() == value
+
+
+def test_a_sweep_over_names_keeps_them_as_text():
+    [folders, tables] = parsed(["dataset.clean=2025_03,Año", "tables=range(1,3)"], sweeping=True)
+    assert list(folders.sweep_string_iterator()) == ["'2025_03'", "'Año'"]
+    assert list(tables.sweep_iterator()) == [1, 2]
+
+
+ALIASES = "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 12))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (ALIASES, "the limit is 20,000"),
+        ("a: " + "[" * 5000, "the limit is 20 levels"),
+        ("a: &a [*a]", "the limit is 20 levels"),
+        ("a0: &a0 []\n" + "".join(f"a{n}: &a{n} [*a{n - 1}]\n" for n in range(1, 99)), "the limit is 20 levels"),
+        ("a: " + "x" * 2_000_000, "at most 1,000,000 bytes"),
+    ],
+    ids=["aliases", "brackets", "recursive", "chained", "large"],
+)
+@pytest.mark.parametrize("group", ["+paper", "method", "hydra/launcher"])
+def test_yaml_past_a_limit_is_refused(toy, toy_files, group, text, message):
+    (folder := toy_files / "conf" / group.lstrip("+")).mkdir(exist_ok=True, parents=True)
+    (folder / "huge.yaml").write_text(text)
+    run = toy("-m", f"{group}=huge")
+    assert (run.status, len(run.err.splitlines())) == (2, 1)
+    assert message in run.err
+
+
+def test_aliases_within_the_limits_are_read_and_a_file_cannot_inherit_from_itself(toy, toy_files):
+    (toy_files / "conf/method/a.yaml").write_text("defaults: [shift, _self_]\nabout: {label: &x A, note: *x}")
+    assert toy("method=a", "dataset=folder", "dataset.clean=clean", "action=plan").status == 0
+    (toy_files / "conf/method/a.yaml").write_text("defaults: [a, _self_]")
+    assert "inherits from itself" in toy("method=a").err
 
 
 @pytest.mark.parametrize("flags", [[], ["-m"]])

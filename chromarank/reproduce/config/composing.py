@@ -30,18 +30,30 @@ _EXTRAS = {"joblib": "joblib", "submitit_slurm": "slurm", "submitit_local": "slu
 def compose(overrides: Sequence[Override], config_dir: str | None = None) -> DictConfig:
     """The whole config, with Hydra's own node."""
     _refuse_conflicts(overrides)
-    if {"photos", "method"} & {each.key_or_group for each in overrides if each.value() is not None} == {"photos"}:
-        overrides = [*parsed([f"method={_FOR_PHOTOS}"]), *overrides]
+    overrides = with_implied_method(overrides)
     added = [str(place) for each in overrides if each.key_or_group == "hydra.searchpath" for place in _list(each)]
     library = Library.on_search_path([*search_addresses(config_dir), *added])
     chosen = _read_choices(overrides, library)
     try:
         config = load_config(lines(overrides), config_dir)
+    except InputError:
+        raise
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
         raise _explained(error, overrides, chosen) from None
     for key in set(config) - {*_top_level_keys(), "hydra"}:
         raise unknown("key", key, _top_level_keys())
     return config
+
+
+def with_implied_method(overrides: Sequence[Override]) -> list[Override]:
+    """Photographs and a user's own method each replace the default method, unless one is chosen."""
+    keys = {each.key_or_group for each in overrides if each.value() not in (None, "", [])}
+    changes_default = any(each.key_or_group.startswith("method.") and not each.is_add() for each in overrides)
+    if "photos" in keys and "method" not in keys:
+        return [*parsed([f"method={_FOR_PHOTOS}"]), *overrides]
+    if "own" in keys and not (keys & {"paper", "method", "methods"} or changes_default):
+        return [*parsed(["method=own"]), *overrides]
+    return list(overrides)
 
 
 def refuse_idle_keys(overrides: Sequence[Override], config: DictConfig) -> None:
@@ -73,6 +85,8 @@ def _refuse_conflicts(overrides: Sequence[Override]) -> None:
     keys = [override.key_or_group for override in overrides]
     for key in (each.key_or_group for each in overrides if each.is_delete() and each.key_or_group in _top_level_keys()):
         raise InputError(f"{key} cannot be removed; leave it out to get its default")
+    if keys.count("own") > 1:
+        raise InputError('own is given twice; list all columns in one, as in "own=[a.py:f,b.py:g]"')
     for key in keys:
         group = key.split(".")[0]
         if "paper" in keys and group in _CHOSEN_BY_PAPER:

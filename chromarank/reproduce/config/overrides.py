@@ -1,44 +1,28 @@
 """Read overrides as people type them, and where that cannot be done, show what to type."""
 
+import functools
+import itertools
 import re
 from collections.abc import Sequence
 
+import yaml
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override
+from hydra.core.override_parser.types import Override, QuotedString
 from hydra.errors import HydraException
 
+from chromarank.catalogue.yaml_limits import MOST_LEVELS, check_text
 from chromarank.errors import InputError
 
+# The keys whose values are names or paths. Hydra would read 2025_03_01 or 007 as a number, and refuse Año.
 _LISTS = ("tables", "figures", "datasets", "images", "methods", "conditions", "metrics", "own", "recorded")
-_SINGLES = (
-    "out",
-    "photos",
-    "dataset.clean",
-    "dataset.noisy",
-    "hydra.run.dir",
-    "hydra.sweep.dir",
-    "style.xlabel",
-    "style.ylabel",
-)
-_TEXT = (*_LISTS, *_SINGLES, "degradation.kernel")  # Hydra would read 2025_03_01 or 007 as a number
-_PIECES = re.compile(r"""\$\{[^}]*\}|(?<![^,\[{: ])(?:'[^']*'|"[^"]*")|\[[^\]]*\]|\{[^}]*\}|.""", re.DOTALL)
-_HYDRAS_OWN = re.compile(r"null|'.*'|\".*\"|(choice|range|interval|glob|sort|shuffle|tag)\(.*\)|", re.DOTALL)
+_PATHS = ("out", "photos", "dataset.clean", "dataset.noisy", "degradation.kernel", "hydra.run.dir", "hydra.sweep.dir")
+_SINGLES = (*_PATHS, "style.xlabel", "style.ylabel")
+_MOST_CHARACTERS = 50_000
 
 
 def parsed(overrides: Sequence[str], *, sweeping: bool = False) -> list[Override]:
     """Hydra's reading of each override, with paths and names taken as text, whether or not they are quoted."""
-    parser, result = OverridesParser.create(), []
-    for typed in overrides:
-        line = re.sub(r"^\+*(?=parameters\.)", "++", re.sub(r"^\+*(?=paper=)", "+", typed))
-        key, equals, value = line.partition("=")
-        if key.lstrip("+") in _TEXT or not value.isascii():
-            several = sweeping or key.lstrip("+") not in _SINGLES
-            line = key + equals + ",".join(map(_as_text, _split(value) if several else [value]))
-        try:
-            result += parser.parse_overrides([line])
-        except HydraException:
-            raise InputError(_how_to_type(typed)) from None
-    return result
+    return [_parsed(typed, sweeping) for typed in overrides]
 
 
 def lines(overrides: Sequence[Override]) -> list[str]:
@@ -62,27 +46,58 @@ def quoted(text: str) -> str:
     return "'" + re.sub(r"(\\*)('|$)", lambda found: found[1] * 2 + ("\\'" if found[2] else ""), text) + "'"
 
 
-def _split(value: str) -> list[str]:
-    """At the commas outside quotes and brackets."""
-    if _HYDRAS_OWN.fullmatch(value) and value[:1] not in "'\"":
-        return [value]
-    items = [""]
-    for piece in _PIECES.findall(value):
-        items[-1:] = [items[-1], ""] if piece == "," else [items[-1] + piece]
-    return items
+@functools.lru_cache(maxsize=1024)  # the jobs of a sweep repeat most of their overrides
+def _parsed(typed: str, sweeping: bool) -> Override:
+    key, equals, value = re.sub(r"^\+*(?=parameters\.)", "++", re.sub(r"^\+*(?=paper=)", "+", typed)).partition("=")
+    levels = itertools.accumulate((each in "([{") - (each in ")]}") for each in typed)
+    if len(typed) > _MOST_CHARACTERS or max(levels, default=0) > MOST_LEVELS:
+        limits = f"{_MOST_CHARACTERS:,} characters and {MOST_LEVELS} levels of brackets"
+        raise InputError(f"the override {key[:40]} is too large: the limits are {limits}")
+    override, name = _by_hydra(key + equals + value), key.lstrip("+")
+    if equals and (name in _LISTS or name in _SINGLES or not value.isascii()):
+        is_one = name in _SINGLES and not (sweeping and "," in value)
+        if override is None or not _is_read_as_text(override, value, is_one):
+            override = _by_hydra(f"{key}={quoted(value) if is_one else _as_texts(value, key)}")
+    if override is None:
+        raise InputError(_how_to_type(typed))
+    return override
 
 
-def _as_text(value: str) -> str:
-    value = value.strip()
-    if value[:1] + value[-1:] == "[]":
-        return f"[{','.join(map(_as_text, _split(value[1:-1])))}]"
-    if value[:1] + value[-1:] == "{}":  # as pairs, since Hydra cannot quote a key
-        pairs = (item.partition(":") for item in _split(value[1:-1]))
-        return f"[{','.join(f'[{_as_text(name)},{_as_text(rest)}]' for name, _, rest in pairs)}]"
-    plain = re.fullmatch(r"[1-9]\d*|(?!(true|false|inf|nan)$)[a-z_/][\w./:-]*", value, re.ASCII | re.IGNORECASE)
-    if plain or _HYDRAS_OWN.fullmatch(value) or (value.startswith("[") and "]" not in value):
-        return value
-    return quoted(re.sub(r"\\([ ,=:()\[\]{}])", r"\1", value))  # Hydra's other way of escaping
+def _by_hydra(line: str) -> Override | None:
+    try:
+        return OverridesParser.create().parse_overrides([line])[0]
+    except HydraException:
+        return None
+
+
+def _is_read_as_text(override: Override, typed: str, is_one: bool) -> bool:
+    def is_text(value: object) -> bool:
+        if isinstance(value, list) and not is_one:
+            return all(map(is_text, value))
+        return value is None or isinstance(value, str | QuotedString)
+
+    if override.is_sweep_override():  # a function such as range(1,4) means what it does to Hydra
+        return typed.endswith(")") or (not is_one and is_text(list(override.sweep_iterator())))
+    return is_text(override.value()) and not typed.startswith("\\\\")  # Hydra would halve a network path's backslashes
+
+
+def _as_texts(value: str, key: str) -> str:
+    """Several values, a list or a mapping, with each name quoted. YAML has the same brackets and can leave text be."""
+    if "," not in value and not value.startswith(("[", "{")):
+        return _written(value)
+    try:
+        check_text(f"[{value}]", f"the override {key}")
+        return ",".join(map(_written, yaml.load(f"[{value}]", yaml.BaseLoader)))
+    except yaml.YAMLError:
+        return value if value.count("[") > value.count("]") else quoted(value)
+
+
+def _written(value: object) -> str:
+    if isinstance(value, dict):  # as pairs, since Hydra cannot quote a key; YAML parts a pair only at ": "
+        value = [[name, rest] if rest else name.partition(":")[::2] for name, rest in value.items()]
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(_written, value))}]"
+    return str(value) if re.fullmatch("[1-9][0-9]*", str(value)) else quoted(str(value))
 
 
 def _how_to_type(typed: str) -> str:

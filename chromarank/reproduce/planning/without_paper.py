@@ -5,6 +5,7 @@ import yaml
 from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.degradations import Degradation
 from chromarank.catalogue.methods import OWN
+from chromarank.catalogue.yaml_limits import check_text
 from chromarank.errors import InputError, unknown
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.planning.paper import Paper, TableSpec
@@ -18,9 +19,10 @@ def with_method_changes(request: Request) -> Request:
     typed = {
         key: value for key, value in request.parameters_of("method").items() if (key, value) not in defaults.items()
     }
-    return (
-        request.model_copy(update={"parameters": changes | {name: typed | changes.get(name, {})}}) if typed else request
-    )
+    for key in {*_changed(request, "method")} & {*changes.get(name, {})}:
+        raise InputError(f"method.{key} and parameters.{name}.{key} are the same parameter; give one of them")
+    merged = changes | {name: typed | changes.get(name, {})}
+    return request.model_copy(update={"parameters": merged}) if typed else request
 
 
 def implied_paper(request: Request) -> Paper:
@@ -43,21 +45,23 @@ def _listed(request: Request, group: str, typed: list[str] | None, others: tuple
     return list(dict.fromkeys([*chosen, *names]))
 
 
+def _changed(request: Request, group: str) -> list[str]:
+    """The parameters that are typed for the chosen method, data set or degradation."""
+    keys = (line.lstrip("+").partition("=")[0].split(".") for line in request.overrides)
+    return [key[1] for key in keys if key[0] == group and key[1:]]
+
+
 def _methods(request: Request) -> list[str]:
     methods, own = _listed(request, "method", request.methods, tuple(request.own)), list(request.own)
-    unchosen = request.methods is None and not request.overrode("method")
     if OWN in methods and own:
         return list(dict.fromkeys(name for each in methods for name in (own if each == OWN else [each])))
-    if own == [OWN] and request.in_sweep:  # `-m method=cbm3d,own` has it in one job only
-        return methods
-    if own == [OWN] and unchosen:
-        raise InputError("without a paper, add method=own to run your own method")
+    unchosen = request.methods is None and not request.overrode("method") and not _changed(request, "method")
     return own if own and unchosen else list(dict.fromkeys([*methods, *own]))
 
 
 def _datasets(request: Request) -> list[Parameters]:
     names, chosen = _listed(request, "dataset", request.datasets), request.choices["dataset"]
-    if chosen not in names and any(line.lstrip("+").startswith("dataset.") for line in request.overrides):
+    if chosen not in names and _changed(request, "dataset"):
         raise InputError("dataset.NAME changes the data set that dataset= chooses, so choose one")
     return [{"name": name} | (request.parameters_of("dataset") if name == chosen else {}) for name in names]
 
@@ -72,8 +76,13 @@ def _conditions(request: Request) -> tuple[Parameters, list[Parameters]]:
         keys = {key: key for key in degradation.parameters} | degradation.about.condition
         plain = [{word: value for word, value in each.items() if (word, value) != (name, None)} for each in words]
         if all(each.keys() <= keys.keys() for each in plain):
-            shared = request.parameters_of("degradation") if name == chosen else {}
-            return {"name": name, **shared}, [{keys[word]: value for word, value in each.items()} for each in plain]
+            conditions = [{keys[word]: value for word, value in each.items()} for each in plain]
+            for key in _changed(request, "degradation"):
+                if name != chosen:
+                    raise InputError(f"these conditions are of another degradation, so add degradation={name}")
+                if all(key in each for each in conditions):
+                    raise InputError(f"the conditions set {key}, so degradation.{key} would have no effect")
+            return {"name": name} | (request.parameters_of("degradation") if name == chosen else {}), conditions
     example = Degradation.named(chosen, library).condition
     raise unknown(
         f"condition for the degradation {chosen}", ",".join(request.conditions or []), [f"the form {example}"]
@@ -85,6 +94,7 @@ def _words(condition: str) -> Parameters:
     found = {}
     for word, _, text in (part.partition("=") for part in filter(None, condition.split(";"))):
         try:
+            check_text(text, "a condition")
             items = [yaml.safe_load(item) for item in text.split("/")]
         except yaml.YAMLError:
             items = [text.strip()]
