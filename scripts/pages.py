@@ -6,7 +6,7 @@ from pathlib import Path
 
 from chromarank.catalogue.metrics import SECONDS
 from chromarank.commands.job import request_of
-from chromarank.reporting.claims.judgement import FAILS, HOLDS, UNDECIDED
+from chromarank.reporting.claims.judgement import UNTESTED
 from chromarank.reporting.claims.verdicts import ClaimVerdict, claims_sentence, judge_claims
 from chromarank.reporting.page.summary import discrepancies
 from chromarank.reporting.tables.cells import grouped
@@ -28,11 +28,11 @@ from chromarank.runtime.execution import execution
 FINDINGS = {
     "wtnn": "WTNN's denoising agrees in {cells[wtnn]} cells, but inpainting needs a level that is fitted to print, and "
     "even then WTNN's agrees in only {cells[pnp_wtnn_strong]}.",
-    "mcwsnm": "On real noise the authors' code agrees with MCWSNM's printed column in {cells[mcwsnm_released]} cells "
-    "and differs from it by {mean[mcwsnm_released]} on average, although NCSR agrees in {cells[ncsr]}.",
+    "mcwsnm": "On real noise MCWSNM, run as in its authors' code, agrees in {cells[mcwsnm_released]} cells and "
+    "differs from print by {mean[mcwsnm_released]} on average, although NCSR agrees in {cells[ncsr]}.",
     "wtstp": "With its unstated settings calibrated, WTSTP agrees in {cells[wtstp 1]} cells on grey images and in "
     "{cells[wtstp 2]} on colour ones, but on mixed noise it differs from print by {mean[wtstp 3]} on average.",
-    "tvlt": "With its printed weights TVLT differs from print by {mean[tvlt_printed]} on average, and it takes a "
+    "tvlt": "With its printed weights TVLT is {mean[tvlt_printed]} from print on the images tried, and it takes a "
     "fitted variant with an isotropic total variation to agree in {cells[tvlt_isotropic]} cells.",
     "qwnnm": "The real SVD that the authors' code computes agrees in {cells[qwnnm_released]} cells, and the quaternion "
     "SVD that the paper describes in {cells[qwnnm]}, with a mean difference of {mean[qwnnm]}.",
@@ -96,7 +96,8 @@ def scoreboard(papers: dict[str, Results], prefix: str) -> str:
         fitted = Tally([cell for cell in restored.cells if cell.column.basis == "fitted"])
         texts = [tally.fraction if tally.cells else GAP for tally in (own, rivals, *others)]
         texts.insert(2, f"{fitted.count('fitted')} of {len(fitted.cells)}" if fitted.cells else GAP)
-        lines.append(f"| {name} | **{restored.percent}%** ({restored.fraction}) | {' | '.join(texts)} |")
+        counts = f"**{restored.percent}%** ({restored.fraction}) | {' | '.join(texts)}"
+        lines.append(f"| {name} | {counts.replace(' of ', '/')} |")
     return "\n".join(lines)
 
 
@@ -164,7 +165,7 @@ def paper_page(results: Results, claims: list[ClaimVerdict], template: str, fold
     yield "## The tables beside print"
     yield (
         "These are PSNRs in dB. The means and counts are those of the judged cells. In a table of images, each cell "
-        "has our value and then the printed one: ▲ is better than print, ▼ is worse, ? marks an erratum, and "
+        "has our value and, in brackets, the printed one: ▲ is better than print, ▼ is worse, ? marks an erratum, and "
         "° marks a calibration image."
     )
     for table in (table for table in plan.tables if not table.lists_parameters):
@@ -184,15 +185,17 @@ def paper_page(results: Results, claims: list[ClaimVerdict], template: str, fold
 
 def _claims(claims: list[ClaimVerdict]) -> Iterator[str]:
     yield "## Claims"
-    signs = {HOLDS: "✓", FAILS: "✗", UNDECIDED: "?"}
     for says, where in dict.fromkeys((claim.says, claim.where) for claim in claims):
-        yield f"**{escaped(says)}** ({escaped(where)})"
+        variants = [claim for claim in claims if claim.says == says]
+        tested = [claim.evidence for claim in variants if claim.verdict != UNTESTED] or [[]]
+        shared = [line for line in tested[0][1:] if all(line in evidence for evidence in tested)]
+        yield f"### {escaped(says)}"
         yield "\n".join(
-            f"- {signs.get(it.verdict, GAP)} **{it.verdict.capitalize()}**, judged on {escaped(it.variant)}. "
-            f"{escaped(it.evidence)}"
-            for it in claims
-            if it.says == says
+            f"- **{it.verdict.capitalize()}**, judged on {escaped(it.variant)}: "
+            + escaped(" ".join(line for line in it.evidence if line not in shared))
+            for it in variants
         )
+        yield escaped(" ".join([*shared, f"({where})"]))
     yield (
         "A lead is clear if its paired 95% interval excludes zero, and on one image if it exceeds what another draw "
         "of noise could change. [The details](tables/claims.md) give each setting."
@@ -210,11 +213,8 @@ def _beside_print(table: Experiment, cells: list[Cell]) -> Iterator[str]:
         sizes = [number(it, 2, signed=True) for it in (average(differences), max(differences, key=abs))]
         name = column.label + ", a variant" * (not column.primary)
         rows.append([line[0].grid.dataset.label, name, column.basis, _within(line), *means, *sizes])
-    yield _table(
-        ["Images", "Method", "Basis", "Within 0.3 dB", "Our mean", "Printed mean", "Difference", "Largest"],
-        rows,
-        stub=3,
-    )
+    headings = ["Images", "Method", "Basis", "Within 0.3 dB", "Our mean", "Printed mean", "Difference", "Largest"]
+    yield _table(headings, rows, stub=3, first_if_it_varies=True)
     blocks = grouped((cell for cell in cells if cell.column.primary), lambda cell: cell.grid)
     lines = [grouped(block, lambda cell: (cell.condition, cell.image)) for block in blocks]
     unfolded = " open" * (sum(map(len, lines)) <= _MOST_ROWS_UNFOLDED)
@@ -225,13 +225,15 @@ def _beside_print(table: Experiment, cells: list[Cell]) -> Iterator[str]:
         for line in found:
             texts = {cell.column: _pair(cell) for cell in line}
             rows.append([condition_label(line[0].condition), line[0].image, *(texts.get(it, GAP) for it in columns)])
-        yield _table(["Condition", block[0].grid.dataset.label, *(it.label for it in columns)], rows, stub=2)
+        headings = ["Condition", block[0].grid.dataset.label, *(it.label for it in columns)]
+        yield _table(headings, rows, stub=2, first_if_it_varies=True)
     yield "</details>"
     yield f"[The full comparison](tables/table{table.number}_comparison.md) has every variant, metric and erratum."
 
 
 def _pair(cell: Cell) -> str:
-    return f"{number(cell.value, 2)}{'°' * cell.calibration}/{number(cell.published, 2)}{_SIGNS.get(cell.verdict, '')}"
+    sign = _SIGNS.get(cell.verdict, "")
+    return f"{number(cell.value, 2)}{'°' * cell.calibration}{sign} ({number(cell.published, 2)})"
 
 
 def _within(cells: list[Cell]) -> str:
@@ -243,7 +245,11 @@ def _plot(folder: Path, name: str, description: str) -> list[str]:
     return [f"![{escaped(description)}](figures/{name}.png)"] * (folder / "figures" / f"{name}.png").is_file()
 
 
-def _table(headings: Sequence[str], rows: Sequence[Sequence[str]], *, stub: int) -> str:
+def _table(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], *, stub: int, first_if_it_varies: bool = False
+) -> str:
+    if first_if_it_varies and len({row[0] for row in rows}) == 1:
+        return _table(headings[1:], [row[1:] for row in rows], stub=stub - 1)
     return markdown_block(Block("", [[*map(Text, headings)]], [[[Text(text)] for text in row] for row in rows], stub))
 
 

@@ -84,6 +84,11 @@ class Cell:
         return "better" if (self.difference > 0) == self.metric.higher_is_better else "worse"
 
     @property
+    def outcome(self) -> str:
+        """The verdict, except that a match is only `fitted` if a setting was chosen to give it."""
+        return "fitted" if (self.verdict, self.column.basis) == ("matches", "fitted") else self.verdict
+
+    @property
     def reason(self) -> str:
         """Why it is better or worse than print, if that is known. Reasons name our columns, and errata the printed."""
         reasons = self.grid.spec.reasons if self.verdict in DIFFERING else []

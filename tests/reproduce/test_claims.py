@@ -138,7 +138,7 @@ def publish(**columns):
         (24.0, [23, 23, 23], "", HOLDS, "printed values, and at face value ours beat Smooth in 3 of 3 cases"),
         (24.0, [23, 23, 25], "", FAILS, "2 clear wins in 3 cases (1 against), where the claim needs 3."),
         (24.0, [23, 23, 25], "Other images.", UNDECIDED, "Other images."),
-        (24.0, [23, 23, "2.5,typo: a slip"], "", UNDECIDED, "Errata decide nothing"),
+        (24.0, [23, 23, "2.5,typo: a slip"], "", UNDECIDED, "errata (1), which decide nothing"),
         (22.65, [23, 23, 23], "", UNDECIDED, "is itself +1.40 dB from print"),
         (22.65, [23, 23, 23], "", UNDECIDED, "On the paper's own values the claim does not hold"),
     ],
@@ -151,7 +151,7 @@ def test_a_rival_that_did_not_run_competes_with_print_on_one_footing(
     declare(claims=[claim | {"doubt": doubt}])
     (found,) = judge_claims(scored("tables=2", "methods=shift"))
     assert found.verdict == verdict
-    assert evidence in found.evidence
+    assert evidence in " ".join(found.evidence)
 
 
 def test_a_claim_gets_a_verdict_for_each_reading_of_the_method(toy, toy_files, declare):
@@ -197,4 +197,4 @@ def test_each_paper_has_its_figures_and_its_claims_read_the_printed_tables(unsco
     assert [figure.number for figure in results.plan.figures] == [*map(str, figures)]
     found = judge_claims(results)
     assert {finding.verdict for finding in found} == {"not tested"}
-    assert any(in_print in line for finding in found for line in (finding.evidence, *finding.details))
+    assert any(in_print in line for finding in found for line in (*finding.evidence, *finding.details))

@@ -34,8 +34,8 @@ def test_a_papers_page_has_the_records_numbers_and_no_picture(workspace, declare
         "Shift agrees in 1 of 3 cells, at -0.08 dB. Of the paper's 1 claim, 1 "
     ) in page
     assert "| Shift | paper | 1 of 3 | 24.05 | 24.13 | -0.08 | -0.35 |" in page
-    assert "| σ = 0 | b | – | 24.05/24.40▼ | – |" in page
+    assert "| b | – | 24.05▼ (24.40) | – |" in page
     assert (folder / "figures/figure1.png").is_file()
     assert re.findall(r"figures/(\w+)", page) == ["table2_comparison"]
-    row = "| **33%** (1 of 3) | – | 1 of 3 | – | – | – |"
+    row = "| **33%** (1/3) | – | 1/3 | – | – | – |"
     assert script["scoreboard"]({"toy": results}, "").count(row) == 2

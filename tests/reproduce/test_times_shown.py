@@ -38,8 +38,8 @@ def test_times_of_one_run_are_divided_and_ranked(timed):
     results = timed(lambda method, image: "A")
     (claim,), (table, summary) = judge_claims(results), pages(results)
     assert claim.verdict == "holds"
-    assert claim.evidence.startswith("4.5 times as fast, at -")
-    assert "this project's implementation" in claim.evidence
+    assert claim.evidence[0].startswith("4.5 times as fast, at -")
+    assert "this project's implementation" in claim.evidence[1]
     assert "| Mean time (s) | 0.0020 |  | 0.0090 |  |" in table
     assert "| **0.0020** |" in summary
     assert "Box" not in table + summary
@@ -57,7 +57,7 @@ def test_other_times_are_only_shown_with_their_machine(timed, runs, footnote):
     results = timed(runs)
     (claim,) = judge_claims(results)
     assert claim.verdict == "cannot be decided here"
-    assert "4.5" not in claim.evidence + "".join(claim.details)
+    assert "4.5" not in "".join(claim.evidence + claim.details)
     for page in pages(results):
         assert "| 0.0020<sup>" in page
         assert footnote in page

@@ -5,7 +5,7 @@ adaptive: false
 
 about:
   name: qwnnm_released
-  label: QWNNM
+  label: QWNNM (real SVD)
   primary_for: qwnnm
   warn_unless:
     kernel: [gaussian, motion, average]

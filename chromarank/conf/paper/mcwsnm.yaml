@@ -11,7 +11,7 @@ bibtex: |
   }
 method: mcwsnm_released
 readings:
-  mcwsnm_released: which is the authors' code
+  mcwsnm_released: which follows the authors' code
 published: mcwsnm.csv
 
 tables:

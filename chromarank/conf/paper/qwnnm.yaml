@@ -13,8 +13,8 @@ bibtex: |
   }
 method: qwnnm_released
 readings:
-  qwnnm_released: which computes a real SVD, as the authors' code does
-  qwnnm: which computes the quaternion SVD that the paper describes, with the code's other settings
+  qwnnm_released: with the real SVD of the authors' code
+  qwnnm: with the paper's quaternion SVD and the code's other settings
 published: qwnnm.csv
 
 tables:

@@ -12,8 +12,8 @@ bibtex: |
 method: tvlt_isotropic
 readings:
   tvlt_isotropic: whose total variation is isotropic and has twice the printed weight
-  tvlt: which is the paper's model with a calibrated α
-  tvlt_printed: which is the paper's model with its printed weights, and runs on two images
+  tvlt: the paper's model with a calibrated α
+  tvlt_printed: the paper's model with its printed weights, run on two images
 published: tvlt.csv
 variants: {psnr: psnr_channel_mean, ssim: ssim_channel_mean, fsim: fsim_channel_mean, ergas: ergas_msiqa}
 

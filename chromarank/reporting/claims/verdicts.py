@@ -37,8 +37,8 @@ class ClaimVerdict:
     where: str  # the paper's section, and the tables and figures that it is judged on
     variant: str  # the method that it is judged on
     verdict: str
-    evidence: str  # the numbers, and then all that qualifies them
-    details: list[str]
+    evidence: list[str]  # a sentence with the numbers, and then those that qualify them
+    details: list[str]  # a line for each setting
 
 
 def judge_claims(results: Results) -> list[ClaimVerdict]:
@@ -53,7 +53,7 @@ def judge_claims(results: Results) -> list[ClaimVerdict]:
 
 def claims_sheet(found: list[ClaimVerdict], notices: list[str]) -> Sheet:
     header = [[Text(heading) for heading in ("Claim", "Where", "Judged on", "Verdict", "Evidence", "Details")]]
-    texts = [(it.says, it.where, it.variant, it.verdict, it.evidence, " ".join(it.details)) for it in found]
+    texts = [(it.says, it.where, it.variant, it.verdict, *map(" ".join, (it.evidence, it.details))) for it in found]
     rows = [[[Text(text)] for text in row] for row in texts]
     return Sheet("claims", "Claims", "The paper's claims, on our scores.", [Block("", header, rows, stub=6)], notices)
 
@@ -130,7 +130,7 @@ def _verdict(claim: Claim, results: Results) -> ClaimVerdict:
     if obstacles:
         verdict, evidence, details, crops = UNTESTED, obstacles, evidence + details, []
     where, evidence = ", ".join(titles), [*evidence, *dict.fromkeys(crops)]
-    return ClaimVerdict(claim.says, where, _variant(claim.method, plan), verdict, " ".join(evidence), details)
+    return ClaimVerdict(claim.says, where, _variant(claim.method, plan), verdict, evidence, details)
 
 
 def _variant(name: str, plan: Plan) -> str:
@@ -182,7 +182,7 @@ def _rivals_not_run(settings: list[Setting]) -> Iterator[str]:
             f"print {where}, so there the quoted values are not on one footing with ours."
         )
     if errata:
-        yield f"Errata decide nothing, and the quoted values have {errata}."
+        yield f"The quoted values include errata ({errata}), which decide nothing."
     for label in sorted(absent):
         yield f"{label} has neither a score nor a printed value, and no case is won by leaving it out."
 

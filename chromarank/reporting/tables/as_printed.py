@@ -97,4 +97,4 @@ def _text(cell: Cell, best: set[Cell], sheet: Sheet) -> Text:
         return Text(cell.printed.text, verdict=cell.verdict)
     if cell.column.quoted_until_run and cell.printed and cell.comparable and math.isnan(cell.value) and not cell.failed:
         return Text(f"({cell.printed.text})", marks=sheet.marks([_QUOTED]))
-    return replace(ours(cell, sheet, bold=cell in best), verdict=cell.verdict)
+    return replace(ours(cell, sheet, bold=cell in best), verdict=cell.outcome)

@@ -60,5 +60,5 @@ def _four(cell: Cell | None, sheet: Sheet) -> Row:
         [ours(cell, sheet)],
         [Text(printed.text, marks=sheet.marks(map(printed_note, printed.notes))) if printed else Text(GAP)],
         [Text(number(cell.difference, cell.metric.decimals, signed=True))],
-        [Text(cell.verdict, marks=sheet.marks([cell.reason]), verdict=cell.verdict)],
+        [Text(cell.verdict, marks=sheet.marks([cell.reason]), verdict=cell.outcome)],
     ]

@@ -21,11 +21,7 @@ class Tally:
     cells: list[Cell]
 
     def count(self, outcome: str) -> int:
-        fitted = ("matches", "fitted")
-        return sum(
-            outcome == ("fitted" if (cell.verdict, cell.column.basis) == fitted else cell.verdict)
-            for cell in self.cells
-        )
+        return sum(cell.outcome == outcome for cell in self.cells)
 
     @property
     def fraction(self) -> str:
