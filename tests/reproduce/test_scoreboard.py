@@ -51,7 +51,7 @@ def test_the_basis_follows_the_sources_and_a_fitted_column_is_marked_everywhere(
     texts += [run.out, run.text("report.html"), run.text("tables/table2_summary.tex")]
     assert len(texts) == 7
     assert all("Tuned" in text and "(fitted)" in text for text in texts)
-    assert run.text("report.html").count('<span class="fitted" title="fitted">24.05') == 2
+    assert run.text("report.html").count('title="fitted"><b>24.05') == 2
     assert "| tuned (fitted) |" in run.text("tables/claims.md")
     assert "Tuned (fitted)" in [text.get_text() for text in drawn["table2_comparison"].legends[0].get_texts()]
 

@@ -62,7 +62,7 @@ def claims_sentence(found: list[ClaimVerdict]) -> str:
     """Counts each claim by its first verdict, and then those that fail only on another variant."""
     first = {each.says: each.verdict for each in reversed(found)}
     counts = Counter(first.values())
-    elsewhere = len({each.says for each in found if each.verdict == FAILS != first[each.says]})
+    elsewhere = len({each.says for each in found if each.verdict == FAILS and first[each.says] != FAILS})
 
     def counted(count: int, verdict: str) -> str:
         return f"{count} {_VERBS[verdict][count > 1]}"
