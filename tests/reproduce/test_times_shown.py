@@ -65,7 +65,12 @@ def test_other_times_are_only_shown_with_their_machine(timed, runs, footnote):
 
 @pytest.mark.parametrize(
     ("seconds", "margin", "text"),
-    [(0.00123, 0.00004, "0.00123 ± 0.00004"), (0.0312, 0.02, "0.031 ± 0.020"), (31.234, 0.5, "31.23 ± 0.50")],
+    [
+        (0.00123, 0.00004, "0.00123 ± 0.00004"),
+        (0.0312, 0.02, "0.031 ± 0.020"),
+        (31.234, 0.5, "31.23 ± 0.50"),
+        (0.0097, 0, "0.0097"),
+    ],
 )
 def test_no_time_is_shown_as_zero(seconds, margin, text):
     assert with_interval(seconds, margin, SECONDS) == text

@@ -119,9 +119,7 @@ def _verdict(claim: Claim, results: Results) -> ClaimVerdict:
                 for grid in experiment.grids:
                     if ours := settings_of(claim, experiment, grid, results):
                         settings += ours
-                        crops += [f"It is judged on centre crops of {grid.crop} × {grid.crop} pixels."] * bool(
-                            grid.crop
-                        )
+                        crops += [grid.crop] if grid.crop else []
                         obstacles.append(_obstacle(results, grid, ours[0]))
     obstacles = list(dict.fromkeys(filter(None, obstacles)))
     if not obstacles and not any(setting.rivals or setting.swept for setting in settings):
@@ -129,8 +127,8 @@ def _verdict(claim: Claim, results: Results) -> ClaimVerdict:
     verdict, evidence, details = _judged(claim, options, settings) if settings else (UNTESTED, [], [])
     if obstacles:
         verdict, evidence, details, crops = UNTESTED, obstacles, evidence + details, []
-    where, evidence = ", ".join(titles), [*evidence, *dict.fromkeys(crops)]
-    return ClaimVerdict(claim.says, where, _variant(claim.method, plan), verdict, evidence, details)
+    evidence += [f"It is judged on centre crops of {side} × {side} pixels." for side in dict.fromkeys(crops)]
+    return ClaimVerdict(claim.says, ", ".join(titles), _variant(claim.method, plan), verdict, evidence, details)
 
 
 def _variant(name: str, plan: Plan) -> str:
@@ -150,9 +148,8 @@ def _judged(claim: Claim, options: Parameters, settings: list[Setting]) -> tuple
         evidence += [*_rivals_not_run(settings), _OWN_TIMES * (claim.rule == "faster"), claim.note]
         evidence += [claim.doubt] * doubted
     if printed.verdict != UNTESTED:
-        evidence.append(
-            f"On the paper's own values the claim {printed.verdict.removesuffix(' here')}: {printed.found}."
-        )
+        verdict = printed.verdict.removesuffix(" here")
+        evidence.append(f"On the paper's own values the claim {verdict}: {printed.found}.")
     return UNDECIDED if doubted else ours.verdict, [*filter(None, evidence)], list(ours.details)
 
 

@@ -8,12 +8,7 @@ from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.planning.paper import Paper
 
 _ASIDE = {"suspect": "errata", "quoted": "quoted from elsewhere", "not_run": "not run", "": "not comparable"}
-_OUTCOMES = {
-    "matches": "Match with nothing fitted",
-    "fitted": "Match once fitted",
-    "better": "Better",
-    "worse": "Worse",
-}
+_OUTCOMES = {"matches": "Match", "fitted": "Fitted match", "better": "Better", "worse": "Worse"}
 
 
 @dataclass(frozen=True)
@@ -66,7 +61,7 @@ class Scoreboard:
         named = {
             "PSNR of the paper's own method": self.own,
             "PSNR of its rivals": self.rivals,
-            "Other metrics of the restorations": self.other_metrics,
+            "Other metrics of restorations": self.other_metrics,
             "The unrestored inputs": self.inputs,
         }
         return {name: tally for name, tally in named.items() if tally.cells}
@@ -94,7 +89,7 @@ class Scoreboard:
             tolerances.append(f"{' plus '.join(amounts) or 0} of {metric.label}")
         remarks = [
             f"A cell matches if it is within {', or '.join(tolerances)}.",
-            "A setting is fitted if it was chosen because it meets the printed values.",
+            "A fitted match needs a setting that was chosen because it meets print, and does not count as a match.",
             "Only the variant that stands for each printed column is counted, and averages are not.",
             *[f"These cells are not judged: {self.aside}."] * bool(self.aside),
         ]

@@ -76,9 +76,13 @@ def number(value: float, decimals: int, *, signed: bool = False) -> str:
 
 
 def with_interval(value: float, margin: float, metric: Metric) -> str:
-    """A time gets the decimals that two of its digits need, and one digit of its interval."""
+    """A time gets the decimals that two of its digits need, and one digit of its interval.
+
+    Draws that share one restoration have one time, and so no interval.
+    """
     decimals = metric.decimals
     if metric == SECONDS:
+        margin = margin if margin > 1e-9 * value else math.nan
         sizes = [size for size in (value / 10, margin) if 0 < size < math.inf]
         decimals = max([decimals, *(-math.floor(math.log10(size)) for size in sizes)])
     return number(value, decimals) + ("" if math.isnan(margin) else f" ± {number(margin, decimals)}")
