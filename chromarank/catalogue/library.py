@@ -13,7 +13,7 @@ import yaml
 from omegaconf import DictConfig, OmegaConf
 
 from chromarank.catalogue.declarations import Model, Parameters, parse
-from chromarank.catalogue.yaml_limits import check_file
+from chromarank.catalogue.yaml_limits import check_file, check_interpolations
 from chromarank.errors import InputError, unknown
 from chromarank.storage.locations import CONF
 
@@ -72,6 +72,8 @@ class Library:
 
 
 def as_mapping(config: Any, *, resolve: bool = False) -> Parameters:
+    if resolve:
+        check_interpolations(OmegaConf.to_container(config))
     container: Any = OmegaConf.to_container(config, resolve=resolve)
     return {str(key): value for key, value in container.items()}
 

@@ -48,7 +48,7 @@ from chromarank.reproduce.config.overrides import parsed
         ("method=shift method.by=3 +parameters.shift.by=4", ["the same parameter"]),
         pytest.param("degradation.sigma=" + "[" * 5000, ["20 levels"], id="brackets"),
         pytest.param("--cfg job seed=" + "int(" * 5000, ["20 levels"], id="parentheses"),
-        pytest.param("images=" + "a," * 30_000, ["50,000 characters"], id="long"),
+        pytest.param("images=" + "a," * 1000, ["1,000 values"], id="long"),
         ("method=own own=toy_methods.py:blur", ["'blur'", "smooth, shift"]),
         ("recorded=clean", ["trials.json"]),
         ("-m method=shift,nlm", ["'nlm'"]),
@@ -115,7 +115,7 @@ ALIASES = "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" f
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (ALIASES, "the limit is 20,000"),
+        (ALIASES, "the limit is 10,000"),
         ("a: " + "[" * 5000, "the limit is 20 levels"),
         ("a: &a [*a]", "the limit is 20 levels"),
         ("a0: &a0 []\n" + "".join(f"a{n}: &a{n} [*a{n - 1}]\n" for n in range(1, 99)), "the limit is 20 levels"),
@@ -130,6 +130,13 @@ def test_yaml_past_a_limit_is_refused(toy, toy_files, group, text, message):
     run = toy("-m", f"{group}=huge")
     assert (run.status, len(run.err.splitlines())) == (2, 1)
     assert message in run.err
+
+
+def test_interpolations_cannot_multiply_past_the_limit(toy, toy_files):
+    lines = [f"a{n}: '" + f"${{.a{n + 1}}}" * 9 + "'" for n in range(12)]
+    (toy_files / "conf/paper/huge.yaml").write_text("\n".join([*lines, "a12: x"]))
+    assert "counting interpolations" in toy("+paper=huge").err
+    assert toy("+paper=toy", "action=plan", "repeats=2", "seed=${repeats}").status == 0
 
 
 def test_aliases_within_the_limits_are_read_and_a_file_cannot_inherit_from_itself(toy, toy_files):

@@ -17,7 +17,7 @@ from chromarank.errors import InputError
 _LISTS = ("tables", "figures", "datasets", "images", "methods", "conditions", "metrics", "own", "recorded")
 _PATHS = ("out", "photos", "dataset.clean", "dataset.noisy", "degradation.kernel", "hydra.run.dir", "hydra.sweep.dir")
 _SINGLES = (*_PATHS, "style.xlabel", "style.ylabel")
-_MOST_CHARACTERS = 50_000
+_MOST_CHARACTERS, _MOST_VALUES = 50_000, 1000
 
 
 def parsed(overrides: Sequence[str], *, sweeping: bool = False) -> list[Override]:
@@ -50,8 +50,8 @@ def quoted(text: str) -> str:
 def _parsed(typed: str, sweeping: bool) -> Override:
     key, equals, value = re.sub(r"^\+*(?=parameters\.)", "++", re.sub(r"^\+*(?=paper=)", "+", typed)).partition("=")
     levels = itertools.accumulate((each in "([{") - (each in ")]}") for each in typed)
-    if len(typed) > _MOST_CHARACTERS or max(levels, default=0) > MOST_LEVELS:
-        limits = f"{_MOST_CHARACTERS:,} characters and {MOST_LEVELS} levels of brackets"
+    if len(typed) > _MOST_CHARACTERS or typed.count(",") >= _MOST_VALUES or max(levels, default=0) > MOST_LEVELS:
+        limits = f"{_MOST_CHARACTERS:,} characters, {_MOST_VALUES:,} values and {MOST_LEVELS} levels of brackets"
         raise InputError(f"the override {key[:40]} is too large: the limits are {limits}")
     override, name = _by_hydra(key + equals + value), key.lstrip("+")
     if equals and (name in _LISTS or name in _SINGLES or not value.isascii()):
