@@ -7,7 +7,7 @@ import numpy as np
 
 from chromarank.imaging.arrays import Image
 from chromarank.imaging.observation import Observation
-from chromarank.runtime.iterates import is_heard, listening, report, reported_as
+from chromarank.runtime.iterates import has_listener, listening, report, reported_as
 
 
 def parts(observation: Observation, size: int | None) -> list[Observation]:
@@ -31,27 +31,27 @@ def parts(observation: Observation, size: int | None) -> list[Observation]:
 
 
 def in_parts(restore: Callable[[Observation], Image], observation: Observation, size: int | None) -> Image:
-    """Restore each part in turn. A listener hears whole images, each part at the same iteration or else at its last."""
+    """Restore each part in turn. A listener gets whole images, with each part at the same iteration or its last."""
     *earlier, last = parts(observation, size)
     if last is observation:
         return restore(last)
     histories: list[list[Image]] = []
     for part in earlier:
         histories.append([])
-        with listening((lambda _, estimate: histories[-1].append(estimate)) if is_heard() else None):
+        with listening((lambda _, estimate: histories[-1].append(estimate)) if has_listener() else None):
             result = restore(part)
         histories[-1][-1:] = [result]
-    heard = 0
+    reported = 0
 
     def whole(estimate: Image) -> Image:
-        nonlocal heard
-        heard += 1
-        pieces = [history[min(heard, len(history)) - 1] for history in histories]
+        nonlocal reported
+        reported += 1
+        pieces = [history[min(reported, len(history)) - 1] for history in histories]
         rest = observation.image.shape[2] - len(pieces) * (size or 1)
         return np.dstack([*pieces, np.atleast_3d(estimate)[..., -rest:]])
 
     with reported_as(whole):
         result = restore(last)
-    while heard < max(map(len, histories), default=0) > 1:
+    while reported < max(map(len, histories), default=0) > 1:
         report(whole(result))
     return whole(result)

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.fft
 from scipy.sparse.linalg import LinearOperator, cg
 
-from chromarank.imaging.arrays import Array, Image, Mask
+from chromarank.imaging.arrays import EPS, Array, Image, Mask
 from chromarank.imaging.fourier import to_image, to_spectrum, transfer_function
 
 _RUN = 8  # so many samples along an edge are averaged, to see through noise
@@ -89,7 +89,7 @@ def with_margins(image: Image, kernel: Array, sigma: Array) -> Image:
     enlarged, unknown = np.pad(image, widths, mode="edge"), ~np.pad(np.ones(image.shape, bool), widths)
     laplacian = transfer_function(np.array([[0, -1, 0], [-1, 4, -1], [0, -1, 0.0]]), enlarged.shape).real
     penalty = (_SMOOTHNESS + _SMOOTHNESS_PER_VARIANCE * sigma**2) * laplacian
-    misfit = penalty / (np.abs(transfer_function(kernel, enlarged.shape)) ** 2 + penalty)
+    misfit = penalty / (np.abs(transfer_function(kernel, enlarged.shape)) ** 2 + penalty + EPS)
 
     def gradient(picture: Image) -> Array:
         return np.asarray(to_image(to_spectrum(picture) * misfit, picture.shape)[unknown])

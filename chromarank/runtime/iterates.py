@@ -46,7 +46,7 @@ def report(estimate: Image | Callable[[], Image]) -> None:
             listener(estimate() if callable(estimate) else estimate)
 
 
-def is_heard() -> bool:
+def has_listener() -> bool:
     return _listener.get() is not None
 
 
@@ -55,22 +55,22 @@ def listening(callback: Callback | None) -> AbstractContextManager[None]:
     if callback is None:
         return unreported()
     counter = itertools.count(1)
-    return _heard_by(lambda estimate: callback(next(counter), np.array(estimate, np.float64, order="C")))
+    return _reporting_to(lambda estimate: callback(next(counter), np.array(estimate, np.float64, order="C")))
 
 
 def unreported() -> AbstractContextManager[None]:
     """For an inner loop, whose iterates are not the method's."""
-    return _heard_by(None)
+    return _reporting_to(None)
 
 
 def reported_as(convert: Callable[[Image], Image]) -> AbstractContextManager[None]:
     """For a loop in another colour space, scale or layout: `convert` takes its iterates to the image's own."""
     listener = _listener.get()
-    return _heard_by(None if listener is None else lambda estimate: listener(convert(estimate)))
+    return _reporting_to(None if listener is None else lambda estimate: listener(convert(estimate)))
 
 
 @contextmanager
-def _heard_by(listener: Callable[[Image], object] | None) -> Iterator[None]:
+def _reporting_to(listener: Callable[[Image], object] | None) -> Iterator[None]:
     token = _listener.set(listener)
     try:
         yield

@@ -12,7 +12,7 @@ from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.imaging.colour import OPPONENT
 from chromarank.patches.arrays import Samples
 from chromarank.runtime.execution import current, in_parallel
-from chromarank.runtime.iterates import is_heard, report
+from chromarank.runtime.iterates import has_listener, report
 
 _FINEST_IN_SINGLE = 1e-5
 
@@ -45,7 +45,7 @@ def solve_apart(parts: Sequence[Iterator[Samples]], join: Callable[[list[Samples
 
     They run freely, unless the iterates are listened to. Then they keep step, and one that ends early waits.
     """
-    if not is_heard():
+    if not has_listener():
         return join(list(in_parallel(lambda part: deque(part, maxlen=1)[0], parts)))
     latest: dict[int, Samples] = {}
     while True:
