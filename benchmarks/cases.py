@@ -13,8 +13,6 @@ from chromarank.catalogue.methods import Method
 from chromarank.datasets.kernels import load_kernel
 from chromarank.imaging.colour import luma
 from chromarank.imaging.fourier import to_image, to_spectrum, transfer_function
-from chromarank.imaging.observation import Observation
-from chromarank.runtime.execution import execution
 
 
 @dataclass(frozen=True)
@@ -73,14 +71,7 @@ class Case:
 
     def planned(self, threads):
         """The seconds that `action=plan` would expect of the call."""
-        from chromarank.reproduce.running.estimates import TimeEstimates, cost_of  # an earlier version may lack them
-
-        image, known = self.given
-        levels = np.resize(np.array(known.get("sigma", 0), float), np.atleast_3d(image).shape[2])
-        observation = Observation(image, self.degradation, levels, kernel=known.get("kernel"))
-        with execution(1):
-            work = image.size * cost_of(Method.named(self.method, Library()), observation)
-            return TimeEstimates().restoring(self.method, work, threads)
+        return Method.named(self.method, Library()).about.cost * self.clean.size / 1e6 / threads
 
     @property
     def missing(self):

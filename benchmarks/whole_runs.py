@@ -14,7 +14,8 @@ import numpy as np
 from cases import RECORDED, chosen
 from measuring import alternately, in_new_process, spread, timed
 
-from chromarank.reproduce.store.trials_file import read_trials
+from chromarank.commands.job import request_of
+from chromarank.reproduce.store.folder import read_folder
 from chromarank.storage.locations import cache_folder
 
 HERE = Path(__file__).parent
@@ -40,8 +41,8 @@ def papers(options):
         return
     minutes = Counter()
     for paper in PAPERS:
-        for name, trial in read_trials(HERE.parent / "results" / paper).items():
-            minutes[name.rpartition("/")[2].partition("@")[0]] += trial.seconds / 60
+        for name, outcome in read_folder(HERE.parent / "results" / paper, request_of([])).outcomes.items():
+            minutes[name.rpartition("/")[2].partition("@")[0]] += outcome.shown.seconds / 60 if outcome.shown else 0
     scaled = minutes.copy()
     with _version(options.before) as before, _version(HERE.parent) as now:
         for case in sorted(chosen(RECORDED, options), key=lambda case: -minutes[case.method]):

@@ -15,12 +15,10 @@ from chromarank.reporting.tables.means import columns_in_order, means_of
 from chromarank.reporting.tables.scoreboard import Scoreboard, Tally
 from chromarank.reporting.tables.sheet import GAP, Block, Text, condition_label, number
 from chromarank.reproduce.comparison import Cell, is_one_run, machine_of
-from chromarank.reproduce.planning.plan import Experiment, make_plan
-from chromarank.reproduce.results import Results, collect
-from chromarank.reproduce.running.outcomes import Outcome, Score
-from chromarank.reproduce.running.runner import Runner
+from chromarank.reproduce.planning.plan import Experiment
+from chromarank.reproduce.results import Results
 from chromarank.reproduce.statistics import average
-from chromarank.runtime.execution import execution
+from chromarank.reproduce.store.folder import read_folder
 
 # The second sentence of each paper's finding. Its numbers are those of the record's judged PSNRs, where a key is a
 # method, or a method and a table. `cells` says how many are within the tolerance, and `mean` how far
@@ -47,16 +45,7 @@ _MOST_ROWS_UNFOLDED = 30
 
 def recorded_results(folder: Path) -> Results:
     """A recorded paper as it was stored. Nothing is run or checked, and no image is needed."""
-    request = request_of([f"+paper={folder.name}", f"recorded={folder.as_posix()}", "action=plan"])
-    with execution(request.threads):
-        runner = Runner(make_plan(request))
-        for trial, measures in runner.measures.items():
-            if then := runner.recorded.get(trial.name):
-                scores = {it.name: Score(then.scores[it.key].value) for it in measures if it.key in then.scores}
-                runner.outcomes[trial] = Outcome(
-                    "finished", origin="recorded", seconds=Score(then.seconds), threads=then.threads, scores=scores
-                )
-        return collect(runner)
+    return Results.of(read_folder(folder, request_of([])))
 
 
 def pages(root: Path) -> dict[Path, str]:

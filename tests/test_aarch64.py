@@ -16,8 +16,8 @@ from llvmlite import binding
 
 import chromarank.kernels
 from chromarank.catalogue.methods import Method
-from chromarank.reproduce.running.cache import Cache
-from chromarank.reproduce.running.checking import Checker
+from chromarank.reproduce.running.probes import Probes
+from chromarank.reproduce.store.cache import Cache
 from chromarank.runtime.execution import execution
 
 TRIPLE = "arm64-apple-macosx13.0.0"
@@ -33,12 +33,12 @@ def test_every_kernel_compiles_for_aarch64(checkout, tmp_path):
 def call_every_kernel():
     from test_pins import LIBRARY, METHODS, pinned_trials
 
-    checker = Checker(Cache())
+    probes = Probes(Cache())
     for method in (Method.named(name, LIBRARY) for name in METHODS):
         trials = [] if method.about.requires else pinned_trials(method)
         first_of_each = {trial.case.degradation.name: (trial, sigma) for _, trial, sigma in reversed([*trials])}
         for trial, sigma in first_of_each.values():
-            checker.behaviour(trial, sigma)
+            probes.of_method(trial, sigma)
     noisy = np.random.RandomState(0).rand(16, 16)
     chromarank.restore(noisy, "wnnm", sigma=0.1, data_range=1, shrink=lambda values, sigma, shape: values / 2)
 

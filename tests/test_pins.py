@@ -17,14 +17,12 @@ from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
 from chromarank.catalogue.metrics import families, find_metric
 from chromarank.catalogue.resources import missing_package
-from chromarank.datasets.entries import Entry
 from chromarank.errors import NotApplicableError
 from chromarank.reproduce.planning.trials import Case, Column, Trial
-from chromarank.reproduce.running.cache import Cache
-from chromarank.reproduce.running.checking import Checker, settings_of
 from chromarank.reproduce.running.measures import score
-from chromarank.reproduce.running.probes import MEASURE_TOLERANCE, Probes, probe_picture
-from chromarank.reproduce.store.entries import deviation
+from chromarank.reproduce.running.probes import MEASURE_TOLERANCE, Probes, deviation, probe_picture
+from chromarank.reproduce.running.reuse import settings_of
+from chromarank.reproduce.store.cache import Cache
 from chromarank.runtime.execution import execution
 
 LIBRARY = Library()
@@ -34,7 +32,7 @@ STRENGTHS = ("fidelity", "prior_weight", "sparse_weight", "c", "level", "lambda_
 
 
 def trial_of(method, degradation, scoring="clip", border=0):
-    case = Case("probe", Entry("probe", (), None), None, degradation, degradation.condition, 0)
+    case = Case("probe", "probe", None, degradation, degradation.condition, 0)
     return Trial(case, Column(method.name, "", method, ""), method, scoring, (), border=border)
 
 
@@ -92,8 +90,8 @@ def method(request):
 
 
 def test_a_method_behaves_as_pinned(method, request):
-    checker = Checker(Cache())
-    now = {key: checker.behaviour(trial, sigma) for key, trial, sigma in pinned_trials(method)}
+    probes = Probes(Cache())
+    now = {key: probes.of_method(trial, sigma) for key, trial, sigma in pinned_trials(method)}
     hold(request, method.name, now, method.about.probe_tolerance)
 
 
@@ -108,11 +106,11 @@ def stronger(trial, sigma):
 
 
 def test_its_pins_notice_a_strength_that_is_3_percent_off(method):
-    checker = Checker(Cache())
+    probes = Probes(Cache())
     pairs = [(trial, other, sigma) for _, trial, sigma in pinned_trials(method) for other in stronger(trial, sigma)]
     if not pairs:
         pytest.skip("it has no strength")
-    changes = (deviation(*(checker.behaviour(each, sigma) for each in trials)) for *trials, sigma in pairs)
+    changes = (deviation(*(probes.of_method(each, sigma) for each in trials)) for *trials, sigma in pairs)
     assert any(change > method.about.probe_tolerance for change in changes)
 
 

@@ -14,6 +14,7 @@ from chromarank.catalogue.library import Library
 from chromarank.datasets.entries import Entry
 from chromarank.errors import NotApplicableError
 from chromarank.imaging.arrays import PEAK
+from chromarank.storage.digest import digest
 
 
 class AboutDataset(Description):
@@ -38,6 +39,11 @@ class Dataset:
     @property
     def label(self) -> str:
         return self.about.label or self.name
+
+    @cached_property
+    def variant(self) -> str:
+        """Tells apart two forms of one data set within a run, such as grey and colour."""
+        return f"-{digest(self.changes)[:6]}" if self.changes else ""
 
     @cached_property
     def entries(self) -> dict[str, Entry]:

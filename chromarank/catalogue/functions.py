@@ -1,6 +1,7 @@
 """The function that a config names: how it is called, and a fingerprint of the code behind it."""
 
 import functools
+import importlib
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,8 +9,9 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
-from chromarank.catalogue.importing import arguments_of, function_of, import_ours, import_place
-from chromarank.catalogue.worker import Files, Worker, staying_put
+from chromarank.catalogue.importing import arguments_of, call_in_working_folder, user_module
+from chromarank.catalogue.worker import Needs, Worker
+from chromarank.errors import InputError
 from chromarank.storage.digest import digest
 from chromarank.storage.fingerprint import source_fingerprint
 
@@ -20,13 +22,14 @@ _workers: ContextVar[dict[str, Worker]] = ContextVar("workers")
 def isolating() -> Iterator[None]:
     """Within this block, each module of a user's code is called in a process of its own."""
     workers: dict[str, Worker] = {}
-    token = _workers.set(workers)
+    token, interrupted = _workers.set(workers), True
     try:
         yield
+        interrupted = False
     finally:
         _workers.reset(token)
         for worker in workers.values():
-            worker.close()
+            worker.close(at_once=interrupted)
 
 
 @dataclass(frozen=True)
@@ -49,8 +52,14 @@ class Function:
 
     def load(self) -> Callable[..., Any]:
         """The function itself, in this process."""
-        module = import_ours(self.place) if self.is_ours else import_place(self.place)
-        return function_of(module, self.place, self.name)
+        if not self.is_ours:
+            module = user_module(self.place)
+            return functools.wraps(module.function(self.name))(functools.partial(module.call, self.name))
+        try:
+            function: Callable[..., Any] = getattr(importlib.import_module(self.place), self.name)
+        except (ModuleNotFoundError, AttributeError) as error:
+            raise InputError(f"cannot import {self.address}: {error}") from error
+        return function
 
     def callable(self) -> Callable[..., Any]:
         """The function, or within `isolating` a stand-in that calls a user's in its worker."""
@@ -60,20 +69,19 @@ class Function:
         return self.load()
 
     def arguments(self) -> dict[str, str]:
-        return worker.arguments(self.name) if (worker := self._worker()) else _arguments(self.load())
+        if self.is_ours:
+            return _our_arguments(self.load())
+        return worker.arguments(self.name) if (worker := self._worker()) else arguments_of(self.load())
 
     def fingerprint(self) -> str:
-        """Changes with its module, and with all that importing it loads of this package's or the user's files."""
+        """Changes with its module, and with the modules of this package or of the user that it imports."""
         if self.is_ours:
             return _our_fingerprint(self.place, self.name)
-        if worker := self._worker():
-            return digest(self.name, worker.fingerprint)
-        with isolating():
-            return self.fingerprint()
+        return digest(self.name, (self._worker() or user_module(self.place)).fingerprint)
 
-    def files(self) -> Files:
-        """What its calls have loaded besides."""
-        return worker.files if (worker := self._worker()) else {}
+    def needs(self) -> Needs | None:
+        """What the first call in its worker took, or None before that call."""
+        return worker.needs.get(self.name) if (worker := self._worker()) else None
 
     def _worker(self) -> Worker | None:
         if self.is_ours or (workers := _workers.get(None)) is None:
@@ -98,19 +106,19 @@ class GivenFunction(Function):
         return self.function
 
     def callable(self) -> Callable[..., Any]:
-        return functools.partial(staying_put, self.function)
-
-    def arguments(self) -> dict[str, str]:
-        return arguments_of(self.function)
+        return functools.partial(call_in_working_folder, self.function)
 
     def fingerprint(self) -> str:
         return self.token
+
+    def needs(self) -> Needs:
+        return Needs(0, runs_alone=True)
 
     def _worker(self) -> None:
         return None
 
 
-_arguments = functools.lru_cache(maxsize=256)(arguments_of)
+_our_arguments = functools.cache(arguments_of)
 
 
 @functools.cache

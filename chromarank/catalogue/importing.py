@@ -2,56 +2,109 @@
 
 import importlib
 import inspect
+import os
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import ModuleType
 from typing import Any, get_args
 
-from chromarank.errors import InputError, explained, unknown
+from chromarank.errors import InputError, UserCodeError, explained, unknown
+from chromarank.runtime import processes
 from chromarank.storage.digest import digest
+from chromarank.storage.fingerprint import code_fingerprint
 
 ANY_KEYWORD = "**"
 
-_added_to_path: list[str] = []
-_imported: dict[str, tuple[Path, int]] = {}  # the user's modules so far, with their files' times
+
+class UserModule:
+    """`file.py` or `package.module`, with the user's other modules that it imports.
+
+    Those are in `sys.modules` only while it runs, so two methods can each have a `utils.py` of their own.
+    """
+
+    def __init__(self, place: str) -> None:
+        self.place = place
+        self._file = Path(place).expanduser().absolute() if place.endswith(".py") else None
+        self._folder = str(self._file.parent if self._file else Path.cwd())
+        self._modules: dict[str, ModuleType] = {}
+        importlib.invalidate_caches()
+        with self._in_use():
+            self.module = self._import()
+        files = {_source(each) for each in (self.module, *self._modules.values())}
+        self._times = {path: path.stat().st_mtime_ns for path in files if path}
+        self.fingerprint = digest(sorted(map(code_fingerprint, self._times)))
+
+    def was_edited(self) -> bool:
+        return any(not path.is_file() or path.stat().st_mtime_ns != time for path, time in self._times.items())
+
+    def function(self, name: str) -> Callable[..., Any]:
+        function: Callable[..., Any] | None = getattr(self.module, name, None)
+        if not callable(function):
+            offered = [each for each, item in vars(self.module).items() if callable(item) and not each.startswith("_")]
+            raise unknown(f"function of {self.place}", name, offered)
+        return function
+
+    def call(self, name: str, /, *arguments: Any, **keywords: Any) -> Any:
+        with self._in_use():
+            return call_in_working_folder(self.function(name), *arguments, **keywords)
+
+    @contextmanager
+    def _in_use(self) -> Iterator[None]:
+        before = set(sys.modules)
+        sys.modules.update({name: module for name, module in self._modules.items() if name not in before})
+        sys.path.append(self._folder)  # after the libraries, so that it hides none of them
+        try:
+            yield
+        finally:
+            with suppress(ValueError):
+                sys.path.remove(self._folder)
+            for name in sys.modules.keys() - before:
+                if (path := _source(sys.modules[name])) and not _is_library(path) and not name.startswith("chromarank"):
+                    self._modules[name] = sys.modules.pop(name)
+
+    def _import(self) -> ModuleType:
+        try:
+            if not self._file:
+                return importlib.import_module(self.place)
+            name = f"own_{digest(str(self._file))}"
+            module = sys.modules[name] = ModuleType(name)
+            module.__file__ = str(self._file)
+            exec(compile(self._file.read_bytes(), self._file, "exec"), vars(module))
+            return module
+        except (Exception, SystemExit) as error:
+            absent = isinstance(error, ModuleNotFoundError) and f"{self.place}.".startswith(f"{error.name}.")
+            if absent or (self._file and not self._file.is_file()):
+                raise InputError(f"cannot find {self.place}") from None
+            raise InputError(explained(error, f"importing {self.place}")) from error
 
 
-def import_ours(module: str) -> ModuleType:
+_imported: dict[tuple[Path, str], UserModule] = {}
+
+
+def user_module(place: str) -> UserModule:
+    """A notebook may outlive an edit or a change of folder, so either imports the module anew.
+
+    A worker keeps the code that it first imported, so that an edit cannot change a run midway.
+    """
+    key = Path.cwd(), place
+    if key not in _imported or (not processes.is_worker and _imported[key].was_edited()):
+        _imported[key] = UserModule(place)
+    return _imported[key]
+
+
+def call_in_working_folder(function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
+    """Call a user's function, and refuse its result if it left the working folder, on which later trials depend."""
+    home = Path.cwd()
     try:
-        return importlib.import_module(module)
-    except ModuleNotFoundError as error:
-        raise InputError(f"cannot import {module}: {error}") from error
-
-
-def import_place(place: str) -> ModuleType:
-    """`file.py` or `package.module`. A process may outlive an edit or a change of folder, so either imports anew."""
-    file = Path(place).expanduser().absolute() if place.endswith(".py") else None
-    folder = str(file.parent if file else Path.cwd())  # an installed command does not look there, but its user does
-    if _added_to_path != [folder] or any(_modified(path) != time for path, time in _imported.values()):
-        _start_afresh(folder)
-    before = set(sys.modules)
-    try:
-        return _import_file(file) if file else importlib.import_module(place)
-    except (Exception, SystemExit) as error:
-        absent = isinstance(error, ModuleNotFoundError) and f"{place}.".startswith(f"{error.name}.")
-        if absent or (file and not file.is_file()):
-            raise InputError(f"cannot find {place}") from None
-        raise InputError(explained(error, f"importing {place}")) from error
+        result = function(*arguments, **keywords)
     finally:
-        for name in sys.modules.keys() - before:
-            source = getattr(sys.modules[name], "__dict__", {}).get("__file__")
-            if source and not is_library(Path(source)) and not name.startswith("chromarank"):
-                _imported[name] = Path(source), _modified(Path(source))
-
-
-def function_of(module: ModuleType, place: str, name: str) -> Callable[..., Any]:
-    function: Callable[..., Any] | None = getattr(module, name, None)
-    if not callable(function):
-        offered = [each for each, item in vars(module).items() if callable(item) and not each.startswith("_")]
-        raise unknown(f"function of {place}", name, offered)
-    return function
+        now = Path.cwd()
+        os.chdir(home)
+    if now != home:
+        raise UserCodeError(f"changed the working folder to {now}, and did not change it back")
+    return result
 
 
 def arguments_of(function: Callable[..., Any]) -> dict[str, str]:
@@ -65,44 +118,12 @@ def arguments_of(function: Callable[..., Any]) -> dict[str, str]:
     return {name: str(annotation) for name, annotation in found.items()}
 
 
-def is_library(path: Path) -> bool:
+def _source(module: object) -> Path | None:
+    file = getattr(module, "__dict__", {}).get("__file__")
+    return Path(file) if isinstance(file, str) and file.endswith(".py") and Path(file).is_file() else None
+
+
+def _is_library(path: Path) -> bool:
     """Whether the file belongs to Python or to an installed package."""
-    return path.is_relative_to(Path(inspect.__file__).parent) or bool(
-        {"site-packages", "dist-packages"} & {*path.parts}
-    )
-
-
-def search_path() -> list[str]:
-    """Python's, without the folder that the last import of a user's module added."""
-    path = sys.path[::-1]
-    for folder in _added_to_path:
-        with suppress(ValueError):
-            path.remove(folder)
-    return path[::-1]
-
-
-def _start_afresh(folder: str) -> None:
-    for name in _imported:
-        sys.modules.pop(name, None)
-    _imported.clear()
-    sys.path[:] = search_path()
-    _added_to_path[:] = [folder]
-    sys.path.append(folder)  # after the libraries, so that it hides none
-    importlib.invalidate_caches()
-
-
-def _import_file(path: Path) -> ModuleType:
-    name = f"own_{digest(str(path))}"
-    if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = str(path)
-        try:
-            exec(compile(path.read_bytes(), path, "exec"), vars(module))
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]
-
-
-def _modified(path: Path) -> int:
-    return path.stat().st_mtime_ns if path.is_file() else 0
+    installed = {"site-packages", "dist-packages"} & {*path.parts}
+    return bool(installed) or path.is_relative_to(Path(inspect.__file__).parent)

@@ -11,7 +11,6 @@ from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.parameters import checked_change, resolved
-from chromarank.catalogue.worker import Files
 from chromarank.errors import InputError, NotApplicableError, unknown
 from chromarank.imaging.arrays import Image
 from chromarank.imaging.observation import Observation, Restore, with_gaussian_noise
@@ -79,8 +78,7 @@ class Method:
 
     @property
     def is_thread_safe(self) -> bool:
-        """A user's code is not assumed to be."""
-        return all(each.function.is_ours and each.about.thread_safe for each in self._with_denoisers())
+        return all(each.about.thread_safe for each in self._with_denoisers())
 
     def arguments(self) -> dict[str, str]:
         """Its function's arguments with their annotations. There are none while a package that it needs is missing."""
@@ -146,10 +144,6 @@ class Method:
         ]
         convention = about.channels, about.bands, about.sigma_per_channel, sorted(about.degradations)
         return self.function.fingerprint(), convention, models, inner
-
-    def files(self) -> Files:
-        """The user's files that its calls have loaded."""
-        return {path: fingerprint for function in self.functions for path, fingerprint in function.files().items()}
 
     def prepared(self, supplies: Parameters | None = None, **extras: Any) -> Restore:
         """Import the code and fetch or train what it needs, so that the call that is returned only restores.

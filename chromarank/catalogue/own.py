@@ -18,7 +18,6 @@ from chromarank.catalogue.functions import Function, GivenFunction
 from chromarank.catalogue.importing import ANY_KEYWORD
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import OWN, Method, ResultError
-from chromarank.catalogue.worker import Files
 from chromarank.errors import InputError, NotApplicableError, unknown
 from chromarank.files.folders import SUFFIXES, Stored, files_in, pictures_in
 from chromarank.files.pairing import pair
@@ -120,8 +119,9 @@ class OwnFolder(Method):
     def fingerprint(self) -> object:
         return [_checksum(path, path.stat().st_ctime_ns) for path in self.results]
 
-    def files(self) -> Files:
-        return {}
+    @property
+    def functions(self) -> list[Function]:
+        return []
 
     def prepared(self, supplies: Parameters | None = None, **extras: Any) -> Callable[[Observation], Image]:
         return self._read

@@ -22,7 +22,7 @@ def export_inputs(plan: Plan, folder: Path) -> int:
     grids = [
         grid for experiment in plan.experiments if experiment.trials for grid in experiment.grids if grid.takes_own
     ]
-    inputs, rows = Inputs(download=True), []
+    inputs, rows = Inputs(plan), []
     for stem, case in sorted({case.stem: case for grid in grids for case in grid.cases}.items()):
         try:
             given = inputs(case)
@@ -39,9 +39,14 @@ def export_inputs(plan: Plan, folder: Path) -> int:
         scipy.io.savemat(
             folder / f"{stem}.mat", {"image": observation.image, **known, "format_version": FORMAT_VERSION}
         )
-        where = {"name": stem, "dataset": case.dataset, "image": case.image, "condition": case.condition}
+        where: dict[str, object] = {
+            "name": stem,
+            "dataset": case.dataset,
+            "image": case.image,
+            "condition": case.condition,
+        }
         rows.append(
-            where | {"seed": case.seed, "sigma": as_text(observation.sigma.tolist()), "checksum": given.degraded}
+            where | {"seed": case.seed, "sigma": as_text(observation.sigma.tolist()), "checksum": given.facts.degraded}
         )
     if not rows:
         raise InputError("there is no input to export")

@@ -1,38 +1,41 @@
-"""One job: request -> plan -> run -> results -> the output folder. This is the place to start reading."""
+"""One job: request -> plan -> run -> the results folder -> tables, figures and report. Start reading here."""
 
 import logging
 import time
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from chromarank.catalogue.functions import isolating
 from chromarank.catalogue.own import OwnFolder
-from chromarank.commands import actions, photographs
-from chromarank.commands.export import export_inputs
-from chromarank.reporting.folder import OutputFolder
 from chromarank.reporting.output import check_declarations, write_output
 from chromarank.reporting.summary import summarise
 from chromarank.reproduce.config import overrides as typed
 from chromarank.reproduce.config.composing import compose, refuse_idle_keys
 from chromarank.reproduce.config.request import Request
-from chromarank.reproduce.planning.plan import Plan, make_plan
-from chromarank.reproduce.results import collect
-from chromarank.reproduce.running.progress import finish_all
-from chromarank.reproduce.running.runner import Runner
+from chromarank.reproduce.planning.plan import Plan, make_plan, selected
+from chromarank.reproduce.planning.selection import matching
+from chromarank.reproduce.provenance import provenance
+from chromarank.reproduce.results import Results
+from chromarank.reproduce.running.runner import Runner, remove_unfinished
 from chromarank.reproduce.scores import as_written, scores_frame
-from chromarank.reproduce.store import trials_file
+from chromarank.reproduce.store import merging
+from chromarank.reproduce.store.cache import Cache
+from chromarank.reproduce.store.folder import Record, read_folder, read_folders, save_record
+from chromarank.reproduce.store.layout import parse_layout, plain_layout
 from chromarank.runtime.console import messages, output
 from chromarank.runtime.execution import execution
+from chromarank.runtime.processes import Pool, process_pool
+from chromarank.storage.output_folder import OutputFolder
 
 
 @dataclass(frozen=True)
 class Finished:
     scores: pd.DataFrame = field(default_factory=lambda: scores_frame([]))  # as in scores.csv
-    failures: list[str] = field(default_factory=list)  # of trials, figures and pictures
+    failures: list[str] = field(default_factory=list)  # of trials and figures
     notices: list[str] = field(default_factory=list)
 
 
@@ -45,57 +48,100 @@ def request_of(overrides: Sequence[str], config_dir: str | None = None, own: obj
 
 
 def run_job(request: Request) -> Finished:
-    with execution(request.threads, request.backend), isolating():
+    with execution(request.threads, request.backend), isolating(), process_pool() as pool:
         if request.photos:
+            from chromarank.commands import photographs
+
             files = photographs.clean(request.photos, request)
             return Finished(files, list(files.loc[files["status"] == "failed", "reason"]))
-        if request.action in actions.ACTIONS:
-            actions.ACTIONS[request.action](request)
-        elif request.action == "export":
+        if request.action in ("run", "report"):
+            return _run(request, pool)
+        if request.action == "export":
             _export(make_plan(request))
         else:
-            return _run(make_plan(request))
+            from chromarank.commands.actions import ACTIONS
+
+            ACTIONS[request.action](request)
     return Finished()
 
 
 def user_files(plan: Plan) -> set[Path]:
     """The files that the run reads, and so must neither overwrite nor delete."""
-    grids = [grid for experiment in plan.experiments for grid in experiment.grids]
-    paths = {path for grid in grids for entry in grid.dataset.entries.values() for path in entry.paths}
-    paths |= {plan.request.recorded / trials_file.FILE} if plan.request.recorded else set()
+    paths = {path for grid in plan.grids for entry in grid.dataset.entries.values() for path in entry.paths}
     return paths | {path for it in plan.trials if isinstance(it.method, OwnFolder) for path in it.method.results}
 
 
+def runner_for(plan: Plan, earlier: Record, recorded: list[Record]) -> Runner:
+    """Its plan also has the users' columns of the records, and for a report those of the results folder."""
+    recorded = merging.with_distinct_columns(recorded, plan)
+    offering = [earlier, *recorded] if plan.request.action == "report" else recorded
+    return Runner(merging.with_recorded_columns(plan, offering), earlier, recorded)
+
+
+def _run(request: Request, pool: Pool) -> Finished:
+    start, (earlier, recorded) = time.time(), read_folders(request)
+    is_new = request.defines_run or not (recorded or earlier.path)
+    if is_new:
+        plan = make_plan(request)
+        folder = OutputFolder(request.out, user_files(plan))
+        folder.check()
+        check_declarations(Results.of(Record(plan)))
+        record = runner_for(plan, earlier, recorded).run(pool)
+    else:
+        folder, record = OutputFolder(request.out), _as_stored(recorded or [earlier], request)
+    kept, mode = merging.over(record, earlier, keeps_all=request.action == "report")
+    with folder.replaced(mode) as draft:
+        results, whole = _saved(record, kept, draft, provenance(record, [earlier, *recorded], is_new=is_new))
+        written = write_output(results, whole, draft, pool, is_checked=is_new)
+    summarise(results, written)
+    for mistake in results.mistakes.values():
+        logging.getLogger(__name__).warning("%s", mistake)
+    if not is_new:
+        messages.print("The scores are shown as they were stored, and were not checked against any code or image.")
+    remove_unfinished(request.out, record, start)
+    if not (request.shard or request.in_sweep):  # other jobs may still need what they have cached
+        Cache().trim(spare_since=start)
+    scores = as_written(results.scores, is_checked=is_new)
+    failures = scores.loc[(scores["status"] == "failed") & is_new, "reason"]
+    return Finished(scores, list(dict.fromkeys([*failures, *written.faults])), results.notices)
+
+
+def _as_stored(records: list[Record], request: Request) -> Record:
+    """The records side by side, narrowed by the filters and in the style that the user has typed."""
+    record = merging.merged(records)
+    assert record.plan
+    stored = record.plan.request
+    changes = {key: getattr(request, key) for key in ("metrics", "objective") if request.overrode(key)}
+    changes["overrides"] = (*stored.overrides, *(it for it in request.overrides if it.startswith("metrics=")))
+    changes["style"] = stored.style.model_copy(
+        update={key: it for key, it in request.style if request.overrode(f"style.{key}")}
+    )
+    plan = selected(replace(record.plan, request=stored.model_copy(update=changes)), is_stored=True)
+    if request.overrode("metrics"):
+        names = matching(request.metrics, (it.name for grid in plan.grids for it in grid.metrics), "stored metric")
+        plan = plan.with_grids(lambda grid: replace(grid, metrics=tuple(it for it in grid.metrics if it.name in names)))
+    return replace(record, plan=plan)
+
+
+def _saved(shown: Record, kept: Record, draft: Path, provenance: dict[str, Any]) -> tuple[Results, Results]:
+    """Save the record and read it back, so that nothing is drawn that the folder alone could not give again."""
+    assert shown.plan
+    request = shown.plan.request
+    save_record(kept, draft, request.out)
+    # A folder of format 1 or 2 has its clean and degraded pictures only in its figures, so those are not drawn again.
+    is_whole = {trial.name for trial in shown.plan.trials} >= shown.outcomes.keys()
+    figures = shown.path if is_whole and not shown.originals else None
+    stored = replace(read_folder(draft, request), provenance=provenance, path=figures)
+    whole = Results.of(stored)
+    if kept.plan is shown.plan:
+        return whole, whole
+    return Results.of(replace(stored, plan=parse_layout(plain_layout(shown.plan), request))), whole
+
+
 def _export(plan: Plan) -> None:
+    from chromarank.commands.export import export_inputs
+
     folder = plan.request.out / "inputs"
     with OutputFolder(folder, user_files(plan)).replaced() as draft:
         count = export_inputs(plan, draft)
     output.print(f"Wrote {count} inputs to {folder}. Save each result under its input's name, and add own=FOLDER.")
-
-
-def _run(plan: Plan) -> Finished:
-    request, start = plan.request, time.time()
-    folder, runner = OutputFolder(request.out, user_files(plan)), Runner(plan)
-    folder.check()
-    check_declarations(collect(runner))
-    with _status("Preparing the images" + ", and checking the record" * bool(request.recorded)):
-        runner.survey()
-    for dataset, image in sorted(runner.inputs.altered):
-        logging.getLogger(__name__).warning(
-            "%s of %s is not the published image, so it gets no verdict.", image, dataset
-        )
-    finish_all(runner, plan.trials)
-    results = collect(runner)
-    with folder.replaced() as draft, _status("Writing the figures and the report"):
-        trials_file.write_trials(draft, runner.record())
-        written = write_output(results, draft)
-    summarise(results, written)
-    if not (request.shard or request.in_sweep):  # other jobs may still need what they have cached
-        runner.cache.trim(spare_since=start)
-    scores = as_written(results.scores)
-    failures = dict.fromkeys([*scores.loc[scores["status"] == "failed", "reason"], *written.faults])
-    return Finished(scores, list(failures), results.notices)
-
-
-def _status(text: str) -> AbstractContextManager[object]:
-    return messages.status(text) if messages.is_terminal else nullcontext()

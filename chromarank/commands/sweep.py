@@ -24,19 +24,19 @@ from chromarank.catalogue.metrics import SECONDS, find_metric
 from chromarank.commands.job import run_job
 from chromarank.errors import InputError, explained
 from chromarank.reporting import files
-from chromarank.reporting.folder import JOBS, OutputFolder
 from chromarank.reporting.tables.sweep import sweep_sheets
 from chromarank.reporting.tables.terminal import show
 from chromarank.reproduce.config import overrides as typed
 from chromarank.reproduce.config.composing import compose, with_implied_method
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.provenance import environment
-from chromarank.reproduce.running.cache import Cache
 from chromarank.reproduce.scores import COLUMNS, mean_objective, scores_frame
+from chromarank.reproduce.store.cache import Cache
 from chromarank.runtime.console import messages, output, show_log
 from chromarank.runtime.processes import end_with
 from chromarank.storage.digest import as_text, canonical
 from chromarank.storage.locations import FORMAT_VERSION
+from chromarank.storage.output_folder import JOBS, OutputFolder
 
 Summary = dict[str, Any]  # of a job, as its job.json has it
 
@@ -62,7 +62,10 @@ def run_sweep(overrides: Sequence[str], config_dir: str | None) -> int:
     folder.check()
     messages.print(f"The sweep has {count:,} job{'s' * (count > 1)}.")
     with FileLock(out / ".sweep.lock"):  # jobs are numbered, so a second sweep into this folder has to wait
-        folder.clear_jobs()
+        if requests[0].action != "report":  # which shows what the jobs' folders hold
+            folder.clear_jobs()
+        for summary in (out / JOBS).glob(f"[0-9]*/{_SUMMARY}"):
+            summary.unlink()
         failures = _launch(parsed, config_dir, configs[0].hydra, requests, out / JOBS)
         known = itertools.product(*choices) if "BasicSweeper" in sweeper["_target_"] else []
         summaries = _summaries(out / JOBS, known)
@@ -134,7 +137,7 @@ def _job(config: DictConfig, swept_methods: set[str]) -> float:
         }
     except Exception as error:
         summary["failures"] = [explained(error, "the job")]
-    with OutputFolder(folder).replaced(adding=True) as draft:
+    with OutputFolder(folder).replaced("add") as draft:
         files.write_json(draft / _SUMMARY, summary | {"format_version": FORMAT_VERSION, "objective": objective})
     return objective
 

@@ -16,7 +16,7 @@ conditions: null
 
 parameters: {}  # changes to a paper's methods: +parameters.wtnn.c=50
 own: null  # file.py:function, module:function or a folder of results; a list of them, or a mapping from names
-recorded: null  # an earlier run's output folder, whose scores are used while they are still valid
+recorded: null  # an earlier run's results folder, or a list of them
 
 metrics: ${oc.select:paper.collects,[psnr, ssim, fsim, ergas, scielab]}
 objective: psnr  # a job returns its mean
@@ -36,6 +36,7 @@ seed: 0
 repeats: 1
 
 threads: null  # all that the process may use
+workers: null  # how many trials run at once; by default as many as the cores and the memory allow
 backend: fast  # or reference
 shard: null  # 3/8 runs the third of eight parts
 
@@ -66,12 +67,12 @@ hydra:
         method.NAME, dataset.NAME, degradation.NAME    parameters of a run without a paper
         +parameters.METHOD.NAME                        a parameter of a method inside a paper
         own         your method: file.py:function, module:function or a folder of results; or a list
-        recorded    an earlier run's folder, such as results/wtnn, whose scores need no rerun
+        recorded    results folders, such as results/wtnn, whose scores need no rerun
         metrics     [psnr,ssim,fsim,ergas,scielab]; a job returns the mean `objective`
         border      the pixels at each edge that are not scored
         style.width, .small_print, .xlabel, .ylabel, .insets   figures for your own paper
         seed, repeats                                  the first seed, and the number of draws
-        threads, backend, shard                        the cores; fast or reference; 3/8
+        threads, workers, backend, shard               the cores; trials at once; fast or reference; 3/8
         action      run, plan, list, fetch, export, report, cache or clear_cache
         photos, strength                               a file or folder to clean; a factor on its noise
         out         the output folder

@@ -1,17 +1,20 @@
 """Where a run's numbers come from: the config, the software, the machine and the data."""
 
 import datetime
+import functools
 import json
 import platform
 import subprocess
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from chromarank.reproduce.running.runner import Runner
-from chromarank.storage.locations import FORMAT_VERSION
+from chromarank.reproduce.store.folder import Record
+from chromarank.storage.digest import digest
+from chromarank.storage.locations import FORMAT_VERSION, without_home
 
 _PACKAGES = (
     "chromarank",
@@ -25,33 +28,45 @@ _PACKAGES = (
     "torch",
     "bm3d",
 )
+_BRIEF = ("date", "commit", "versions", "processor", "overrides", "trials")
 _CHECKOUT = Path(__file__).parents[2]
 
 
-def provenance(runner: Runner, notices: list[str]) -> dict[str, Any]:
-    plan, request, inputs = runner.plan, runner.request, runner.inputs
-    methods = {trial.method.name: trial.column.method or trial.method for trial in plan.trials}
-    unused = ("method", "dataset", "degradation") if plan.has_paper else ()
-    return {
-        **environment(),
-        "overrides": list(request.overrides),
-        "config": {key: value for key, value in request.config.items() if key not in unused},
-        "threads": request.threads,
-        "load": runner.load._asdict(),
-        "backend": request.backend,
-        "stand_ins": plan.stand_ins,
-        "notices": notices,
-        "trials": dict(
-            Counter(each.origin if each.state == "finished" else each.state for each in runner.outcomes.values())
-        ),
-        "methods": {
-            name: {"function": method.function.address, "parameters": method.parameters}
-            for name, method in methods.items()
-        },
-        "data_checksums": inputs.checksums,
-        "altered": sorted("/".join(each) for each in inputs.altered),
-        "input_checksums": inputs.degraded_checksums,
+def provenance(record: Record, sources: Sequence[Record], *, is_new: bool) -> dict[str, Any]:
+    """A record that is only shown again keeps the provenance of its run. `sources` are the folders that were read."""
+    assert record.plan
+    plan, request = record.plan, record.plan.request
+    outcomes = [record.outcomes[name] for name in {trial.name for trial in plan.trials} & record.outcomes.keys()]
+    facts = record.provenance | {
+        "format_version": FORMAT_VERSION,
+        "trials": dict(Counter(it.status for it in outcomes)),
     }
+    if is_new:
+        unused = ("method", "dataset", "degradation") if plan.has_paper else ()
+        methods = {column.name: column.method for column in plan.columns if column.method}
+        inputs = {it.case.name: record.inputs[it.case.name] for it in plan.trials if it.case.name in record.inputs}
+        facts = environment() | facts
+        facts |= {
+            "overrides": list(request.overrides),
+            "config": {key: value for key, value in request.config.items() if key not in unused},
+            "threads": request.threads,
+            "backend": request.backend,
+            "stand_ins": plan.stand_ins,
+            "methods": {
+                name: {"function": it.function.address, "parameters": it.parameters} for name, it in methods.items()
+            },
+            "altered": sorted({"/".join(name.split("/")[:2]) for name, it in inputs.items() if it.altered}),
+            "input_checksums": {name: it.degraded for name, it in inputs.items()},
+        }
+    # The runs that computed what this one has only reused are not forgotten.
+    runs = [it for source in sources for it in (*source.provenance.get("earlier_runs", ()), source.provenance)]
+    briefs = {
+        digest(brief): brief
+        for it in runs
+        if it.get("trials", {}).get("computed")
+        for brief in [{key: it.get(key) for key in _BRIEF}]
+    }
+    return dict(without_home(facts | {"earlier_runs": list(briefs.values())}))
 
 
 def environment() -> dict[str, Any]:
@@ -64,7 +79,7 @@ def environment() -> dict[str, Any]:
         "date": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "versions": versions,
         "commit": _commit(),
-        "processor": _processor(),
+        "processor": processor(),
         "system": f"{platform.system()} {platform.machine()}",
     }
 
@@ -81,7 +96,8 @@ def _commit() -> str | None:
     return None
 
 
-def _processor() -> str:
+@functools.cache
+def processor() -> str:
     with suppress(OSError):  # Linux has a name only here
         for line in Path("/proc/cpuinfo").read_text().splitlines():
             if line.startswith("model name"):

@@ -10,7 +10,7 @@ from chromarank.catalogue.metrics import SECONDS
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.published.values import KEY
-from chromarank.reproduce.running.outcomes import Outcome
+from chromarank.reproduce.store.entries import CURRENT, NOT_RUN, STALE, TIME, UNCHECKED, Outcome, Value
 from chromarank.storage.digest import canonical
 
 COLUMNS = [
@@ -31,22 +31,27 @@ INTERNAL = ["grid", "trial", "tabled", "crop", "gap"]
 _NOT_RECORDED = "this score was not recorded, and a run computes it"
 
 
-def all_scores(plan: Plan, outcomes: Mapping[Trial, Outcome]) -> pd.DataFrame:
+def all_scores(plan: Plan, outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
     """The rows of every grid, so a trial that two grids share has rows in both."""
+    due = set(plan.trials) if outcomes else ()
     rows = [
         row | {"table": each.number if tabled else "", "grid": grid.name, "tabled": tabled}
         for each in plan.experiments
         for tabled in [each.kind == "table"]
         for grid in (each.grids if each.trials else ())
         for trial in grid.trials
-        if trial in outcomes
-        for row in _rows(trial, outcomes[trial])
+        if trial in due
+        for row in _rows(trial, outcomes.get(trial.name, Outcome("skipped", reason=NOT_RUN)))
     ]
     return scores_frame(rows, [*COLUMNS, *INTERNAL])
 
 
-def as_written(scores: pd.DataFrame) -> pd.DataFrame:
+def as_written(scores: pd.DataFrame, *, is_checked: bool = True) -> pd.DataFrame:
     """What `scores.csv` holds: each table's trials, and then those that only figures need."""
+    if not is_checked:
+        scores = scores.assign(
+            record=scores["record"].mask((scores["status"] == "ok") & (scores["record"] != STALE), UNCHECKED)
+        )
     listed = scores[scores["tabled"].astype(bool) | ~scores.duplicated(["trial", "metric"])].reset_index(drop=True)
     crops = listed.groupby(["dataset", "image"])["crop"].nunique(dropna=False)
     swept = [name for name in listed if name not in (*COLUMNS, *INTERNAL) and listed[name].notna().any()]
@@ -67,7 +72,7 @@ def mean_objective(scores: pd.DataFrame, objective: str) -> float:
 
 
 def _rows(trial: Trial, outcome: Outcome) -> Iterator[dict[str, Any]]:
-    case, finished = trial.case, outcome.state == "finished"
+    case, stored = trial.case, outcome.shown
     shared = {
         "dataset": case.dataset,
         "image": case.image,
@@ -76,24 +81,34 @@ def _rows(trial: Trial, outcome: Outcome) -> Iterator[dict[str, Any]]:
         "seed": case.seed,
         "trial": trial.id,
         "crop": case.crop,
-        "gap": "" if finished else "not run" if outcome.reason.startswith("not run") else outcome.state,
+        "gap": "" if stored else NOT_RUN if outcome.reason == NOT_RUN else outcome.status,
         **{f"method.{name}": canonical(each) for name, each in trial.swept.items()},
     }
     for metric in trial.metrics if trial.is_input else (*trial.metrics, SECONDS):
-        score = (outcome.seconds if metric == SECONDS else outcome.scores.get(metric.name)) if finished else None
-        value = score.value if score else outcome.reason or (_NOT_RECORDED if finished else "not run")
-        if score and metric == SECONDS and not trial.method.is_timed:
-            value = "the result was computed elsewhere"
-        value = outcome.faults.get(metric.name, value)
-        failed = outcome.state == "failed" or metric.name in outcome.faults
+        key = TIME if metric == SECONDS else trial.key_of(metric)
+        value, state = _value(outcome, key), outcome.states.get(key, "")
+        is_text, run = isinstance(value, str), stored.run if stored and key == TIME and stored.seconds else None
         yield shared | {
             "metric": metric.name,
             "definition": metric.definition,
-            "value": math.nan if isinstance(value, str) else value,
-            "status": "failed" if failed else "skipped" if isinstance(value, str) else "ok",
-            "reason": value if isinstance(value, str) else "",
-            "record": score.record if score else "",
-            "threads": outcome.threads if score and metric == SECONDS else None,
-            "run": "here" if score and metric == SECONDS and outcome.origin != "recorded" else "",
-            "machine": "",
+            "value": math.nan if is_text else value,
+            "status": "failed"
+            if outcome.status == "failed" or key in outcome.faults
+            else "skipped"
+            if is_text
+            else "ok",
+            "reason": value if is_text else "",
+            "record": "" if not stored or (state == CURRENT and outcome.status != "recorded") else state,
+            "threads": run and run.threads,
+            "run": run.id if run else "",
+            "machine": run.machine if run else "",
         }
+
+
+def _value(outcome: Outcome, key: str) -> Value:
+    """A text is the reason why there is none."""
+    if not (stored := outcome.shown):
+        return outcome.reason
+    if key == TIME:
+        return stored.seconds or "the result was computed elsewhere"
+    return outcome.faults.get(key) or (stored.scores[key].value if key in stored.scores else _NOT_RECORDED)

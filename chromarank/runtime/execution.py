@@ -1,10 +1,9 @@
 """How a method runs: on how many threads, and on which back end. Neither is one of its parameters."""
 
 import os
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass
@@ -28,7 +27,6 @@ class Execution:
 
 
 _current: ContextVar[Execution] = ContextVar("execution")
-_abandoned: ContextVar[tuple[threading.Event, ...]] = ContextVar("abandoned", default=())  # of each enclosing pool
 
 
 def available_cores() -> int:
@@ -63,51 +61,27 @@ def execution(threads: int | None = None, backend: str = "fast") -> Iterator[Non
 
 
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """Yield `work(item)` in order. Few results are in flight at once, which bounds memory and the wait on Ctrl-C."""
-    threads, items = current().threads, _while_wanted(items)
-    if threads == 1:
+    """Yield `work(item)` in order. Few results are in flight at once, which bounds memory and the wait on Ctrl-C.
+
+    Each call sees the caller's context, but has one thread and reports no iterates.
+    """
+    if (threads := current().threads) == 1:
         yield from map(work, items)
         return
+
+    def job(item: Item) -> Result:
+        _current.set(Execution(1, current().backend))
+        with unreported(), single_threaded_blas():
+            return work(item)
+
     pending: deque[Future[Result]] = deque()
-    with _pool(work, threads, 1) as submit:
+    pool = ThreadPoolExecutor(threads)
+    try:
         for item in items:
-            pending.append(submit(item))
+            pending.append(pool.submit(copy_context().run, job, item))
             if len(pending) > 2 * threads:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
-
-
-def side_by_side(work: Callable[[Item], object], items: Iterable[Item], at_once: int, threads: int) -> Iterator[Item]:
-    """For long jobs, each with threads of its own: yield every item as `work(item)` ends."""
-    with _pool(work, at_once, threads) as submit:
-        jobs = {submit(item): item for item in items}
-        for job in as_completed(jobs):
-            job.result()
-            yield jobs[job]
-
-
-@contextmanager
-def _pool(work: Callable[[Item], Result], size: int, threads: int) -> Iterator[Callable[[Item], Future[Result]]]:
-    """Each job sees the caller's context, but for its threads, and reports no iterates."""
-    pool, abandoned = ThreadPoolExecutor(size), threading.Event()
-
-    def job(item: Item) -> Result:
-        _current.set(Execution(threads, current().backend))
-        _abandoned.set((*_abandoned.get(), abandoned))
-        with unreported(), single_threaded_blas():
-            return work(item)
-
-    try:
-        yield lambda item: pool.submit(copy_context().run, job, item)
     finally:
-        abandoned.set()
         pool.shutdown(cancel_futures=True)
-
-
-def _while_wanted(items: Iterable[Item]) -> Iterator[Item]:
-    """Ctrl-C reaches only the main thread. This passes it on to a job that has parallel work of its own."""
-    for item in items:
-        if any(event.is_set() for event in _abandoned.get()):
-            raise KeyboardInterrupt
-        yield item

@@ -4,17 +4,19 @@ import atexit
 import functools
 import logging
 import os
+import re
 import shutil
 import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 
 CONF = Path(__file__).parents[1] / "conf"
-FORMAT_VERSION = 2  # of all that a run writes; docs/outputs.md says how the versions differ
+FORMAT_VERSION = 3  # of all that a run writes; docs/outputs.md says how the versions differ
 
 
 def cache_folder() -> Path:
@@ -50,3 +52,19 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def without_home(data: Any) -> Any:
+    """Plain data with ~ in place of the user's home folder, since results get shared."""
+    home = Path.home()
+    spellings = "|".join(map(re.escape, {str(home), home.as_posix()}))
+    pattern = re.compile(rf"(?<![\w.~-])(?:{spellings})(?![\w-]|\.\w)")
+
+    def cleaned(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {cleaned(key): cleaned(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [cleaned(item) for item in value]
+        return pattern.sub("~", value) if isinstance(value, str) and home.name in value else value
+
+    return cleaned(data) if home.name else data

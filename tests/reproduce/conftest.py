@@ -15,8 +15,8 @@ from PIL import Image
 from chromarank.cli import main
 from chromarank.commands.job import request_of
 from chromarank.reproduce.planning.plan import make_plan
-from chromarank.reproduce.results import collect
-from chromarank.reproduce.running.runner import Runner
+from chromarank.reproduce.results import Results
+from chromarank.reproduce.store.folder import Record
 
 TOY = Path(__file__).parent / "toy"
 
@@ -50,8 +50,8 @@ class Run:
 def workspace(tmp_path, monkeypatch, request):
     """An empty working folder with an empty cache. Drawing is slow, so only tests that ask for `drawn` do it."""
     if "drawn" not in request.fixturenames:
-        for function in ("draw_run", "draw_sweep"):
-            monkeypatch.setattr(f"chromarank.reporting.figures.drawing.{function}", lambda *_: [])
+        monkeypatch.setattr("chromarank.reporting.output.figures_of", lambda *_: [])
+        monkeypatch.setattr("chromarank.reporting.figures.drawing.draw_sweep", lambda *_: [])
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("CHROMARANK_CACHE", str(tmp_path / "cache"))
     for logger in (logging.getLogger(), logging.getLogger("chromarank")):  # the command line sets these up
@@ -64,7 +64,7 @@ def workspace(tmp_path, monkeypatch, request):
 @pytest.fixture
 def unscored():
     """unscored(*overrides): the results of a plan before anything has run."""
-    return lambda *overrides: collect(Runner(make_plan(request_of(overrides))))
+    return lambda *overrides: Results.of(Record(make_plan(request_of(overrides))))
 
 
 @pytest.fixture

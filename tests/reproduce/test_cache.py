@@ -17,6 +17,7 @@ from chromarank.catalogue.library import Library
 from chromarank.imaging.picture import Picture
 from chromarank.reproduce.running.inputs import input_checksum
 
+CBM3D = ("method=cbm3d", "dataset=folder", "dataset.clean=clean")
 SMOOTH = ("method=smooth", "dataset=folder", "dataset.clean=clean")
 
 
@@ -28,12 +29,12 @@ def test_the_draw_of_noise_never_changes():
     assert len({input_checksum(each) for each in (gaussian(picture, 0), *others)}) == 3
 
 
-def test_another_order_or_spelling_runs_nothing(toy, calls):
+def test_another_order_or_spelling_reuses_every_trial(toy, calls):
     first = toy(*SMOOTH, "methods=[smooth,shift]", "degradation.sigma=25").values("smooth")
     assert len(calls()) == 6
     for spelling in (("degradation.sigma=25.0", "method.width=1"), ("degradation.sigma=[25,25,25]", "threads=2")):
         assert toy(*SMOOTH, "methods=[shift,smooth]", *spelling).values("smooth") == first
-    assert calls() == []
+        assert sorted(calls()) == ["shift", "smooth"]  # one trial of each, to see that they still give the same
 
 
 def test_a_pixel_a_parameter_or_the_code_runs_just_its_trials(toy, toy_files, calls):
@@ -42,10 +43,9 @@ def test_a_pixel_a_parameter_or_the_code_runs_just_its_trials(toy, toy_files, ca
     pixels = np.array(Image.open("clean/b.png"))
     pixels[3, 3, 0] ^= 1
     Image.fromarray(pixels).save("clean/b.png")
-    toy("+paper=toy", "tables=1")
-    assert sorted(calls()) == ["shift", "shift", "smooth", "smooth"]
-    toy("+paper=toy", "tables=1", "+parameters.smooth.width=0.5")  # which is the preset of one of the two levels
-    assert calls() == ["smooth"] * 3
+    assert "4 cached, 8 computed" in toy("+paper=toy", "tables=1").out  # those of b, and those of a as a check
+    run = toy("+paper=toy", "tables=1", "methods=smooth", "images=[a,c]", "+parameters.smooth.width=0.5")
+    assert "1 cached, 3 computed" in run.out  # 0.5 is the preset of one of the two levels
     source = toy_files / "toy_methods.py"
     source.write_text(source.read_text().replace("image + by", "image + by - 1000"))
     assert max(toy("+paper=toy", "tables=1", "methods=shift").values("shift").values()) < 15
@@ -62,35 +62,31 @@ def test_a_module_of_the_same_name_in_an_earlier_folder_is_not_taken(workspace, 
         assert Function("mine:folder").callable()() == "later"
 
 
-def test_another_metric_or_an_edited_one_reruns_no_method(toy, calls, monkeypatch):
-    toy(*SMOOTH)
-    calls()
-    assert min(toy(*SMOOTH, "metrics=ssim").values("smooth", "ssim").values()) > 0.3
+def test_another_metric_or_an_edited_one_reruns_no_method(toy, monkeypatch):
+    toy(*CBM3D)
+    run = toy(*CBM3D, "metrics=ssim")
+    assert (min(run.values("cbm3d", "ssim").values()) > 0.3, "Trials: 3 cached" in run.out) == (True, True)
     monkeypatch.setattr("chromarank.metrics.psnr.psnr", lambda clean, image: 7.0)
-    assert 7 not in toy(*SMOOTH).values("smooth").values()
+    assert 7 not in toy(*CBM3D).values("cbm3d").values()
     monkeypatch.setattr("chromarank.catalogue.functions._our_fingerprint", lambda module, name: "edited")
-    assert set(toy(*SMOOTH).values("smooth").values()) == {7}
-    assert calls() == []
+    run = toy(*CBM3D)
+    assert (set(run.values("cbm3d").values()), "Trials: 3 cached" in run.out) == ({7}, True)
 
 
-@pytest.mark.parametrize(("suffixes", "reruns"), [((".json",), 0), ((".npz",), 3), ((".json", ".npz"), 3)])
-def test_damaged_entries_are_not_trusted(toy, toy_files, calls, suffixes, reruns):
-    expected = toy(*SMOOTH).values("smooth")
-    calls()
-    for path in (toy_files / "cache/trials").rglob("*.*"):
-        if path.suffix in suffixes:
-            data = bytearray(path.read_bytes())
-            at = data.index(b"}}") - 8 if path.suffix == ".json" else len(data) // 2  # a digit of the score, or a pixel
-            data[at] ^= 1
-            path.write_bytes(data)
-    run = toy(*SMOOTH)
-    assert run.values("smooth") == expected
-    assert len(calls()) == reruns
+@pytest.mark.parametrize("suffix", [".json", ".npz"])
+def test_damaged_entries_are_not_trusted(toy, toy_files, suffix):
+    expected = toy(*CBM3D).values("cbm3d")
+    for path in (toy_files / "cache/trials").rglob(f"*{suffix}"):
+        data = bytearray(path.read_bytes())
+        data[data.index(b']}, "result') - 4 if suffix == ".json" else len(data) // 2] ^= 1  # of the score, or a pixel
+        path.write_bytes(data)
+    run = toy(*CBM3D, out="another")
+    assert (run.values("cbm3d"), "Trials: 3 computed" in run.out) == (expected, True)
     assert len(list(run.folder.glob("images/*.png"))) == 3
 
 
-def test_a_full_disk_stops_the_run_and_loses_nothing(toy, toy_files, calls, monkeypatch):
-    toy(*SMOOTH, "images=a")
+def test_a_full_disk_stops_the_run_and_loses_nothing(toy, toy_files, monkeypatch):
+    toy(*CBM3D, "images=a")
     before = (toy_files / "out/scores.csv").read_bytes()
 
     def no_space(file, **arrays):
@@ -99,46 +95,67 @@ def test_a_full_disk_stops_the_run_and_loses_nothing(toy, toy_files, calls, monk
 
     with monkeypatch.context() as full:
         full.setattr(np, "savez", no_space)
-        run = toy(*SMOOTH)
+        run = toy(*CBM3D)
     assert run.status == 2
     assert "No space left" in run.err
     assert (toy_files / "out/scores.csv").read_bytes() == before
-    calls()
-    assert toy(*SMOOTH).status == 0
-    assert len(calls()) == 2
+    assert "1 cached, 2 computed" in toy(*CBM3D).out
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
 @pytest.mark.parametrize(("name", "status"), [("SIGKILL", -9), ("SIGINT", 130)])
-def test_a_run_that_is_stopped_resumes(toy, toy_files, calls, name, status):
+def test_a_run_that_is_stopped_resumes_though_another_has_trimmed_the_cache(
+    toy, toy_files, calls, monkeypatch, name, status
+):
     (toy_files / "mortal.py").write_text(
-        "import os, signal, toy_methods\n"
+        "import os, time, toy_methods\n"
         "def denoise(image):\n"
-        "    if 'MORTAL' in os.environ and os.path.exists('calls.log'):\n"
+        "    if 'MORTAL' in os.environ and os.path.exists('calls.log') and os.path.getsize('calls.log') > 8:\n"
         f"        os.kill(os.getppid(), {int(getattr(signal, name))})\n"
-        "        os._exit(0)\n"
+        "        time.sleep(600)\n"
         "    return toy_methods.shift(image, by=0)\n"
     )
-    overrides = ["method=own", "own=mortal.py:denoise", *SMOOTH[1:], "metrics=psnr"]
+    overrides = ["method=own", "own=mortal.py:denoise", *SMOOTH[1:], "metrics=psnr", "threads=1", "out=out"]
     code = "import signal; signal.signal(2, signal.default_int_handler); import chromarank.cli as c; c.main()"
     environment = os.environ | {"MORTAL": "1"}
-    stopped = subprocess.run([sys.executable, "-c", code, *overrides], env=environment, capture_output=True, text=True)
-    assert stopped.returncode == status
+    # The output is read to its end, so this returns only once the method's process has ended too.
+    stopped = subprocess.run(
+        [sys.executable, "-c", code, *overrides], env=environment, capture_output=True, text=True, timeout=300
+    )
+    assert (stopped.returncode, len(calls())) == (status, 2)
     assert "Traceback" not in stopped.stderr
-    assert len(calls()) == 1
-    assert len(toy(*overrides).values("own")) == 3
-    assert len(calls()) == 2
+    monkeypatch.setenv("CHROMARANK_CACHE_GB", "0")
+    toy("method=degraded", *SMOOTH[1:], out="another")
+    assert not list(toy_files.glob("cache/trials/*/*.npz"))
+    run = toy(*overrides[:-1])
+    assert (len(calls()), len(list(run.folder.glob("images/*")))) == (2, 3)  # the last trial, and the first as a check
+    assert run.scores["run"].nunique() == 1
+    assert not (run.folder / ".unfinished").exists()
 
 
-def test_shards_share_the_work_and_add_up_to_the_serial_run(toy, calls):
-    serial = toy("+paper=toy", out="serial").text("comparison.csv")
-    total = len(calls())
+def test_shards_share_the_work_and_add_up_to_the_serial_run(toy):
+    serial = toy(*CBM3D, "repeats=2", out="serial").text("comparison.csv").splitlines()
     toy("action=clear_cache")
     for part in (1, 2, 3):
-        toy("+paper=toy", f"shard={part}/3")
-        assert len(calls()) == total / 3
-    assert toy("+paper=toy").text("comparison.csv") == serial
-    assert calls() == []
+        assert "Trials: 2 computed" in toy(*CBM3D, "repeats=2", f"shard={part}/3").out
+    run = toy(*CBM3D, "repeats=2")
+    assert "Trials: 6 cached" in run.out
+    assert [
+        line for line in run.text("comparison.csv").splitlines() if line not in serial and "seconds" not in line
+    ] == []
+
+
+def test_an_input_is_degraded_once(toy, toy_files):
+    (toy_files / "conf/degradation").mkdir()
+    (toy_files / "conf/degradation/noted.yaml").write_text("about: {function: noted.degrade}")
+    (toy_files / "noted.py").write_text(
+        "def degrade(picture, random):\n"
+        "    print(picture.name, file=open('degraded.log', 'a'), flush=True)\n"
+        "    noisy = picture.clean + random.normal(0, 9, picture.clean.shape)\n"
+        "    return {'image': noisy, 'sigma': 9, 'degradation': 'gaussian'}\n"
+    )
+    assert toy(*SMOOTH, "methods=[degraded,shift,cbm3d]", "degradation=noted").status == 0
+    assert [name for name in (toy_files / "degraded.log").read_text().split() if len(name) == 1] == ["a", "b", "c"]
 
 
 def test_plan_and_report_run_nothing(toy, calls):
@@ -149,7 +166,7 @@ def test_plan_and_report_run_nothing(toy, calls):
     assert (report.status, calls()) == (0, [])
     gaps = report.scores.query("status != 'ok'")
     assert set(gaps["image"]) == {"c"}
-    assert gaps["reason"].str.match(r"not run; it needs about \d+ s").all()
+    assert set(gaps["reason"]) == {"not run"}
 
 
 def test_clearing_the_cache_spares_other_files(toy, toy_files, calls):

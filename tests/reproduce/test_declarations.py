@@ -103,8 +103,8 @@ def test_stand_ins_are_distinct_crops_of_samples(unscored, paper):
     assert {trial.case.dataset for trial in plan.trials} == {"samples"}
     assert all(trial.case.crop for trial in plan.trials if not trial.is_input)
     shapes = {}
-    for case in {trial.case.entry: trial.case for trial in plan.trials[::7]}.values():
-        assert shapes.setdefault(case.picture_name, ndim := case.entry.load().clean.ndim) == ndim
+    for case in {plan.entry(trial.case): trial.case for trial in plan.trials[::7]}.values():
+        assert shapes.setdefault(case.picture_name, ndim := plan.entry(case).load().clean.ndim) == ndim
     for table in plan.tables:
         keys = [cell.key for cell in results.cells_of(table) if cell.image != "Average"]
         assert len(keys) == len(set(keys))

@@ -53,6 +53,7 @@ def test_a_recorded_report_names_the_command_that_fills_in_its_pictures(toy, dec
     declare(figures={4: TOY | {"kind": "pictures", "images": ["c"], "methods": ["smooth"]}})
     toy("+paper=toy", "figures=4", out="kept")
     toy("action=clear_cache")
+    shutil.rmtree("kept/images")
     page = toy("+paper=toy", "figures=4", "recorded=kept", "action=report").text("report.html")
     advice = re.search("To fill in the pictures, run: chromarank ([^<]*)", page)[1].split()
     assert "only the scores were kept" in words(drawn["figure4"])

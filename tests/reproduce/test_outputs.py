@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from chromarank.files.reading import read_image
-from chromarank.reporting.folder import OutputFolder
+from chromarank.storage.output_folder import OutputFolder
 
 SMOOTH = ("method=smooth", "dataset=folder", "dataset.clean=clean")
 
@@ -21,7 +21,7 @@ def test_the_files_have_the_promised_columns_and_a_version(toy):
     assert run.text("scores.csv").startswith(f"{key},value,seed,status,reason,definition,record,threads,run,machine\n")
     assert run.text("comparison.csv").startswith(f"{key},value,published,difference,verdict,basis\n")
     provenance = json.loads(run.text("provenance.json"))
-    assert provenance["format_version"] == 2
+    assert provenance["format_version"] == 3
     assert (len(provenance["data_checksums"]), len(set(provenance["input_checksums"].values()))) == (3, 9)
     assert list(run.folder.glob("images/folder*/sigma=30/smooth/a.png"))
 
@@ -108,6 +108,11 @@ def test_list_shows_what_is_ready(command):
     assert "0 of 12 images" in lines["sidba"]
     assert "ready" in lines["cbm3d"]
     assert "ready" not in lines["ircnn"]
+    assert [line for line in lines.values() if line.startswith("  tvlt")] == [
+        lines["tvlt_isotropic"],
+        lines["tvlt_printed"],
+    ]
+    assert [name for name, line in lines.items() if "tvlt" in line.split()[1:]] == ["tvlt_isotropic"]
 
 
 def test_fetch_names_what_cannot_be_had(command):

@@ -25,7 +25,7 @@ def test_it_gets_the_same_noise_and_an_edit_reruns_only_it(toy, toy_files, calls
     calls()
     (toy_files / "helper.py").write_text("OFFSET = 100\n")
     assert max(toy("+paper=toy", "tables=1", "own=mine.py:denoise").values("own").values()) < 15
-    assert calls() == []
+    assert len(calls()) == 4  # the check of each rival under each condition
 
 
 def test_two_methods_keep_their_own_helpers(toy, toy_files):
@@ -59,7 +59,7 @@ def test_a_faulty_method_fails_alone_and_is_not_cached(toy, toy_files, calls, bo
     assert message in run.err
     calls()
     toy(*overrides)
-    assert calls() == ["shift"]
+    assert calls().count("shift") == 1
 
 
 @pytest.mark.parametrize(
@@ -131,3 +131,19 @@ def test_an_installed_package_adds_methods_through_hydras_search_path(toy_files,
         assert set(chromarank.run("method=smooth", "images=coffee", "metrics=psnr")["status"]) == {"ok"}
     finally:
         sys.modules.pop("toy_package", None)
+
+
+def test_a_result_far_worse_than_its_input_is_remarked_on(toy, toy_files):
+    (toy_files / "mine.py").write_text("def denoise(image):\n    return image[..., ::-1]\n")
+    run = toy(*FREE, "own=mine.py:denoise", "degradation.sigma=5")
+    assert "In 1 of 1 trials, the result of own is far worse" in run.err
+    assert "another order than RGB" in run.text("tables/scores_summary.md")
+
+
+def test_highlights_that_the_reference_has_are_not_clipped(toy, toy_files):
+    (toy_files / "bright").mkdir()
+    picture = np.random.RandomState(0).uniform(0.2, 0.8, (24, 24, 3))
+    picture[3, 3] = 30
+    np.save("bright/a.npy", picture)
+    run = toy("method=shift", "method.by=-2.55", "dataset=folder", "dataset.clean=bright", "degradation.sigma=0")
+    assert run.values("shift")["a", "sigma=0"] == pytest.approx(40, abs=0.01)

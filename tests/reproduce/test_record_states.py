@@ -113,7 +113,7 @@ def test_without_the_images_settings_are_still_compared(command, checkout, monke
     assert run.scores.groupby("method")["record"].agg(set).to_dict() == {"cbm3d": {"unchecked"}, "wtnn": {"stale"}}
     verdicts = run.csv("comparison.csv").query("image == 'Girl'").groupby("method")["verdict"].agg(set)
     assert verdicts.to_dict() == {"cbm3d": {"matches"}, "wtnn": {""}}
-    assert "trials of cbm3d are shown as recorded" in run.out
+    assert "trials of cbm3d are shown as they were stored" in run.out
     assert "trials of wtnn have stale scores" in run.out
 
 
@@ -130,10 +130,12 @@ def test_a_run_restores_what_its_figures_show_and_no_more(toy, declare, calls):
     declare(figures={4: pictures | {"conditions": [{"sigma": 10}], "methods": ["smooth"]}})
     toy("+paper=toy", out="first")
     toy("action=clear_cache")
+    shutil.rmtree("first/images")
     calls()
     assert not list(toy("+paper=toy", "recorded=first", "action=report").folder.glob("images/*/*/smooth"))
-    shown = list(toy("+paper=toy", "recorded=first").folder.glob("images/*/*/smooth/*"))
-    assert (calls(), [Image.open(path).size for path in shown]) == (["smooth"], [(48, 40)])
+    run = toy("+paper=toy", "recorded=first", "images=[a,b]")
+    assert [Image.open(path).size for path in run.folder.glob("images/*/sigma=10/smooth/*")] == [(48, 40)]
+    assert set(run.scores.query("image == 'b'")["record"]) == {"current"}
 
 
 def test_a_users_recorded_method_outlives_a_comment_but_no_edit(toy, toy_files):
@@ -141,7 +143,7 @@ def test_a_users_recorded_method_outlives_a_comment_but_no_edit(toy, toy_files):
     toy("action=clear_cache")
     source, report = toy_files / "toy_methods.py", ("+paper=toy", "tables=2", "recorded=first", "action=report")
     source.write_text(f"# A comment.\n{source.read_text()}")
-    assert set(toy(*report).scores["record"]) == {"current"}
+    assert set(toy(*report).scores["record"]) == {"unchecked"}  # only running it again could tell
     source.write_text(source.read_text().replace("image + by", "image - by"))
     assert set(toy(*report).scores["record"]) == {"stale"}
 

@@ -25,14 +25,14 @@ def script(checkout):
 
 def test_a_run_continues_from_them(toy, recorded, calls):
     values = toy(*RECORDED).values("smooth")
-    assert len(calls()) == 4
+    assert len(calls()) == 4 + 4  # the third image, and a check of each method and condition
     assert values.items() > recorded.values("smooth").items()
 
 
 def test_they_are_void_once_their_input_has_changed(toy, recorded, calls):
     Image.open("clean/c.png").save("clean/a.png")
     run = toy(*RECORDED, "images=[a,b]")
-    assert len(calls()) == 4
+    assert len(calls()) == 8
     assert set(run.scores.query("image == 'a'")["record"]) == {""}
 
 
@@ -44,8 +44,10 @@ def test_an_own_column_joins_them_and_nothing_else_runs(toy, toy_files, recorded
     assert run.values("smooth").items() > recorded.values("smooth").items()
 
 
-def test_they_are_not_overwritten(toy, recorded):
-    assert "trials.json is an input" in toy(*RECORDED, out="recorded").err
+def test_a_folder_can_continue_from_itself(toy, recorded):
+    before = toy(*RECORDED, "action=report", out="recorded").values("smooth")
+    after = toy(*RECORDED, out="recorded").values("smooth")
+    assert {key for key in after if after[key] != before[key]} == {("c", "sigma=10"), ("c", "sigma=30")}
 
 
 def test_recording_and_viewing_without_the_images(command, real_data, script, workspace, monkeypatch):

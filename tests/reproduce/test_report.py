@@ -63,10 +63,10 @@ def test_a_cell_that_differs_from_print_has_its_reason_or_is_unexplained(toy, to
     assert "lens" in beside
 
 
-def test_the_page_needs_nothing_else_and_is_rebuilt_from_the_cache(toy, drawn, calls):
+def test_the_page_needs_nothing_else_and_is_rebuilt_from_the_folder(toy, drawn, calls):
     first = toy("+paper=toy").text("report.html")
     calls()
-    second = toy("+paper=toy", "action=report", out="again").text("report.html")
+    second = toy("recorded=out", "action=report", out="again").text("report.html")
     assert calls() == []
     assert first.partition('id="provenance"')[0] == second.partition('id="provenance"')[0]
     assert set(re.findall(r'(?:src|<link[^>]*href)="(.{5})', first)) == {"data:"}

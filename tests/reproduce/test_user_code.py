@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import chromarank
-from chromarank.reproduce.running.cache import Cache, CachedScores
+from chromarank.reproduce.store.cache import Cache
+from chromarank.reproduce.store.entries import Code, InputFacts, Run, StoredTrial
 
 FREE = ("method=own", "dataset=folder", "dataset.clean=clean", "degradation.sigma=0")
 ADD = "\ndef denoise(image):\n    {}\n    return image + helper.OFFSET\n"
@@ -27,31 +28,32 @@ def offset(run):
         ("mine.py:denoise", "lib/helper.py", "import sys; sys.path.insert(0, 'lib'); import helper" + ADD.format("")),
         ("mine.py:denoise", "lib/helper.py", "import sys; sys.path.insert(0, 'lib')" + ADD.format("import helper")),
         ("package.mine:denoise", "package/helper.py", "from . import helper" + ADD.format("")),
-        (
-            "mine.py:denoise",
-            "weights.txt",
-            "import types" + ADD.format("helper = types.SimpleNamespace(OFFSET=int(open('weights.txt').read()[8:]))"),
-        ),
     ],
 )
 def test_an_edit_to_any_file_that_it_loads_counts(toy, own, helper, source):
     mine, helper = Path(own.partition(":")[0].removesuffix(".py").replace(".", "/") + ".py"), Path(helper)
     helper.parent.mkdir(exist_ok=True)
     mine.write_text(source)
-    for value, origin in ((2, "computed"), (2, "cached"), (4, "computed")):
+    for value in (2, 4):
         helper.write_text(f"OFFSET = {value}")
-        run = toy(*FREE, "images=a", f"own={own}")
-        assert (offset(run), f"1 {origin}" in run.out) == (value, True)
+        assert offset(toy(*FREE, "images=a", f"own={own}")) == value
 
 
-def test_a_plug_ins_imports_of_the_package_are_watched(tmp_path, checkout):
-    code = (
-        "from chromarank.catalogue.functions import Function; import chromarank.catalogue.worker as w\n"
-        "worker = w.Worker('mine.py'); worker.call('f'); print(*worker.files); worker.close()"
+def test_other_weights_count_however_they_are_loaded(toy, toy_files, monkeypatch):
+    """No file tells here. The images were restored by different runs, and one check must not vouch for all."""
+    (toy_files / "mine.py").write_text(
+        "import os\ndef denoise(image):\n    return image - float(os.environ['OFFSET'])\n"
     )
-    (tmp_path / "mine.py").write_text("def f():\n    import chromarank.patches.rules\n")
-    loaded = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True).stdout
-    assert str(Path("methods/engine/rules.py")) in loaded
+    for value, images, counts in (
+        (2, "[b,c]", "2 computed"),
+        (4, "a", "1 computed"),
+        (4, "null", "3 computed"),
+        (4, "null", "1 cached, 2 computed"),
+    ):
+        monkeypatch.setenv("OFFSET", str(value))
+        run = toy(*FREE, "own=mine.py:denoise", f"images={images}")
+        assert {round(255 / 10 ** (each / 20)) for each in run.values("own").values()} == {value}
+        assert f"Trials: {counts}" in run.out
 
 
 def test_a_function_from_a_notebook_is_called_in_every_run(workspace):
@@ -92,17 +94,17 @@ def test_a_crash_on_import_is_named_before_any_work(toy, toy_files):
     assert (run.status, "importing mine.py ended its process with the exit status 3" in run.err) == (2, True)
 
 
-def test_the_cache_drops_the_least_recently_used_pictures_first(workspace, monkeypatch):
+def test_the_cache_drops_the_least_recently_used_pictures_and_no_score(workspace, monkeypatch):
     monkeypatch.setenv("CHROMARANK_CACHE_GB", "0.0001")  # room for two of these pictures
     cache, keys = Cache(), [digit * 32 for digit in "0123"]
     for key in keys:
-        cache.save_image(key, np.zeros((100, 100)), CachedScores(1.0, {}))
-        cache.save_scores(key, CachedScores(1.0, {}))
+        cache.save_result(key, np.zeros((100, 100), np.float32))
+        cache.save_trial(key, StoredTrial(InputFacts(), {}, Code(), Run(), 1.0, {}))
     for path in cache.files():
         os.utime(path, (1000 + int(path.name[0]),) * 2)
-    assert cache.image(keys[0])
+    assert cache.has_result(keys[0])
     cache.trim(spare_since=time.time() + 60)
-    assert [(cache.has_image(key), bool(cache.scores(key))) for key in keys] == [(n in (0, 3), True) for n in range(4)]
+    assert [(cache.has_result(key), bool(cache.trial(key))) for key in keys] == [(n in (0, 3), True) for n in range(4)]
 
 
 def test_a_run_keeps_its_own_pictures_and_the_next_trims_them(toy, toy_files, monkeypatch):

@@ -22,6 +22,24 @@ def metrics_of(grid: Grid) -> list[Metric]:
     return [metric for metric in grid.metrics if metric.name in grid.spec.metrics] or [grid.metrics[0]]
 
 
+def scenes_of(grid: Grid) -> list[list[Trial]]:
+    """The trials of the first draw, for each image and condition."""
+    scenes: dict[tuple[str, str], list[Trial]] = {}
+    for trial in grid.trials:
+        if trial.case.seed == grid.seeds[0]:
+            scenes.setdefault((trial.case.image, trial.case.condition), []).append(trial)
+    return list(scenes.values())
+
+
+def label_of(trial: Trial) -> str:
+    swept = "".join(f", {name} = {value}" for name, value in trial.swept.items())
+    return trial.column.label + swept + " †" * is_calibrated(trial)
+
+
+def is_calibrated(trial: Trial) -> bool:
+    return trial.column.calibrated_on(trial.case.dataset, trial.case.image, trial.case.condition)
+
+
 def estimate(scores: pd.DataFrame) -> tuple[float, float]:
     """The mean over the images, with its interval over the draws. There is no mean over a gap."""
     if scores.empty:
@@ -79,18 +97,17 @@ def remarks_of(results: Results, experiment: Experiment) -> list[str]:
         for column in grid.columns:
             reasons = trials.loc[(trials["label"] == column.label) & (trials["gap"] != ""), "reason"]
             lines += [f"{column.label}: {text}" for text in (*column.notes, *reasons)]
-        cautious = [each.method for each in grid.columns if each.method and each.method.about.warn_unless]
-        lines += [method.warning(each.example()) or "" for method in cautious for each in grid.conditions.values()]
+        lines += [results.warnings.get(column.name, "") for column in grid.columns]
     return list(dict.fromkeys(filter(None, [*lines, _how_to_fill(results, experiment)])))
 
 
 def _how_to_fill(results: Results, experiment: Experiment) -> str:
     """The command that restores the pictures of which only the scores were kept."""
-    shown = experiment.trials if getattr(experiment.spec, "shows_images", False) else []
-    if not any(results.pictures.lacks(trial) and not gap(results, trial) for trial in shown):
+    shown = [trial for trial in experiment.trials if trial in results.plan.pictured]
+    if not any(not results.pictures.has_result(trial) and not gap(results, trial) for trial in shown):
         return ""
     # Beside a user's own method, recorded rivals would not run.
-    dropped = ("action=", "recorded=") if results.plan.request.own else ("action=",)
+    dropped = ("action=", "recorded=") if any(it.is_own for it in results.plan.columns) else ("action=",)
     words = [word for word in results.plan.request.overrides if not word.startswith(dropped)]
     return f"Only the scores were kept. To fill in the pictures, run: chromarank {shlex.join(words)}"
 

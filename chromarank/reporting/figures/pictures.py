@@ -7,9 +7,17 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from chromarank.reporting.figures.annotations import gap, metrics_of, notes_of, scores_text
+from chromarank.reporting.figures.annotations import (
+    gap,
+    is_calibrated,
+    label_of,
+    metrics_of,
+    notes_of,
+    scenes_of,
+    scores_text,
+)
 from chromarank.reporting.figures.mosaic import Tile, in_rows, mosaic
-from chromarank.reporting.figures.pixels import Box, detail, displayed
+from chromarank.reporting.figures.pixels import Box, detail
 from chromarank.reporting.figures.style import chosen
 from chromarank.reporting.tables.sheet import condition_label
 from chromarank.reproduce.planning.grids import Grid
@@ -25,12 +33,11 @@ def gallery(results: Results, experiment: Experiment) -> Figure:
     """Each image as the data set has it: the noisy one for real noise, and otherwise the clean one."""
     tiles = []
     for trial in {trial.case.picture_name: trial for trial in experiment.trials}.values():
-        if (found := results.pictures.originals(trial)) is None:
-            tiles.append(Tile((trial.case.image,), gap=_NO_IMAGE))
-            continue
-        photographed = trial.case.degradation.about.needs == "noisy"
-        image = found.observation.picture if photographed or found.clean is None else found.clean
-        tiles.append(Tile.of(displayed(image), trial.case.image))
+        is_photograph = trial.case.degradation.about.needs == "noisy"
+        picture = (None if is_photograph else results.pictures.clean(trial.case)) or results.pictures.degraded(
+            trial.case
+        )
+        tiles.append(Tile.of(picture, trial.case.image) if picture else Tile((trial.case.image,), gap=_NO_IMAGE))
     return mosaic(in_rows(tiles, 7), notes_of(results, experiment))
 
 
@@ -41,7 +48,7 @@ def pictures(results: Results, experiment: Experiment) -> Figure:
     moved = False
     for grid, trials in scenes:
         tiles = _tiles(results, grid, trials)
-        moved |= any(_fitted(box, tiles[0].size) != box for box in _insets(results, grid, trials[0]))
+        moved |= any(_fitted(box, tiles[0].size) != box for box in _insets(results, grid, trials[0], tiles[0].size))
         rows += in_rows(tiles, 8 if len(scenes) > 1 else 4 if tiles[0].aspect > 1.3 else 5)
     conditions = dict.fromkeys(condition_label(name) for grid in experiment.grids for name in grid.conditions)
     scored = {
@@ -55,35 +62,17 @@ def pictures(results: Results, experiment: Experiment) -> Figure:
         notes.append("An inset lies outside the crop or the picture, so the nearest part is magnified.")
     if len(experiment.grids[0].seeds) > 1:
         notes.append("The first draw of noise.")
-    if any(_calibrated(trial) for _, trials in scenes for trial in trials):
+    if any(is_calibrated(trial) for _, trials in scenes for trial in trials):
         notes.append("† Calibrated on this image.")
     return mosaic(rows, [*notes, *notes_of(results, experiment)])
 
 
-def scenes_of(grid: Grid) -> list[list[Trial]]:
-    """The trials of the first draw, for each image and condition."""
-    scenes: dict[tuple[str, str], list[Trial]] = {}
-    for trial in grid.trials:
-        if trial.case.seed == grid.seeds[0]:
-            scenes.setdefault((trial.case.image, trial.case.condition), []).append(trial)
-    return list(scenes.values())
-
-
-def label_of(trial: Trial) -> str:
-    swept = "".join(f", {name} = {value}" for name, value in trial.swept.items())
-    return trial.column.label + swept + " †" * _calibrated(trial)
-
-
-def _calibrated(trial: Trial) -> bool:
-    return trial.column.calibrated_on(trial.case.dataset, trial.case.image, trial.case.condition)
-
-
-def _insets(results: Results, grid: Grid, trial: Trial) -> list[Box]:
+def _insets(results: Results, grid: Grid, trial: Trial, size: tuple[int, ...]) -> list[Box]:
     """The declared boxes in the pixels of what is shown, which may be a crop of the picture that they are for."""
-    given, spec = results.pictures.originals(trial), grid.spec
-    if given is None or results.plan.stand_ins:
+    if results.plan.stand_ins:
         return []
-    whole, shown = np.array(given.whole_shape[1::-1]), np.array(given.observation.image.shape[1::-1])
+    spec, shape, shown = grid.spec, results.pictures.facts(trial.case).shape, np.array(size)
+    whole = np.array(shape[1::-1]) if shape else shown
     squares = [(np.array(corner), side) for *corner, side in chosen().insets or getattr(spec, "insets", [])]
     if not squares and (shares := getattr(spec, "inset", None)):
         declared, side = np.minimum(whole, grid.whole.crop or whole), _side(shown)
@@ -106,25 +95,25 @@ def _tiles(results: Results, grid: Grid, trials: list[Trial]) -> list[Tile]:
     case, metrics = trials[0].case, metrics_of(grid)
     trials = sorted(trials, key=lambda trial: not trial.is_input)
     texts = {trial: (label_of(trial), scores_text(results, trial, metrics)) for trial in trials}
-    if (given := results.pictures.originals(trials[0])) is None:
+    clean, degraded = results.pictures.clean(case), results.pictures.degraded(case)
+    restorations = (results.pictures.restored(trial) for trial in trials)
+    if not (reference := clean or degraded or next(filter(None, restorations), None)):
         return [Tile((case.image,), gap=_NO_IMAGE), *(Tile(texts[trial], gap=_NO_IMAGE) for trial in trials)]
-    degraded = displayed(given.observation.picture)
-    reference = degraded if given.clean is None else displayed(given.clean)
-    boxes = [_fitted(box, reference.size) for box in _insets(results, grid, trials[0])]
+    boxes = [_fitted(box, reference.size) for box in _insets(results, grid, trials[0], reference.size)]
     boxes = boxes or [detail(reference, _side(reference.size))]
     name = (
         "image " * case.image.isdigit()
         + case.image
         + f", {condition_label(case.condition)}" * (len(grid.conditions) > 1)
     )
-    tiles = [] if given.clean is None else [Tile.of(reference, "Original", name, boxes=boxes)]
-    if not any(trial.is_input for trial in trials):
+    tiles = [Tile.of(clean, "Original", name, boxes=boxes)] if clean else []
+    if degraded and not any(trial.is_input for trial in trials):
         tiles.append(Tile.of(degraded, "Degraded", boxes=boxes))
     for trial in trials:
         if (restored := results.pictures.restored(trial)) is not None:
-            tiles.append(Tile.of(displayed(restored), *texts[trial], boxes=boxes))
+            tiles.append(Tile.of(restored, *texts[trial], boxes=boxes))
         else:
             tiles.append(Tile(texts[trial], reference.size, gap=gap(results, trial) or _NO_PICTURE))
-    if given.clean is None:
+    if clean is None:
         tiles[0] = replace(tiles[0], texts=(*tiles[0].texts, name))
     return tiles

@@ -1,25 +1,11 @@
-"""Images as they are shown: in 8 bits, reduced, and with a detail worth magnifying."""
+"""Images as they are shown: reduced, and with a detail worth magnifying."""
 
 import numpy as np
 from PIL import Image as Pillow
-from scipy.ndimage import gaussian_filter, uniform_filter
-
-from chromarank.imaging.arrays import PEAK, Image
 
 Box = tuple[int, int, int, int]  # left, top, right, bottom
 
-_ROWS_AT_ONCE = 256  # a photograph need not fit in memory twice
 _SEARCH_SIDE = 256
-
-
-def displayed(image: Image) -> Pillow.Image:
-    """In false colour if it is neither grey nor colour: the bands at 5/6, 1/2 and 1/6 are red, green and blue."""
-    if image.shape[2:] not in ((), (3,)):
-        image = image[..., np.array([5, 3, 1]) * image.shape[2] // 6]
-    pixels = np.empty(image.shape, np.uint8)
-    for top in range(0, len(image), _ROWS_AT_ONCE):
-        pixels[top : top + _ROWS_AT_ONCE] = np.rint(image[top : top + _ROWS_AT_ONCE].clip(0, PEAK))
-    return Pillow.fromarray(pixels)
 
 
 def reduced(picture: Pillow.Image, longest: float) -> Pillow.Image:
@@ -31,6 +17,8 @@ def reduced(picture: Pillow.Image, longest: float) -> Pillow.Image:
 
 def detail(picture: Pillow.Image, side: int) -> Box:
     """A square where edges are densest."""
+    from scipy.ndimage import gaussian_filter, uniform_filter  # slow to import
+
     side = min(side, *picture.size)
     grey = np.asarray(reduced(picture.convert("L"), _SEARCH_SIDE), dtype=float)
     smooth = gaussian_filter(grey, 1.0)  # so that noise is not taken for detail

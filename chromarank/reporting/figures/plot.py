@@ -75,22 +75,24 @@ class Plot:
         labels = [legible(label, 34) for label in self._legend]
         rows = 0
         if labels:
-            fitting = max(1, characters(page_width()) // (max(map(len, labels)) + 6))
-            rows = (
-                1
-                if sum(len(label) + 7 for label in labels) <= characters(page_width())
-                else math.ceil(len(labels) / fitting)
-            )
-            legend = self._figure.legend(
-                self._legend.values(), ["" for _ in labels], loc="upper center", ncols=math.ceil(len(labels) / rows)
-            )
-            for text, label in zip(legend.get_texts(), labels, strict=True):
-                text.set_text(label)  # afterwards, because Matplotlib drops a label that starts with an underscore
+            rows = self._add_legend(labels)
         header = rows * _LEGEND_LINE + 0.08 * bool(rows)
         footer = size_with_notes(self._figure, self._height + header, self.notes)
         total = self._height + header + footer
         self._layout.set(rect=(0, footer / total, 1, self._height / total))
         return self._figure
+
+    def _add_legend(self, labels: list[str]) -> int:
+        """Give it the fewest rows with which it is measured to fit the page, and return their number."""
+        for rows in range(1, len(labels) + 1):
+            columns = math.ceil(len(labels) / rows)
+            legend = self._figure.legend(self._legend.values(), [""] * len(labels), loc="upper center", ncols=columns)
+            for text, label in zip(legend.get_texts(), labels, strict=True):
+                text.set_text(label)  # afterwards, because Matplotlib drops a label that starts with an underscore
+            if columns == 1 or legend.get_window_extent().width <= 0.98 * page_width() * self._figure.dpi:
+                break
+            legend.remove()
+        return math.ceil(len(labels) / columns)
 
 
 def has_points(panel: Axes) -> bool:

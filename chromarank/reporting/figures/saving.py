@@ -1,11 +1,11 @@
 """A figure's page with its small print, and the files that it is saved to."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from chromarank.reporting.figures.saved import SavedFigure
 from chromarank.reporting.figures.style import DPI, GREY, characters, chosen, legible, page_width
 
 MARGIN = 0.05  # inches
@@ -14,33 +14,11 @@ _NOTE_POINTS = 6.5
 _NOTE_LINE = _NOTE_POINTS * 1.35 / 72
 
 
-@dataclass(frozen=True)
-class SavedFigure:
-    """A saved figure, as the report shows it."""
-
-    name: str  # of its files, without the suffix
-    title: str
-    caption: str
-    remarks: Sequence[str] = ()  # too long for the figure itself
-    shows_images: bool = False
-    table: str | None = None  # the number of the table that it belongs under
-    fault: str = ""  # why it could not be drawn
-
-    @property
-    def files(self) -> tuple[str, str]:
-        """The PNG and the PDF, within the output folder."""
-        return f"figures/{self.name}.png", f"figures/{self.name}.pdf"
-
-    @property
-    def complaint(self) -> str:
-        return f"{self.files[0]} is missing: {self.fault}"
-
-    def save(self, figure: Figure, folder: Path) -> "SavedFigure":
-        png, pdf = (folder / name for name in self.files)
-        png.parent.mkdir(exist_ok=True)
-        figure.savefig(png, dpi=DPI, pil_kwargs={"compress_level": 1 if self.shows_images else 6})
-        figure.savefig(pdf, dpi=DPI, metadata={"CreationDate": None})  # so that the same figure is the same file
-        return self
+def save(figure: Figure, saved: SavedFigure, folder: Path) -> None:
+    png, pdf = (folder / name for name in saved.files)
+    png.parent.mkdir(exist_ok=True)
+    figure.savefig(png, dpi=DPI, pil_kwargs={"compress_level": 1 if saved.shows_images else 6})
+    figure.savefig(pdf, dpi=DPI, metadata={"CreationDate": None})  # so that the same figure is the same file
 
 
 def size_with_notes(figure: Figure, height: float, notes: Sequence[str]) -> float:

@@ -8,8 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from chromarank.errors import InputError
-from chromarank.reporting.figures.annotations import notes_of
-from chromarank.reporting.figures.pictures import label_of, scenes_of
+from chromarank.reporting.figures.annotations import label_of, notes_of, scenes_of
 from chromarank.reporting.figures.plot import Plot, has_points, logarithmic
 from chromarank.reporting.tables.sheet import condition_label
 from chromarank.reproduce.planning.grids import Grid
@@ -89,6 +88,6 @@ def error_counts(results: Results, experiment: Experiment) -> Figure:
 
 
 def _series(results: Results, grid: Grid, trial: Trial) -> Series | None:
-    if isinstance(found := results.series.get((grid.name, trial.id)), str):
+    if isinstance(found := results.series_of(grid, trial), str):
         raise InputError(found)
     return found

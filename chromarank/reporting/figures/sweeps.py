@@ -85,7 +85,16 @@ def quality_against_time(
     scores: pd.DataFrame, keys: Sequence[str], metric: Metric, labels: dict[str, str], notes: list[str]
 ) -> Figure:
     """A point for each method, or a line of them through the values of `keys`, which are parameters of methods."""
-    scores = scores[scores["method"] != DEGRADED]
+    scores, untimed = _by_run(scores[scores["method"] != DEGRADED], keys)
+    if untimed:
+        notes = [
+            f"Left out, as their times are not those of one run: {', '.join(labels[it] for it in untimed)}.",
+            *notes,
+        ]
+    if scores.empty:
+        return Plot(1, notes).finished()
+    if scores["timed"].nunique() == 1:
+        notes, scores = [f"All were {scores['timed'].iloc[0]}.", *notes], scores.drop(columns="timed")
     plot, panels = _panels(scores, keys, ["method"], notes)
     for panel, title, group in panels:
         for method, rows in group.groupby("method", sort=False):
@@ -103,6 +112,31 @@ def quality_against_time(
             logarithmic(panel.xaxis)
         plot.name(panel, title, "Mean time for an image (s)", f"Mean {metric.heading}")
     return plot.finished()
+
+
+def _by_run(scores: pd.DataFrame, keys: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
+    """Add the column `timed`, which parts the runs into panels, and leave out the methods that mix several runs."""
+    point = [
+        "table",
+        "dataset",
+        "condition",
+        "method",
+        *(name for name in scores if name not in COLUMNS and name not in keys),
+    ]
+    times = scores[(scores["metric"] == SECONDS.name) & scores["value"].notna()]
+    runs = times.groupby(point, dropna=False, sort=False).agg(
+        count=("run", "nunique"), of=("run", "first"), on=("machine", "first"), each=("threads", "first")
+    )
+    runs = runs[(runs["count"] == 1) & (runs["of"] != "")]
+    numbers = {
+        run: f"in run {index + 1} " * (runs["of"].nunique() > 1) for index, run in enumerate(runs["of"].unique())
+    }
+    facts = zip(runs["of"], runs["on"], runs["each"].fillna(0).tolist(), strict=True)
+    timed = [
+        f"timed {numbers[run]}on {machine}" + f", threads: {threads}" * bool(threads) for run, machine, threads in facts
+    ]
+    kept = scores.merge(runs.assign(timed=timed)[["timed"]].reset_index(), on=point) if timed else scores[:0]
+    return kept, [name for name in times["method"].unique() if name not in set(kept["method"])]
 
 
 def short_name(key: str, keys: Iterable[Any]) -> str:
@@ -135,7 +169,7 @@ def _title(facts: dict[str, Any]) -> str:
         if pd.isna(value) or value == "" or (key.startswith("degradation") and "condition" in facts):
             continue
         plain = {"method": value, "dataset": value, "table": f"Table {value}", "condition": condition_label(str(value))}
-        words.append(plain.get(key, f"{short_name(key, facts)} = {_short(value)}"))
+        words.append(value if key == "timed" else plain.get(key, f"{short_name(key, facts)} = {_short(value)}"))
     return ", ".join(words)
 
 

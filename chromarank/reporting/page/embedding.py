@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PIL import Image as Pillow
 
-from chromarank.reporting.figures.saving import SavedFigure
+from chromarank.reporting.figures.saved import SavedFigure
 
 _LOSSLESS_UP_TO = 256 * 256  # pixels
 _FIGURE_WIDTH = 1440

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 from PIL import Image as Pillow
 
-from chromarank.reporting.figures.annotations import gap, metrics_of, scores_text
-from chromarank.reporting.figures.pictures import label_of, scenes_of
-from chromarank.reporting.figures.pixels import Box, detail, displayed, reduced
+from chromarank.reporting.figures.annotations import gap, label_of, metrics_of, scenes_of, scores_text
+from chromarank.reporting.figures.pixels import Box, detail, reduced
 from chromarank.reporting.page.embedding import embedded
 from chromarank.reporting.tables.sheet import condition_label
 from chromarank.reproduce.planning.grids import Grid
@@ -66,9 +65,9 @@ def _wanted(results: Results) -> list[tuple[Grid, list[Trial]]]:
 def _scenes(results: Results, grid: Grid, trials: list[Trial]) -> Iterator[Scene]:
     """One scene, or for a large image two: the whole reduced, and a detail at full size."""
     case = trials[0].case
-    if (given := results.pictures.originals(trials[0])) is None:
+    as_input = (results.pictures.restored(trial) for trial in trials if trial.is_input)
+    if (degraded := results.pictures.degraded(case) or next(as_input, None)) is None:
         return
-    degraded = displayed(given.observation.picture)
     views: dict[str, Box | None] = {"": None}
     if max(degraded.size) > _LONGEST:
         views = {": a detail at full size": detail(degraded, _DETAIL), ": the whole, reduced": None}
@@ -84,12 +83,12 @@ def _scenes(results: Results, grid: Grid, trials: list[Trial]) -> Iterator[Scene
     add("degraded", degraded, "Degraded", next((trial for trial in trials if trial.is_input), None))
     for trial in trials:
         if not trial.is_input and (restored := results.pictures.restored(trial)) is not None:
-            add("restored", displayed(restored), label_of(trial), trial)
-    if given.clean is not None:
-        add("clean", displayed(given.clean), "Clean")
+            add("restored", restored, label_of(trial), trial)
+    if clean := results.pictures.clean(case):
+        add("clean", clean, "Clean")
     title = f"{case.image} ({grid.dataset.label}), {condition_label(case.condition)}"
-    if case.degradation.about.needs == "noisy":
-        title += f", estimated σ = {'/'.join(f'{level:.1f}' for level in given.observation.sigma)}"
+    if case.degradation.about.needs == "noisy" and (sigma := results.pictures.facts(case).sigma):
+        title += f", estimated σ = {'/'.join(f'{level:.1f}' for level in sigma)}"
     title += f", centre crop of {case.crop}" * bool(case.crop)
     for view, shown in layers.items():
         if any(layer.role == "restored" for layer in shown):

@@ -10,7 +10,7 @@ import jinja2
 
 from chromarank.reporting.claims.verdicts import ClaimVerdict
 from chromarank.reporting.figures.annotations import sweep_notes
-from chromarank.reporting.figures.saving import SavedFigure
+from chromarank.reporting.figures.saved import SavedFigure
 from chromarank.reporting.page.embedding import embedded_figure
 from chromarank.reporting.page.slider import slider
 from chromarank.reporting.page.summary import discrepancies, setups

@@ -18,7 +18,7 @@ def parameter_sheets(plan: Plan, table: Experiment) -> list[Sheet]:
         for column in grid.columns:
             if column.method is None:
                 continue
-            settings = {name: column.method.settings(each.example())[0] for name, each in grid.conditions.items()}
+            settings = {name: grid.settings[column.name][name] for name in grid.conditions}
             for sheet, headings in zip(sheets, (["Value"], ["Ours", "Paper", "Verdict"]), strict=True):
                 above = [[Text(condition_label(name)), Text(heading)] for name in settings for heading in headings]
                 header = spanning_header([each[: 1 + (len(headings) > 1)] for each in above], ["Symbol", "Parameter"])

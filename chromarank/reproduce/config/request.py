@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from chromarank.catalogue.declarations import Count, Declaration, Names, Natural, Parameters, parse
 from chromarank.catalogue.library import Library, as_mapping
@@ -20,6 +20,23 @@ from chromarank.runtime.execution import available_cores
 MOST_TRIALS = 500_000
 
 Folder = Annotated[Path | None, BeforeValidator(lambda path: Path(str(path)).expanduser() if path else None)]
+Folders = Annotated[
+    list[Annotated[Path, AfterValidator(Path.expanduser)]], BeforeValidator(lambda paths: _texts(paths))
+]
+
+# With none of these typed, a report shows what a folder holds.
+_DEFINING_A_RUN = (
+    "paper",
+    "method",
+    "dataset",
+    "degradation",
+    "own",
+    "parameters",
+    "profile",
+    "seed",
+    "repeats",
+    "border",
+)
 
 
 class Profile(Declaration):
@@ -59,7 +76,7 @@ class Options(Declaration):
     profile: Profile
     parameters: dict[str, Parameters] = Field(default_factory=dict)
     own: dict[str, Source] = Field(default_factory=dict)  # by the column's name
-    recorded: Folder = None
+    recorded: Folders = Field(default_factory=list)
     metrics: Names = Field(min_length=1)
     objective: str
     border: Natural | None = None
@@ -69,6 +86,7 @@ class Options(Declaration):
     seed: Natural
     repeats: Annotated[Count, Field(le=MOST_TRIALS)]
     threads: Count | None = None
+    workers: Count | None = None
     backend: Literal["fast", "reference"]
     shard: tuple[int, int] | None = None  # the part, counted from 0, and the number of parts
     action: Literal["run", "plan", "list", "fetch", "export", "report", "cache", "clear_cache"]
@@ -117,6 +135,7 @@ class Request(Options):
     choices: dict[str, str]  # the chosen option of each group
     library: Library
     in_sweep: bool
+    defines_run: bool  # false for a report that only shows what a folder holds
 
     @classmethod
     def of(cls, composed: DictConfig, hydra: Any, sweep_folder: Path | None = None, own: object = None) -> "Request":
@@ -149,6 +168,10 @@ class Request(Options):
             )
         methods, datasets = options.methods or [choices["method"]], options.datasets or [choices["dataset"]]
         name = choices.get("paper") or "_".join([*methods[:3], *datasets[:3]])
+        keys = {line.lstrip("+").partition("=")[0].partition(".")[0] for line in overrides}
+        defines_run = options.action != "report" or bool(options.own or keys & {*_DEFINING_A_RUN})
+        if options.recorded and not defines_run:
+            name = "_".join(folder.resolve().name for folder in options.recorded)
         worked_out: dict[str, Any] = {
             "metrics": [name for name in metrics if name != "seconds"],
             "objective": objective,
@@ -162,6 +185,7 @@ class Request(Options):
             "choices": choices,
             "library": Library.on_search_path(f"{it.schema}://{it.path}" for it in hydra.runtime.config_sources),
             "in_sweep": sweep_folder is not None,
+            "defines_run": defines_run,
         }
         return cls.model_construct(**dict(options) | worked_out)
 
@@ -179,6 +203,10 @@ class Request(Options):
 
     def overrode(self, key: str) -> bool:
         return _typed(key, self.overrides)
+
+
+def _texts(value: object) -> list[str]:
+    return [str(each) for each in (value if isinstance(value, list) else [value]) if each != ""]
 
 
 def _typed(key: str, overrides: tuple[str, ...]) -> bool:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,7 +20,6 @@ from chromarank.reproduce.planning.paper import ColumnSpec, GridSpec
 from chromarank.reproduce.planning.selection import Filters, matching, spread
 from chromarank.reproduce.planning.trials import Case, Column, Trial
 from chromarank.reproduce.published.values import AVERAGE
-from chromarank.storage.digest import digest
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +36,9 @@ class Grid:
     border: int
     seeds: range
     source: "Grid | None" = None
+    settings: dict[str, dict[str, Parameters]] = field(
+        default_factory=dict
+    )  # by column and condition, if it lists them
 
     @property
     def whole(self) -> "Grid":
@@ -63,9 +65,8 @@ class Grid:
     @cached_property
     def cases(self) -> list[Case]:
         dataset = self.dataset
-        variant = f"-{digest(dataset.changes)[:6]}" if dataset.changes else ""
         return [
-            Case(dataset.name, dataset.entries[image], self.crop, degradation, condition, seed, variant)
+            Case(dataset.name, image, self.crop, degradation, condition, seed, dataset.variant)
             for image in self.images
             for condition, degradation in self.conditions.items()
             for seed in self.seeds
@@ -112,7 +113,7 @@ class Grid:
             columns=[each for each in self.columns if methods is None or each.name in methods or each.is_own],
             sweep={name: spread(values, profile.sweep) for name, values in self.sweep.items()},
             crop=min(filter(None, (self.crop, profile.crop)), default=None),
-            source=self,
+            source=self.whole,
         )
 
 
@@ -143,6 +144,11 @@ def declared_grid(name: str, spec: GridSpec, request: Request, own: Mapping[str,
     if request.has_paper and grid.takes_own:
         added = [ColumnSpec(name=name) for name in own if name not in (column.name for column in spec.methods)]
         grid = replace(grid, columns=[*grid.columns, *columns_of(added, own, request)])
+    if getattr(spec, "parameters", None) is not None:
+        examples = {name: degradation.example() for name, degradation in grid.conditions.items()}
+        methods = {column.name: column.method for column in grid.columns if column.method}
+        settings = {name: {at: it.settings(examples[at])[0] for at in examples} for name, it in methods.items()}
+        grid = replace(grid, settings=settings)
     return grid
 
 
@@ -152,7 +158,6 @@ def _conditions(spec: GridSpec, request: Request) -> dict[str, Degradation]:
     for declared in spec.conditions:
         specific = {key: value for key, value in declared.items() if value is not None}
         degradation = Degradation.named(name, request.library, spec.degradation.parameters | specific)
-        degradation.example()
         named = Degradation.named(name, request.library, specific) if request.has_paper else degradation
         conditions[degradation.condition + named.options] = degradation
     return conditions

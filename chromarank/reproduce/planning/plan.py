@@ -2,21 +2,24 @@
 
 import itertools
 import logging
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from chromarank.catalogue.datasets import Dataset
 from chromarank.catalogue.declarations import parse
 from chromarank.catalogue.methods import Method
 from chromarank.catalogue.metrics import Metric, find_metric
 from chromarank.catalogue.own import check_results, own_method
+from chromarank.datasets.entries import Entry
 from chromarank.errors import InputError, NotApplicableError, unknown
 from chromarank.reproduce.config.request import MOST_TRIALS, Profile, Request
 from chromarank.reproduce.planning import stand_ins, without_paper
 from chromarank.reproduce.planning.grids import Grid, declared_grid
-from chromarank.reproduce.planning.paper import GridSpec, Paper
+from chromarank.reproduce.planning.paper import Convergence, ErrorCounts, GridSpec, Paper
 from chromarank.reproduce.planning.selection import Filters, matching
-from chromarank.reproduce.planning.trials import Trial
+from chromarank.reproduce.planning.trials import Case, Column, Trial
 from chromarank.reproduce.published.values import AVERAGE, Key, Printed, published_values
 
 
@@ -50,6 +53,7 @@ class Plan:
     tables: list[Experiment]
     figures: list[Experiment]
     stand_ins: bool = False
+    metrics: dict[str, Metric] = field(default_factory=dict)  # those that a stored plan names
 
     @property
     def has_paper(self) -> bool:
@@ -61,7 +65,44 @@ class Plan:
 
     def metric(self, name: str) -> Metric:
         """A metric that the paper names, whether or not this run collects it."""
-        return find_metric(name, self.request.library)
+        return self.metrics.get(name) or find_metric(name, self.request.library)
+
+    @property
+    def grids(self) -> list[Grid]:
+        return [grid for experiment in self.experiments for grid in experiment.grids]
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        """The first column of each name."""
+        columns: dict[str, Column] = {}
+        for column in (column for grid in self.grids for column in grid.columns):
+            columns.setdefault(column.name, column)
+        return list(columns.values())
+
+    def with_grids(self, change: Callable[[Grid], Grid]) -> "Plan":
+        tables, figures = (
+            [replace(it, grids=[*map(change, it.grids)]) for it in kind] for kind in (self.tables, self.figures)
+        )
+        return replace(self, tables=tables, figures=figures)
+
+    def entry(self, case: Case) -> Entry:
+        return self._datasets[case.dataset + case.variant].entries[case.image]
+
+    @cached_property
+    def _datasets(self) -> dict[str, Dataset]:
+        return {grid.dataset.name + grid.dataset.variant: grid.dataset for grid in self.grids}
+
+    def series_key(self, grid: Grid, trial: Trial) -> str | None:
+        """Names the series that a figure plots of this trial, if it plots more than scores."""
+        if isinstance(spec := grid.spec, ErrorCounts):
+            return f"{trial.treatment}/{spec.function}/{spec.up_to}"
+        if isinstance(spec, Convergence):
+            return (
+                f"{trial.treatment}/{spec.function}"
+                if spec.function
+                else f"{trial.key_of(self.metric(spec.metric))}/iterates"
+            )
+        return None
 
     @cached_property
     def trials(self) -> list[Trial]:
@@ -81,30 +122,37 @@ class Plan:
 
 def make_plan(request: Request) -> Plan:
     own = {name: own_method(name, source, request.library) for name, source in request.own.items()}
+    whole = declared_plan(request, own)
+    for degradation in (each for grid in whole.grids for each in grid.conditions.values()):
+        degradation.example()  # so that a bad parameter is refused now, and not in the middle of a run
+    whole = replace(whole, published=published_values(whole.paper.published, request.library))
+    _warn_of_unused_values(whole.published, whole.experiments)
+    plan = selected(whole)
+    if request.has_paper and (reason := _why_no_images(plan)):
+        logging.getLogger(__name__).warning("%s\nThe cause: %s", stand_ins.NOTICE, reason)
+        plan = selected(whole, with_stand_ins=True)
+    for name in own:
+        check_results((it.method for it in plan.trials if it.method.name == name), complete=not request.shard)
+    return plan
+
+
+def declared_plan(request: Request, own: dict[str, Method]) -> Plan:
+    """All that the paper declares, before the filters and the profile narrow it."""
     if request.has_paper:
         paper = parse(Paper, request.groups["paper"], f"the paper {request.choices['paper']}")
     else:
         request = without_paper.with_method_changes(request)
         paper = without_paper.implied_paper(request)
-    experiments = [
-        _experiment(kind, number, list(parts), paper, request, own)
+    tables, figures = (
+        [_experiment(kind, number, list(parts), paper, request, own) for number, parts in declared.items()]
         for kind, declared in (("table", paper.tables), ("figure", paper.figures))
-        for number, parts in declared.items()
-    ]
-    if not experiments:
+    )
+    if not (tables or figures):
         raise InputError(f"the paper {request.choices['paper']} declares no `tables` and no `figures`")
-    ran = [column.name for each in experiments for grid in each.grids for column in grid.columns if column.method]
+    plan = Plan(request, paper, {}, tables, figures)
+    ran = [column.name for grid in plan.grids for column in grid.columns if column.method]
     for name in request.parameters.keys() - set(ran):
         raise unknown("method in `parameters`", name, ran)
-    whole = Plan(request, paper, published_values(paper.published, request.library), [], [])
-    _warn_of_unused_values(whole.published, experiments)
-    plan = _selected(whole, experiments, request.profile)
-    if request.has_paper and (reason := _why_no_images(plan)):
-        logging.getLogger(__name__).warning("%s\nThe cause: %s", stand_ins.NOTICE, reason)
-        quick = parse(Profile, request.library.read("profile", "quick"), "the quick profile")
-        plan = _selected(replace(whole, stand_ins=True), experiments, quick)
-    for name in own:
-        check_results((it.method for it in plan.trials if it.method.name == name), complete=not request.shard)
     return plan
 
 
@@ -136,12 +184,15 @@ def _warn_of_unused_values(published: dict[Key, Printed], experiments: list[Expe
         logging.getLogger(__name__).warning("%d published values fit no cell, such as %s.", len(unused), unused[0])
 
 
-def _selected(plan: Plan, experiments: list[Experiment], profile: Profile) -> Plan:
-    request = plan.request
+def selected(plan: Plan, *, with_stand_ins: bool = False, is_stored: bool = False) -> Plan:
+    """The part of the plan that its request's filters and profile leave. Stand-ins run at the quick profile."""
+    request, experiments, profile = plan.request, plan.experiments, plan.request.profile
+    if with_stand_ins:
+        profile = parse(Profile, request.library.read("profile", "quick"), "the quick profile")
     numbers = {"table": _numbers(plan, experiments, "table"), "figure": _numbers(plan, experiments, "figure")}
     others_too = not any(numbers.values())  # naming a table leaves out the figures, but `figures=[]` keeps the tables
     named = [it for it in experiments if (others_too if (ours := numbers[it.kind]) is None else it.number in ours)]
-    filters = _filters(request, [grid for experiment in named for grid in experiment.grids])
+    filters = _filters(request, [grid for experiment in named for grid in experiment.grids], is_stored)
 
     def narrowed(experiment: Experiment) -> Experiment:
         grids = [grid for grid in experiment.grids if filters.datasets is None or grid.dataset.name in filters.datasets]
@@ -149,7 +200,7 @@ def _selected(plan: Plan, experiments: list[Experiment], profile: Profile) -> Pl
         grids = [it for it in grids if it.columns and it.conditions and (it.images or experiment.lists_parameters)]
         if not plan.has_paper:  # the user chose these images, so their average is whole
             grids = [replace(grid, source=None) for grid in grids]
-        return replace(experiment, grids=stand_ins.with_stand_ins(grids, request.library) if plan.stand_ins else grids)
+        return replace(experiment, grids=stand_ins.with_stand_ins(grids, request.library) if with_stand_ins else grids)
 
     chosen = [narrowed(experiment) for experiment in named]
     if (size := sum(grid.size for experiment in chosen for grid in experiment.grids)) > MOST_TRIALS:
@@ -165,7 +216,7 @@ def _selected(plan: Plan, experiments: list[Experiment], profile: Profile) -> Pl
     figures = [each for each in chosen if each.kind == "figure" and each.trials]
     if not tables and not figures:
         raise InputError("no table or figure has these data sets, images, methods and conditions together")
-    return replace(plan, tables=tables, figures=figures)
+    return replace(plan, tables=tables, figures=figures, stand_ins=plan.stand_ins or with_stand_ins)
 
 
 def _restorations(figure: Experiment) -> set[Trial]:
@@ -183,8 +234,8 @@ def _numbers(plan: Plan, experiments: list[Experiment], kind: str) -> set[str] |
     return set(matching([labels.get(word, word) for word in typed], [each.number for each in ours], kind))
 
 
-def _filters(request: Request, grids: list[Grid]) -> Filters:
-    """Without a paper, all but `images` have listed what to run."""
+def _filters(request: Request, grids: list[Grid], is_stored: bool) -> Filters:
+    """In a new run without a paper, all but `images` have listed what to run."""
     offered = {
         "image": (request.images, [image for grid in grids for image in grid.images]),
         "dataset": (request.datasets, [grid.dataset.name for grid in grids]),
@@ -195,7 +246,7 @@ def _filters(request: Request, grids: list[Grid]) -> Filters:
         **{
             f"{kind}s": set(matching(typed, names, kind))
             for kind, (typed, names) in offered.items()
-            if typed is not None and (request.has_paper or kind == "image")
+            if typed is not None and (request.has_paper or is_stored or kind == "image")
         }
     )
 

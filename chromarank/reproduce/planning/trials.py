@@ -11,11 +11,11 @@ from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.degradations import Degradation
 from chromarank.catalogue.methods import DEGRADED, Method
 from chromarank.catalogue.metrics import Metric
-from chromarank.datasets.entries import Entry
 from chromarank.imaging.arrays import PEAK, Image
 from chromarank.imaging.observation import Observation
 from chromarank.imaging.picture import Picture
 from chromarank.storage.digest import digest
+from chromarank.storage.locations import without_home
 
 _LONGEST_NAME = 244  # bytes: 255, less a checksum and a suffix
 
@@ -46,16 +46,12 @@ def cropped(picture: Picture, side: int | None) -> Picture:
 @dataclass(frozen=True, eq=False)
 class Case:
     dataset: str
-    entry: Entry
+    image: str
     crop: int | None  # the side of the centre crop
     degradation: Degradation
     condition: str
     seed: int
-    variant: str = ""  # tells apart two forms of one data set within a run, such as grey and colour
-
-    @property
-    def image(self) -> str:
-        return self.entry.name
+    variant: str = ""  # of the data set
 
     @property
     def picture_name(self) -> str:
@@ -64,7 +60,7 @@ class Case:
     @cached_property
     def name(self) -> str:
         crop = f"/crop={self.crop}" if self.crop else ""
-        condition = self.degradation.condition + self.degradation.options
+        condition = without_home(self.degradation.condition + self.degradation.options)
         return f"{self.picture_name}/{condition}{crop}/seed={self.seed}"
 
     @property
@@ -93,10 +89,24 @@ class Column:
     trained: bool = False  # it has learnt from other images
     quoted_until_run: bool = False  # its gaps show the printed values
     basis: str = ""  # where its settings come from: input, paper, code, calibrated or fitted; empty if nothing says
+    variant: str | None = None  # the `suffix` under which a folder has stored its trials
 
     @property
     def is_own(self) -> bool:
         return self.method is not None and self.method.is_own
+
+    @property
+    def is_users(self) -> bool:
+        """Whether the user has added it, with `own=` or with a YAML file."""
+        return self.method is not None and (self.is_own or not self.method.function.is_ours)
+
+    def suffix(self, swept: Method | None = None) -> str:
+        """The end of its trials' names, which tells apart the settings of one method."""
+        if self.variant is not None and swept is None:
+            return self.variant
+        method = swept or self.method
+        settings = method.changes if method else {}, self.sigma, self.sigma_factor
+        return "" if settings == ({}, None, 1) else f"@{digest(settings)[:8]}"
 
     def runs_on(self, image: str) -> bool:
         return self.images is None or image in self.images
@@ -127,14 +137,16 @@ class Trial:
     @cached_property
     def name(self) -> str:
         """Names the restoration, however it is scored."""
-        settings = (self.method.changes, self.column.sigma, self.column.sigma_factor)
-        variant = "" if settings == ({}, None, 1) else f"@{digest(settings)[:8]}"
-        return f"{self.case.name}/{self.method.name}{variant}"
+        return f"{self.case.name}/{self.method.name}{self.column.suffix(self.method if self.swept else None)}"
 
     @property
     def treatment(self) -> str:
         """Names what is done to the result before it is scored."""
         return self.scoring + f";border={self.border}" * bool(self.border)
+
+    def key_of(self, metric: Metric) -> str:
+        """Names one of its scores."""
+        return f"{self.treatment}/{metric.definition}"
 
     @cached_property
     def id(self) -> str:
@@ -144,11 +156,11 @@ class Trial:
     def is_input(self) -> bool:
         return self.method.name == DEGRADED
 
-    def treated(self, restored: Image) -> Image:
-        """The result as it is scored."""
+    def treated(self, restored: Image, clean: Image) -> Image:
+        """The result as it is scored. Where the reference has highlights beyond white, so may the result."""
         if self.scoring == "raw":
             return restored
-        clipped = restored.clip(0, PEAK)
+        clipped = restored.clip(min(0, clean.min()), max(PEAK, clean.max()))
         return np.floor(clipped + 0.5) if self.scoring == "uint8" else clipped
 
     def __hash__(self) -> int:

@@ -1,17 +1,20 @@
-"""Load and degrade pictures on demand. A data set need not fit in memory, so each thread keeps only its latest."""
+"""Load and degrade pictures on demand. A data set need not fit in memory, so only the latest is kept."""
 
 import hashlib
-import threading
+import logging
 from dataclasses import dataclass
 
 import numpy as np
 
 from chromarank.datasets.entries import Entry, pixel_checksum
 from chromarank.errors import NotApplicableError
-from chromarank.imaging.arrays import Array
+from chromarank.imaging.arrays import Array, Image
 from chromarank.imaging.observation import Observation
-from chromarank.imaging.picture import Picture
+from chromarank.imaging.picture import Picture, Style
+from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Case, cropped
+from chromarank.reproduce.store.entries import InputFacts
+from chromarank.storage.digest import digest
 
 
 def input_checksum(observation: Observation) -> str:
@@ -41,53 +44,50 @@ class NoImageError(NotApplicableError):
 
 @dataclass(frozen=True)
 class Input:
-    picture: Picture  # cropped as the case says
+    clean: Image | None  # cropped as the case says; None for a photograph without a reference
     observation: Observation
-    pixels: str  # the checksum of the picture
-    degraded: str  # the checksum of the observation
-    whole_shape: tuple[int, ...]  # of the picture before the crop
+    style: Style
+    facts: InputFacts
 
 
 class Inputs:
-    def __init__(self, *, download: bool) -> None:
-        self.download = download
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
         self.checksums: dict[str, str] = {}  # of each whole picture, by data set and name
-        self.degraded_checksums: dict[str, str] = {}  # by the case's name
-        self.altered: set[tuple[str, str]] = set()  # data sets and names of pictures that are not the published ones
         self._faults: dict[Entry, Exception] = {}  # so that a dead link is waited for once
-        self._picture: tuple[Entry, Picture] | None = None
-        self._latest, self._loading = threading.local(), threading.Lock()
+        self._latest: tuple[str, Picture] | None = None
 
     def __call__(self, case: Case) -> Input:
-        latest: dict[str, Input] = vars(self._latest)
-        if case.name not in latest:
-            latest.clear()
-            with self._loading:
-                latest[case.name] = self._degraded(case)
-        return latest[case.name]
-
-    def _degraded(self, case: Case) -> Input:
         whole = self._whole(case)
         picture = case.degradation.reference(cropped(whole, case.crop))
-        observation = case.degradation(picture, case.seed)
-        pixels = pixel_checksum(picture.clean, picture.noisy) if case.crop else self.checksums[case.picture_name]
-        if case.name not in self.degraded_checksums:
-            self.degraded_checksums[case.name] = input_checksum(observation)
-        shape = np.shape(whole.noisy if whole.clean is None else whole.clean)  # type: ignore[arg-type]
-        return Input(picture, observation, pixels, self.degraded_checksums[case.name], shape)
+        observation, style = case.degradation(picture, case.seed), picture.style
+        is_whole = picture.clean is whole.clean and picture.noisy is whole.noisy
+        pixels = self.checksums[case.picture_name] if is_whole else pixel_checksum(picture.clean, picture.noisy)
+        facts = InputFacts(
+            pixels[:32],
+            input_checksum(observation),
+            observation.sigma.round(6).tolist(),
+            list(np.shape(whole.noisy if whole.clean is None else whole.clean)),  # type: ignore[arg-type]
+            digest(style.suffix, style.dtype, style.white, pixel_checksum(style.alpha), str(style.icc_profile))[:8],
+            style.white,
+            whole.altered,
+        )
+        return Input(picture.clean, observation, style, facts)
 
     def _whole(self, case: Case) -> Picture:
-        if self._picture is None or self._picture[0] is not case.entry:
-            self._picture = None
-            picture = self._load(case.entry)
+        if self._latest is None or self._latest[0] != case.picture_name:
+            self._latest = None  # so that two large pictures are never held at once
+            picture = self._load(self._plan.entry(case))
             self.checksums[case.picture_name] = pixel_checksum(picture.clean, picture.noisy)
             if picture.altered:
-                self.altered.add((case.dataset, case.image))
-            self._picture = case.entry, picture
-        return self._picture[1]
+                logging.getLogger(__name__).warning(
+                    "%s of %s is not the published image, so it gets no verdict.", case.image, case.dataset
+                )
+            self._latest = case.picture_name, picture
+        return self._latest[1]
 
     def _load(self, entry: Entry) -> Picture:
-        if not self.download and not entry.available():
+        if self._plan.request.action not in ("run", "export") and not entry.available():
             raise NoImageError("the image is not on this machine; action=fetch downloads it")
         if entry not in self._faults:
             try:

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from chromarank.catalogue.functions import Function
-from chromarank.catalogue.metrics import Metric, find_metric
+from chromarank.catalogue.metrics import Metric
 from chromarank.errors import NotApplicableError
 from chromarank.imaging.arrays import Image, shaved
 from chromarank.imaging.observation import Observation
@@ -23,18 +23,14 @@ from chromarank.storage.digest import digest
 
 @dataclass(frozen=True)
 class Measure:
-    name: str  # within this run: the metric's, or that of the figure's grid
-    key: str  # in the cache and the record
+    key: str  # under which its value is stored
     function: Function
     recipe: object  # what decides its value besides the function and the images
     compute: Callable[[Image | None, Observation, Image], Value]  # from the reference, the input and the result
     per_iterate: bool = False  # its series is joined over the iterates, if the method reports any
 
-    def fingerprint(self) -> str:
-        return self._fingerprint
-
     @cached_property
-    def _fingerprint(self) -> str:
+    def fingerprint(self) -> str:
         return digest(self.function.fingerprint(), self.key, self.recipe)
 
     def __call__(self, clean: Image | None, observation: Observation, restored: Image) -> Value:
@@ -44,13 +40,17 @@ class Measure:
             return str(error)
 
 
-def measures_of(plan: Plan) -> dict[Trial, list[Measure]]:
+def measures_of(plan: Plan) -> dict[str, dict[str, Measure]]:
+    """All that the plan measures of each restoration, by the trial's name and the measure's key."""
     alike = {(trial.treatment, trial.metrics): trial for trial in plan.trials}
     scores = {key: [score(trial, metric) for metric in trial.metrics] for key, trial in alike.items()}
-    found = {trial: list(scores[trial.treatment, trial.metrics]) for trial in plan.trials}
-    for grid in (grid for figure in plan.figures for grid in figure.grids if type(grid.spec) in _SERIES):
-        for trial in filter(found.__contains__, grid.trials):
-            found[trial].append(_SERIES[type(grid.spec)](grid.name, grid.spec, trial))
+    found: dict[str, dict[str, Measure]] = {}
+    for trial in plan.trials:
+        found.setdefault(trial.name, {}).update({it.key: it for it in scores[trial.treatment, trial.metrics]})
+    for grid in (grid for figure in plan.figures for grid in figure.grids):
+        for trial in grid.trials:
+            if trial.name in found and (key := plan.series_key(grid, trial)):
+                found[trial.name][key] = _series(key, grid.spec, trial, plan)
     return found
 
 
@@ -59,52 +59,46 @@ def score(trial: Trial, metric: Metric) -> Measure:
         result = metric(clean, restored)
         return f"{metric.definition} is undefined on this image" if np.isnan(result) else result
 
-    key, recipe = f"{trial.treatment}/{metric.definition}", (metric.variant.arguments, metric.variant.colour_only)
-    return Measure(metric.name, key, metric.function, recipe, partial(_against_reference, trial, value))
+    recipe = metric.variant.arguments, metric.variant.colour_only
+    return Measure(trial.key_of(metric), metric.function, recipe, partial(_against_reference, trial, value))
 
 
-def _error_counts(name: str, spec: ErrorCounts, trial: Trial) -> Measure:
-    function = Function(spec.function)
+def _series(key: str, spec: Convergence | ErrorCounts, trial: Trial, plan: Plan) -> Measure:
+    if isinstance(spec, Convergence) and spec.function is None:
+        metric = plan.metric(spec.metric)
+        once = score(trial, metric)
 
-    def counts(clean: Image, restored: Image) -> Value:
-        return {"counts": np.histogram(function.callable()(clean, restored), range(spec.up_to + 1))[0].tolist()}
+        def point(clean: Image | None, given: Observation, estimate: Image) -> Value:
+            value = once.compute(clean, given, estimate)
+            return {metric.heading: [value]} if isinstance(value, float) else value
 
-    key = f"{trial.treatment}/{spec.function}/{spec.up_to}"
-    return Measure(name, key, function, None, partial(_against_reference, trial, counts))
+        return replace(once, key=key, compute=point, per_iterate=True)
+    function = Function(str(spec.function))
+    if isinstance(spec, ErrorCounts):
+        edges = range(spec.up_to + 1)
 
+        def counts(clean: Image, restored: Image) -> Value:
+            return {"counts": np.histogram(function.callable()(clean, restored), edges)[0].tolist()}
 
-def _convergence(name: str, spec: Convergence, trial: Trial) -> Measure:
-    if spec.function is None:
-        return _curve(name, find_metric(spec.metric, trial.method.library), trial)
-    function = Function(spec.function)
+        return Measure(key, function, None, partial(_against_reference, trial, counts))
 
-    def series(_clean: Image | None, given: Observation, _restored: Image) -> Value:
+    def residuals(_clean: Image | None, given: Observation, _restored: Image) -> Value:
         found = function.callable()(given.image, sigma=given.sigma, **trial.method.settings(given)[0])
         return {label: np.asarray(values, dtype=float).tolist() for label, values in found.items()}
 
-    return Measure(name, f"{trial.treatment}/{spec.function}", function, trial.method.parameters, series)
-
-
-def _curve(name: str, metric: Metric, trial: Trial) -> Measure:
-    once = score(trial, metric)
-
-    def point(clean: Image | None, given: Observation, estimate: Image) -> Value:
-        value = once.compute(clean, given, estimate)
-        return {metric.heading: [value]} if isinstance(value, float) else value
-
-    return replace(once, name=name, key=f"{once.key}/iterates", compute=point, per_iterate=True)
+    return Measure(key, function, trial.method.parameters, residuals)
 
 
 def following(measures: list[Measure], clean: Image | None, given: Observation, found: dict[str, Value]) -> Callback:
-    """A callback that adds each iterate's point to the series in `found`, off the method's clock."""
+    """A callback that adds each iterate's point to the series in `found`. Its time is not the method's."""
 
     def follow(_iteration: int, estimate: Image) -> None:
         start = time.perf_counter()
         for measure in measures:
-            point, earlier = measure(clean, given, estimate), found.get(measure.fingerprint())
+            point, earlier = measure(clean, given, estimate), found.get(measure.key)
             if isinstance(point, dict) and isinstance(earlier, dict):
                 point = {label: earlier[label] + values for label, values in point.items()}
-            found[measure.fingerprint()] = earlier if isinstance(earlier, str) else point
+            found[measure.key] = earlier if isinstance(earlier, str) else point
         discount(time.perf_counter() - start)
 
     return follow
@@ -116,8 +110,5 @@ def _against_reference(
     return (
         NO_REFERENCE
         if clean is None
-        else compare(shaved(clean, trial.border), shaved(trial.treated(restored), trial.border))
+        else compare(shaved(clean, trial.border), shaved(trial.treated(restored, clean), trial.border))
     )
-
-
-_SERIES: dict[type, Callable[..., Measure]] = {Convergence: _convergence, ErrorCounts: _error_counts}

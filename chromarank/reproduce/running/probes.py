@@ -2,11 +2,12 @@
 
 A probe is a real trial in small: the same degradation, column, method and settings, on a cut of a bundled picture. Its
 result is reduced to random projections of its error, so two probes differ as much as their results do.
-
-A user's code is not run on inputs that they did not ask for. Its source stands for its behaviour.
 """
 
 import functools
+import math
+import platform
+import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
@@ -19,38 +20,48 @@ from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.methods import Method
 from chromarank.errors import NotApplicableError
-from chromarank.imaging.arrays import PEAK, Array, Image
+from chromarank.imaging.arrays import PEAK, Image
 from chromarank.imaging.observation import Observation
 from chromarank.imaging.picture import Picture
 from chromarank.reproduce.planning.trials import Trial
-from chromarank.reproduce.running.cache import Cache, cache_key
 from chromarank.reproduce.running.inputs import input_checksum
 from chromarank.reproduce.running.measures import Measure
+from chromarank.reproduce.store.cache import Cache
 from chromarank.reproduce.store.entries import Behaviour
 from chromarank.runtime.execution import current
 from chromarank.storage.digest import digest
+from chromarank.storage.fingerprint import source_fingerprint
 
 MEASURE_TOLERANCE = 1e-6
-# Another processor's rounding can tip a near tie, as between two patches. So can these; a real change outlasts them.
+# Another processor's rounding can tip a near tie between two patches. So a probe that has moved is tried again with its
+# input scaled by so many steps of float32. One of them tips the tie back, while a real change shows in all of them.
 NUDGES = (0, 1, -1, 3, -3, 9, -9, 27, -27)
 
 _SMALL, _LARGE = (40, 36), (392, 400)  # some metrics reduce an image whose sides are 384 or more
 _PROJECTIONS = 8
+_NUMERICAL_LIBRARIES = ("numpy-", "scipy-", "numba-", "llvmlite-", "scikit_image-", "bm3d-", "bm4d-", "torch-")
 
 
 class Probes:
     def __init__(self, cache: Cache) -> None:
         self._cache = cache
         self._known: dict[object, Behaviour] = {}
+        self._likenesses: dict[str, Observation] = {}
         self._supplies: dict[str, Parameters] = {}
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
 
-    def of_method(self, trial: Trial, sigma: Array, settings: list[Parameters], nudge: int = 0) -> Behaviour:
-        """One probe for each distinct setting of the trial's calls. `sigma` is the level of its input, which is
-        scaled by `nudge` steps of float32's rounding."""
+    def likeness(self, trial: Trial, sigma: list[float] | None) -> Observation:
+        """A small observation that takes the same presets as the trial's own, whose image need not be at hand."""
+        degradation, channels = trial.case.degradation, len(sigma or "RGB")
+        if (key := digest(degradation.name, degradation.parameters, channels)) not in self._likenesses:
+            self._likenesses[key] = degradation(probe_picture(channels, (32, 32), 4.0), 0)
+        return replace(self._likenesses[key], sigma=np.array(sigma)) if sigma else self._likenesses[key]
+
+    def of_method(self, trial: Trial, level: list[float] | None, nudge: int = 0) -> Behaviour:
+        """One probe for each distinct setting of the trial's calls, on an input with this noise in its channels."""
         method, degradation, column = trial.method, trial.case.degradation, trial.column
-        if not method.function.is_ours:
-            return digest(method.fingerprint())
+        likeness = self.likeness(trial, level)
+        sigma, settings = likeness.sigma, method.settings(column.observed(likeness))
         # An estimate differs for each photograph, so the probe takes the nearest power of two.
         levels = np.exp2(np.rint(np.log2(sigma + 1e-3))) if degradation.about.needs == "noisy" else None
         given = degradation.parameters, sigma.size, levels is None or levels.tolist(), column.sigma, column.sigma_factor
@@ -66,8 +77,6 @@ class Probes:
 
     def of_measure(self, measure: Measure, channels: int) -> Behaviour:
         """On a small and a large picture, with a result that runs out of range."""
-        if not measure.function.is_ours:
-            return measure.fingerprint()
 
         def values(shape: tuple[int, int]) -> list[float]:
             picture = probe_picture(channels, shape, 12.0)
@@ -78,13 +87,14 @@ class Probes:
             flat = [each for series in value.values() for each in series] if isinstance(value, dict) else [value]
             return [float(f"{each:.10g}") for each in flat if not isinstance(each, str)]
 
-        shapes = (_SMALL, _LARGE) if channels <= 3 else (_SMALL,)
-
         def behaviour() -> list[list[float]]:
-            key = cache_key(measure.function, measure.fingerprint(), channels)
+            if not measure.function.is_ours:  # no fingerprint tells that a user's code is the same, so it is not cached
+                return [values(_SMALL)]
+            key = fingerprint_here(measure.fingerprint, channels)
+            shapes = (_SMALL, _LARGE) if channels <= 3 else (_SMALL,)
             return [self._cached(digest(key, shape), functools.partial(values, shape)) for shape in shapes]
 
-        return self._once(f"{measure.fingerprint()} {channels}", behaviour)
+        return self._once(f"{measure.fingerprint} {channels}", behaviour)
 
     def _once(self, key: str, behaviour: Callable[[], list[list[float]]]) -> Behaviour:
         if key not in self._known:
@@ -104,7 +114,7 @@ class Probes:
     def _restored(self, method: Method, picture: Picture, observation: Observation, nudge: int) -> list[float]:
         stand_in = method.about.probe_supplies
         inputs = input_checksum(observation), observation.sigma.tolist(), method.parameters, current().backend, nudge
-        key = cache_key(method.function, inputs, method.fingerprint(), stand_in and Function(stand_in).fingerprint())
+        key = fingerprint_here(inputs, method.fingerprint(), stand_in and Function(stand_in).fingerprint())
 
         def probe() -> list[float]:
             if reason := resources.missing_package(method.about.requires):
@@ -124,6 +134,30 @@ class Probes:
             self._scratch = self._scratch or tempfile.TemporaryDirectory(prefix="chromarank-")
             self._supplies[address] = Function(address).load()(Path(self._scratch.name))
         return self._supplies[address]
+
+
+def deviation(then: list[list[float]], now: list[list[float]]) -> float:
+    """The largest change of a probe's values, as a share of their size."""
+    if [*map(len, then)] != [*map(len, now)]:
+        return math.inf
+    pairs = zip(then, now, strict=True)
+    return float(
+        np.max(
+            [0.0 if old == new else math.dist(old, new) / (math.hypot(*old) + 1e-6) for old, new in pairs], initial=0
+        )
+    )
+
+
+def fingerprint_here(*parts: object) -> str:
+    """A checksum of these, of the harness that calls and scores a method, and of the numerical libraries' versions."""
+    return digest(parts, source_fingerprint("chromarank.reproduce.running.job"), _versions())
+
+
+@functools.cache
+def _versions() -> list[str]:
+    """They are read from the names of the packages' folders, which is much quicker than asking for them."""
+    found = {path.name for folder in sys.path for path in Path(folder).glob("*.dist-info")}
+    return [platform.python_version(), *sorted(each for each in found if each.lower().startswith(_NUMERICAL_LIBRARIES))]
 
 
 def probe_picture(channels: int, shape: tuple[int, int], level: float) -> Picture:

@@ -1,80 +1,90 @@
-"""What a record holds of a trial. What went in is kept apart from how the code behaved."""
+"""What is stored of a trial. It is the same in the cache, in a user's folder and in `results/`."""
 
-import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
-
-import numpy as np
+from pathlib import Path
+from typing import Literal, NamedTuple
 
 from chromarank.catalogue.declarations import Parameters
-from chromarank.catalogue.worker import Files
 
+CURRENT, UNCHECKED, STALE = STATES = ("current", "unchecked", "stale")
+TIME = "seconds"  # the key under which the state of the restoration itself stands, beside those of its scores
 NO_REFERENCE = "there is no reference image"
+NOT_RUN = "not run"
 
 Series = dict[str, list[float]]
 Value = float | Series | str  # a text is the reason why it is undefined
-
-CURRENT, UNCHECKED, STALE = STATES = ("current", "unchecked", "stale")
-
-# The results of probes for this package's code, a fingerprint of the source for a user's, or None if it is not known.
-Behaviour = list[list[float]] | str | None
+Behaviour = list[list[float]] | str | None  # the results of probes, or the error that one raised
 
 
 @dataclass(frozen=True)
-class Setup:
-    """None stands for what is not known."""
+class InputFacts:
+    """What identifies a degraded image. None stands for what an old record does not say."""
 
-    pixels: str | None  # the checksum of the picture
-    degraded: str | None  # that of the degraded input
-    sigma: list[float] | None  # its true or estimated level in each channel
-    settings: Parameters  # after presets
-    behaviour: Behaviour = None  # the method's, under these settings
-    files: Files = field(default_factory=dict)
+    pixels: str | None = None  # the checksum of the picture
+    degraded: str | None = None  # the checksum of the degraded input
+    sigma: list[float] | None = None  # the true or estimated level of noise in each channel
+    shape: list[int] | None = None  # of the picture before any crop
+    style: str | None = None  # a checksum of the file's type, alpha and profile, which a saved result shares
+    white: float | None = None
+    altered: bool = False  # it has the name of a published image, and other pixels
+
+    @property
+    def channels(self) -> int:
+        return len(self.sigma or "RGB")
 
 
-class RecordedScore(NamedTuple):
-    behaviour: Behaviour  # the metric's
+@dataclass(frozen=True)
+class Code:
+    """The code that gave a result: by its text, and by what it does on a small picture."""
+
+    fingerprint: str | None = None
+    behaviour: Behaviour = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """Where a time was measured. Only times with the same `id`, which is empty if unknown, can be compared."""
+
+    id: str = ""
+    machine: str = ""
+    threads: int | None = None
+    command: str = ""  # differs between an interrupted run and its continuation, as a user's weights may
+
+
+class Score(NamedTuple):
+    code: Code
     value: Value
 
 
-@dataclass
-class RecordedTrial:
-    setup: Setup
-    seconds: float
-    scores: dict[str, RecordedScore]  # by the measure's key
-    threads: int | None = None
+@dataclass(frozen=True)
+class StoredTrial:
+    input: InputFacts
+    settings: Parameters  # the method's, after presets
+    code: Code
+    run: Run
+    seconds: float | None  # None for a result that was computed elsewhere
+    scores: dict[str, Score]  # by the measure's key
+    result: str | None = None  # the checksum of the restored picture
+    bands: int | None = None  # how many bands of a cube the method took at once, if not all
+    warning: str = ""  # the method is known to do badly on such an input
+    remark: str = ""  # a user's result is far worse than its input
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of a trial in one run. A failed trial may still hold an earlier result, which is not shown."""
+
+    status: Literal["computed", "cached", "recorded", "skipped", "failed"]
+    trial: StoredTrial | None = None
+    reason: str = ""  # why it was skipped or failed
+    states: dict[str, str] = field(default_factory=dict)  # of the scores that were reused, by their keys
+    faults: dict[str, str] = field(default_factory=dict)  # why a measure failed, by its key
+    picture: Path | None = None
+
+    @property
+    def shown(self) -> StoredTrial | None:
+        return None if self.status in ("skipped", "failed") else self.trial
 
 
 def worst(*states: str) -> str:
     return max(states, key=STATES.index)
-
-
-def compare_inputs(then: Setup, now: Setup) -> str:
-    """A parameter that only one side has is a change of the code, which its behaviour will show."""
-    shared = then.settings.keys() & now.settings.keys()
-    states = [CURRENT if all(then.settings[name] == now.settings[name] for name in shared) else STALE]
-    for old, new in ((then.pixels, now.pixels), (then.degraded, now.degraded)):
-        states.append(UNCHECKED if None in (old, new) else CURRENT if old == new else STALE)
-    if then.sigma and now.sigma:
-        same = len(then.sigma) == len(now.sigma) and np.allclose(then.sigma, now.sigma, rtol=1e-4)
-        states.append(CURRENT if same else STALE)
-    return worst(*states)
-
-
-def compare_behaviour(then: Behaviour, now: Behaviour, tolerance: float) -> str:
-    if then is None or now is None:
-        return UNCHECKED
-    if isinstance(then, str) or isinstance(now, str):
-        return CURRENT if then == now else STALE
-    return CURRENT if deviation(then, now) <= tolerance else STALE
-
-
-def deviation(then: list[list[float]], now: list[list[float]]) -> float:
-    """The largest change of a probe's values, as a share of their size."""
-    if [*map(len, then)] != [*map(len, now)]:
-        return math.inf
-    changes = [
-        0.0 if old == new else math.dist(old, new) / (math.hypot(*old) + 1e-6)
-        for old, new in zip(then, now, strict=True)
-    ]
-    return float(np.max(changes, initial=0))
