@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 from cases import COMPETITORS, RATIOS, Case, chosen
 from measuring import alternately, in_new_process, peak_megabytes, psnr, spread, timed
-from stages import matrix_product_rate, wtnn_stages
 
 import chromarank
 
@@ -47,19 +46,7 @@ def threads(options):
             "Two (s)": f"{np.median(two):.2f}",
             "Ratio": spread(one / two, 2),
             "Same bits": "yes" if np.array_equal(*results) else "NO",
-            "Planned for two (s)": f"{case.planned(2):.1f}",
         }
-
-
-def stages(options):
-    """WTNN's stages on one thread: the share of the time, and in brackets of the matrix-product rate"""
-    rate = matrix_product_rate()
-    for sigma in (20, 50):
-        ledger = wtnn_stages(Case("wtnn", 256 if sigma == 20 else 128, sigma).given[0], sigma)
-        total, row = sum(seconds for seconds, _ in ledger.values()), {"Sigma": sigma, "GFLOP/s": f"{rate / 1e9:.0f}"}
-        for stage, (seconds, operations) in ledger.items():
-            row[stage] = f"{seconds / total:.0%}" + (f" ({operations / seconds / rate:.0%})" if operations else "")
-        yield row
 
 
 def scaling(options):
@@ -97,7 +84,6 @@ def competitors(options):
         seconds, peak = timed(case.ours, 2)[0], peak_megabytes(partial(case.ours, 2))
         yield row | {
             "Seconds": f"{seconds:.1f}",
-            "Planned": f"{case.planned(2):.1f}",
             "Peak MB of arrays": f"{peak:.0f}",
         }
 

@@ -8,8 +8,6 @@ import numpy as np
 import skimage.data
 
 import chromarank
-from chromarank.catalogue.library import Library
-from chromarank.catalogue.methods import Method
 from chromarank.datasets.kernels import load_kernel
 from chromarank.imaging.colour import luma
 from chromarank.imaging.fourier import to_image, to_spectrum, transfer_function
@@ -68,10 +66,6 @@ class Case:
 
     def warm_up(self):
         self.small.ours(1)
-
-    def planned(self, threads):
-        """The seconds that `action=plan` would expect of the call."""
-        return Method.named(self.method, Library()).about.cost * self.clean.size / 1e6 / threads
 
     @property
     def missing(self):

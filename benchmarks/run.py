@@ -14,7 +14,8 @@ AVX2 = {
     "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",
 }
 SECTIONS = {
-    "calls": ("ratios", "threads", "stages", "scaling", "photograph", "competitors", "waiting"),
+    "calls": ("ratios", "threads", "scaling", "photograph", "competitors", "waiting"),
+    "kernels": ("kernels", "recorded"),
     "peers": ("bm3d_peer", "wnnm_peer"),
     "whole_runs": ("papers", "cores", "quick"),
 }
@@ -30,7 +31,9 @@ def parsed_options():
     parser.add_argument("--avx2", action="store_true", help="hold our kernels, NumPy and BLAS to AVX2")
     parser.add_argument("--peer", metavar="PYTHON", help="of an environment with VapourSynth's plug-ins")
     parser.add_argument("--draw", action="store_true", help="redraw docs/bm3d-peer.png")
-    parser.add_argument("--before", type=Path, metavar="CHECKOUT", help="an earlier version, for the section `papers`")
+    parser.add_argument(
+        "--before", type=Path, metavar="CHECKOUT", help="an earlier version, to be timed beside this one"
+    )
     options = parser.parse_args()
     if unknown := set(options.sections) - set(names):
         parser.error(f"unknown section {', '.join(sorted(unknown))}; choose from {', '.join(names)}")
@@ -56,8 +59,9 @@ def main():
     from summary import summary
 
     print(machine())
-    sections = {name: getattr(__import__(module), name) for module, names in SECTIONS.items() for name in names}
-    tables = {name: list(printed(sections[name].__doc__, sections[name](options))) for name in options.sections}
+    modules = {name: module for module, names in SECTIONS.items() for name in names}
+    sections = {name: getattr(__import__(modules[name]), name) for name in options.sections}
+    tables = {name: list(printed(section.__doc__, section(options))) for name, section in sections.items()}
     list(printed("Summary", summary(tables)))
 
 

@@ -1,111 +1,75 @@
-"""Where WTNN's time goes, and how near each stage comes to the machine's float32 matrix-product rate.
+"""Where the time of the patch methods' solvers goes: python benchmarks/stages.py METHOD ...
 
-The solver below repeats the steps of `Direct` and `shrink` with a clock between them. Its result is checked against
-theirs, so it cannot drift from them unnoticed.
+Each stage of the kernels is wrapped in a clock before they are compiled, so this needs a process of its own.
 """
 
+import sys
 import time
-from functools import partial
-from unittest import mock
 
 import numpy as np
+from cases import RECORDED
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import caching, cgutils
 
-import chromarank
 from chromarank.kernels import solvers
-from chromarank.kernels.batches import gather, scatter, unfolded
-from chromarank.kernels.compiling import inline, kernel, primitive
-from chromarank.kernels.spectral.eigenpairs import leading_eigenpairs
-from chromarank.kernels.spectral.householder import reflect_back, tridiagonalise
-from chromarank.kernels.spectral.shrinkage import floor_and_base, form_gram, project, weigh_vectors
-from chromarank.methods.proximal import passes
-from chromarank.runtime.execution import execution
+from chromarank.kernels.compiling import inline, primitive
+from chromarank.kernels.spectral import quaternions, shrinkage
 
-IN_KERNEL = ["gather", "Gram matrices", "reduction", "eigenpairs", "back-transformation", "projection", "scatter"]
-
-
-def matrix_product_rate():
-    """Float32 operations a second on one core."""
-    a, seconds = np.random.RandomState(0).rand(1536, 1536).astype(np.float32), []
-    with execution(1):
-        for _ in range(5):
-            start = time.perf_counter()
-            a @ a
-            seconds.append(time.perf_counter() - start)
-    return 2 * len(a) ** 3 / min(seconds)
+STAGES = {
+    "gather": [(solvers, "gather")],
+    "Gram matrices": [(shrinkage, "form_gram"), (quaternions, "form_gram"), (quaternions, "_form_hermitian")],
+    "reduction": [(shrinkage, "tridiagonalise"), (quaternions, "_tridiagonalise")],
+    "eigenpairs": [(shrinkage, "leading_eigenpairs"), (quaternions, "leading_eigenpairs")],
+    "back-transformation": [(shrinkage, "reflect_back"), (quaternions, "_expand_vector")],
+    "projection": [(shrinkage, "project"), (quaternions, "project")],
+    "scatter": [(solvers, "scatter")],
+}
+TICKS = np.zeros(len(STAGES) + 1, np.int64)  # the last is for a whole call
 
 
 @primitive
-def _clock(typing):
+def _book(typing, stage, sign):
+    """Add the processor's count of cycles to a stage's ticks, or subtract it."""
+
     def emit(context, builder, signature, values):
-        kind = ir.FunctionType(ir.IntType(64), [])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.readcyclecounter"), [])
+        whole = ir.IntType(64)
+        counter = cgutils.get_or_insert_function(builder.module, ir.FunctionType(whole, []), "llvm.readcyclecounter")
+        entry = builder.gep(builder.inttoptr(whole(TICKS.ctypes.data), whole.as_pointer()), [values[0]])
+        builder.store(builder.add(builder.load(entry), builder.mul(builder.call(counter, []), values[1])), entry)
 
-    return types.int64(), emit
-
-
-@inline
-def _book(ledger, stage, since, operations):
-    now = _clock()
-    ledger[stage, 0] += now - since
-    ledger[stage, 1] += operations
-    return now
+    return types.void(types.int64, types.int64), emit
 
 
-@kernel
-def _solve(batches, buffers, work, tables, rules, ledger):
-    """Operations are those that the groups need: neither padding nor another lane's extra eigenpairs count."""
-    groups, estimates, modes, now = buffers[0], buffers[1], rules.shape[1], _clock()
-    for batch in range(len(rules)):
-        live = int(batches.weights[batch].sum())
-        gather(batches, batch, groups)
-        now = _book(ledger, 0, now, 0)
-        for mode in range(modes):
-            matrix, rule = unfolded(groups, tables, mode), rules[batch, mode]
-            n, depth = matrix[1].size, matrix[2].size
-            trace = form_gram(work, matrix)
-            now = _book(ledger, 1, now, live * n * (n + 1) * depth)
-            floor, base = floor_and_base(rule, trace)
-            tridiagonalise(work, n, 1 / trace)
-            now = _book(ledger, 2, now, live * 4 * n**3 / 3)
-            count = leading_eigenpairs(work, n, floor)
-            weigh_vectors(work, n, count, rule, trace, base, 1 / modes)
-            kept = work.counts[:live].sum()
-            now = _book(ledger, 3, now, 0)
-            reflect_back(work, n, count)
-            now = _book(ledger, 4, now, 2 * n * n * kept)
-            project(work, matrix, count, base / modes, estimates, mode > 0)
-            now = _book(ledger, 5, now, 2 * n * min(2 * kept * depth, n * (kept + live * depth)))
-        scatter(batches, batch, estimates, work)
-        now = _book(ledger, 6, now, 0)
-
-
-def wtnn_stages(noisy, sigma):
-    """Each stage's seconds and floating-point operations (0 where they are no measure of it), on one thread."""
-    ledger, seconds, match = np.zeros((len(IN_KERNEL), 2)), {"matching": 0.0, "kernel": 0.0}, passes.match
-
-    def timed(stage, function, *arguments, **options):
-        start = time.perf_counter()
-        result = function(*arguments, **options)
-        seconds[stage] += time.perf_counter() - start
+def _clocked(function, stage):
+    @inline
+    def clocked(*arguments):
+        _book(stage, -1)
+        result = function(*arguments)
+        _book(stage, 1)
         return result
 
-    def clocked_solver(batches, buffers, work, tables, rules, _samples):
-        timed("kernel", _solve, batches, buffers, work, tables, rules, ledger)
+    return clocked
 
-    def restore(image):
-        return chromarank.restore(image, "wtnn", data_range=255, sigma=sigma, threads=1)
 
-    with (
-        mock.patch.object(solvers, "_direct", clocked_solver),
-        mock.patch.object(passes, "match", partial(timed, "matching", match)),
-    ):
-        restore(noisy[:16, :16])
-        ledger[:], seconds = 0, dict.fromkeys([*seconds, "all"], 0.0)
-        clocked = timed("all", restore, noisy)
-    np.testing.assert_allclose(clocked, restore(noisy), atol=0.01)
-    ledger[:, 0] *= seconds["kernel"] / ledger[:, 0].sum()
-    rest = seconds["all"] - seconds["matching"] - seconds["kernel"]
-    return {"matching": (seconds["matching"], 0), **dict(zip(IN_KERNEL, ledger, strict=True)), "Python": (rest, 0)}
+def main(methods):
+    import numba
+
+    for stage, places in enumerate(STAGES.values()):
+        for module, name in places:
+            setattr(module, name, _clocked(getattr(module, name), stage))
+    for value in vars(solvers).values():
+        if isinstance(value, numba.core.dispatcher.Dispatcher):
+            value._cache = caching.NullCache()
+    book = numba.njit(lambda sign: _book(-1 + len(TICKS), sign))
+    print("| Method | Seconds | " + " | ".join(STAGES) + " | all else |\n" + "|---" * (len(STAGES) + 3) + "|")
+    for case in (case for case in RECORDED if case.method in methods):
+        case.warm_up(), case.given, book(0)
+        TICKS[:], start = 0, time.process_time()
+        book(-1), case.ours(1), book(1)
+        shares = [*TICKS[:-1] / TICKS[-1], 1 - TICKS[:-1].sum() / TICKS[-1]]
+        print(f"| {case} | {time.process_time() - start:.2f} | " + " | ".join(f"{it:.0%}" for it in shares) + " |")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -77,7 +77,7 @@ def _find_squares(batches: Batches, groups: Floats, work: Workspace, tables: Tab
         for mode in range(squares.shape[1]):
             matrix, values = unfolded(groups, tables, mode), squares[batch, mode]
             order, trace = matrix[1].size, form_gram(work, matrix)
-            tridiagonalise(work, order, 1 / trace)
+            tridiagonalise(work, order, 1 / trace, splat(-1))
             all_eigenvalues(work, order, values)
             for at in range(0, order * WIDTH, WIDTH):
                 store(values, at, load(values, at) * trace)
@@ -93,9 +93,9 @@ def _apply(batches: Batches, buffers: Floats, work: Workspace, tables: Tables, p
             matrix, floor, count = unfolded(groups, tables, mode), load(plan.floors[batch, mode], 0), 0
             order = matrix[1].size
             if any_less(floor, splat(1)):
-                tridiagonalise(work, order, 1 / form_gram(work, matrix))
-                count = leading_eigenpairs(work, order, floor)
-                reflect_back(work, order, count)
+                size = tridiagonalise(work, order, 1 / form_gram(work, matrix), floor)
+                count = leading_eigenpairs(work, size, floor)
+                reflect_back(work, order, size, count)
             for first in range(0, count, 4):
                 gains, start = load(plan.gains[batch, mode], first * WIDTH, FOUR), work.by_vector[first]
                 for at in range(start, start + order * ENTRY, ENTRY):

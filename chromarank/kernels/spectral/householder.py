@@ -2,21 +2,27 @@
 
 Rows are eliminated from the last. Row i's reflector v, scaled so that H = I - v v', is kept in row i + 4, which is no
 longer in use. It is padded with zeros to a multiple of four entries.
+
+Only the eigenvectors above a floor are wanted, and these fade quickly along the tridiagonal matrix once the rest of it
+has no eigenvalue above that floor. So the reduction stops where they provably have, and the rest is cut off.
 """
 
 from chromarank.kernels.compiling import inline, routine
-from chromarank.kernels.lanes.blocks import add_up, take
-from chromarank.kernels.lanes.vectors import WIDTH, Lanes, consecutive, if_less, load, splat, sqrt, store
+from chromarank.kernels.lanes.blocks import add_up, any_less, take
+from chromarank.kernels.lanes.vectors import WIDTH, Lanes, consecutive, fabs, if_less, load, minimum, splat, sqrt, store
 from chromarank.kernels.spectral.workspace import ENTRY, FOUR, Workspace
 from chromarank.patches.arrays import Floats
 
 NEGLIGIBLE = 1e-20  # the squared length of a row that needs no reflection, in a matrix of trace 1
+FADED = 3e-4  # the size below which the entries of an eigenvector of length 1 are cut off
 _ROWS = consecutive(4 if WIDTH == 16 else 2)  # updated together: each takes five registers
 
 
 @routine
-def tridiagonalise(work: Workspace, order: int, scale: Lanes) -> None:
+def tridiagonalise(work: Workspace, order: int, scale: Lanes, floor: Lanes) -> int:
     """Reduce `scale` times `work.gram`, of which the lower triangle and the 4 x 4 blocks on the diagonal are read.
+
+    Return the size of the tridiagonal matrix, which has all the eigenvalues above `floor`.
 
     Each step owes the matrix A -= v w' + w v'. It is paid in the next step's sweep, so the matrix is read once a step.
     """
@@ -24,6 +30,7 @@ def tridiagonalise(work: Workspace, order: int, scale: Lanes) -> None:
     owed_w, w, owed_v = work.spare[:half], work.spare[half:], work.spare[:half]
     for k in range(0, order * WIDTH, ENTRY):
         store(owed_w, k, 0, FOUR)
+    reach, norm, first = splat(1), splat(1), 0
     for i in range(order - 1, -1, -1):
         row, v, end = gram[work.by_row[i] :], gram[work.by_row[i + 4] :], i * WIDTH
         v_i, w_i = load(owed_v, end), load(owed_w, end)
@@ -32,13 +39,48 @@ def tridiagonalise(work: Workspace, order: int, scale: Lanes) -> None:
         store(work.diagonal, end, load(v, end))
         store(v, end, 0, FOUR)
         store(work.coupling, end, _make_reflector(v, end) if i else splat(0))
-        _sweep(work, i, owed_v, owed_w, v, w)
+        norm = minimum(sqrt(_sweep(work, i, owed_v, owed_w, v, w) + 1e-33) * scale, norm)
+        reach = faded(reach, load(work.coupling, end), floor - norm)
+        if not any_less(FADED, reach):
+            first = i
+            break
         store(w, end, 0, FOUR)
         overlap = _dot(w, v, end) * 0.5
         for k in range(0, end, ENTRY):
             store(w, k, load(w, k, FOUR) - overlap * load(v, k, FOUR), FOUR)
         owed_v, owed_w, w = v, w, owed_w
-    store(work.coupling, order * WIDTH, 0)
+    return truncate(work, first, order, floor)
+
+
+@inline
+def faded(reach: Lanes, coupling: Lanes, gap: Lanes) -> Lanes:
+    """From a bound on an eigenvector's entry in one row, that in the next, whose block lies `gap` below the floor."""
+    return if_less(0, gap, minimum(reach * fabs(coupling) / gap, 1), 1)
+
+
+@routine
+def truncate(work: Workspace, first: int, order: int, floor: Lanes) -> int:
+    """Of the tridiagonal rows from `first` on, move those that the wanted eigenvectors reach to the front; count them.
+
+    As long as the pivots of floor - T are positive, they are the gaps by which the eigenvectors fade.
+    """
+    gap, reach = floor - load(work.diagonal, first * WIDTH), splat(1)
+    for at in range((first + 1) * WIDTH, order * WIDTH, WIDTH):
+        store(work.spare, at, gap)
+        coupling = load(work.coupling, at)
+        gap = if_less(0, gap, floor - load(work.diagonal, at) - coupling * coupling / gap, 0)
+    size = 1
+    while size < order - first:
+        at = (order - size) * WIDTH
+        reach = faded(reach, load(work.coupling, at), load(work.spare, at))
+        if not any_less(FADED, reach):
+            break
+        size += 1
+    for at in range(0, size * WIDTH, WIDTH):
+        store(work.diagonal, at, load(work.diagonal, at + (order - size) * WIDTH))
+        store(work.coupling, at, load(work.coupling, at + (order - size) * WIDTH))
+    store(work.coupling, 0, 0, (0, size * WIDTH))
+    return size
 
 
 @inline
@@ -62,9 +104,9 @@ def _make_reflector(v: Floats, end: int) -> Lanes:
 
 
 @inline
-def _sweep(work: Workspace, size: int, owed_v: Floats, owed_w: Floats, v: Floats, w: Floats) -> None:
-    """A -= owed_v owed_w' + owed_w owed_v', and then w = A v."""
-    gram = work.gram
+def _sweep(work: Workspace, size: int, owed_v: Floats, owed_w: Floats, v: Floats, w: Floats) -> Lanes:
+    """A -= owed_v owed_w' + owed_w owed_v', and then w = A v. Return a bound on the sum of A's squared entries."""
+    gram, squares = work.gram, splat(0, _ROWS)
     for j in range(0, size, len(_ROWS)):
         rows, here = take(work.by_row, j, size + 4, _ROWS), j * WIDTH
         owed_v_j, owed_w_j, v_j = load(owed_v, here, _ROWS), load(owed_w, here, _ROWS), load(v, here, _ROWS)
@@ -72,18 +114,22 @@ def _sweep(work: Workspace, size: int, owed_v: Floats, owed_w: Floats, v: Floats
         for k in range(0, here + len(_ROWS) * WIDTH, WIDTH):
             entries = load(gram, k, rows) - owed_v_j * load(owed_w, k) - owed_w_j * load(owed_v, k)
             store(gram, k, entries, rows)
-            w_j += entries * load(v, k)
+            w_j, squares = w_j + entries * load(v, k), squares + entries * entries
             store(w, k, add_up(load(w, k), entries * v_j))  # overwritten below within the diagonal block
         store(w, here, w_j, _ROWS)
+    return add_up(splat(0), squares) * 2
 
 
 @routine
-def reflect_back(work: Workspace, order: int, count: int) -> None:
+def reflect_back(work: Workspace, order: int, size: int, count: int) -> None:
     """Turn eigenvectors of the tridiagonal matrix into the Gram matrix's. Each reflection's loop starts the next."""
-    for first in range(0, count if order > 1 else 0, 4):
-        z, v = work.vectors[work.by_vector[first] :], work.gram[work.by_row[5] :]
-        overlap = load(z, 0, FOUR) * load(v, 0)
-        for i in range(1, order):
+    cut = order - size
+    for first in range(0, count, 4):
+        z, v = work.vectors[work.by_vector[first] :], work.gram[work.by_row[cut + 5] :]
+        for i in range(order - 1, -1, -1):
+            store(z, i * ENTRY, load(z, (i - cut) * ENTRY, FOUR) if i >= cut else splat(0, FOUR), FOUR)
+        overlap = load(z, cut * ENTRY, FOUR) * load(v, cut * WIDTH)
+        for i in range(cut + 1, order):
             following = work.gram[work.by_row[min(i + 1, order - 1) + 4] :]
             total = load(z, i * ENTRY, FOUR) * load(following, i * WIDTH)
             for k in range(i):

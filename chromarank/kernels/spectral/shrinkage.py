@@ -27,10 +27,10 @@ def shrink(work: Workspace, matrix: Matrix, rule: Floats, weight: float, target:
     trace = form_gram(work, matrix)
     floor, base = floor_and_base(rule, trace)
     if any_less(floor, 1):
-        tridiagonalise(work, order, 1 / trace)
-        count = leading_eigenpairs(work, order, floor)
-        weigh_vectors(work, order, count, rule, trace, base, weight)
-        reflect_back(work, order, count)
+        size = tridiagonalise(work, order, 1 / trace, floor)
+        count = leading_eigenpairs(work, size, floor)
+        weigh_vectors(work, size, count, rule, trace, base, weight)
+        reflect_back(work, order, size, count)
     else:
         store(work.counts, 0, 0)
     project(work, matrix, count, base * weight, target, add)
