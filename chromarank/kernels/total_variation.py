@@ -18,21 +18,24 @@ def climb(
     ahead: Samples,
     result: Samples,
 ) -> None:
-    """The steps of `denoise`, one sweep each. A row of the dual is updated once the row of Z below it is known."""
-    height = len(plane)
-    for momentum in momenta:
-        _primal_row(plane, weight, ahead, 0, result[0])
-        for row in range(height):
-            if row + 1 < height:
-                _primal_row(plane, weight, ahead, row + 1, result[row + 1])
+    """The steps of `denoise`, all in one sweep, so that the rows in use stay in the processor's cache.
+
+    Each step follows one row behind the step before it, and updates a row of the dual once Z is known below that row.
+    """
+    height, steps = len(plane), len(momenta)
+    for front in range(height + steps):
+        for step in range(max(front + 1 - height, 0), min(front + 1, steps)):
+            row, momentum = front - step, momenta[step]
+            for needed in range(row + 1 if row else 0, min(row + 2, height)):
+                _primal_row(plane, weight, ahead, needed, result[needed])
             here, below = result[row], result[min(row + 1, height - 1)]
             if isotropic:
                 _dual_pairs(here, below, rate, momentum, dual[0, row], dual[1, row], ahead[0, row], ahead[1, row])
             else:
                 _dual_row(here, below, rate, momentum, dual[0, row], ahead[0, row])
                 _dual_row(here, here[1:], rate, momentum, dual[1, row], ahead[1, row])
-    for row in range(height):
-        _primal_row(plane, weight, dual, row, result[row])
+        if front >= steps:
+            _primal_row(plane, weight, dual, front - steps, result[front - steps])
 
 
 @routine

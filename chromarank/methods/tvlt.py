@@ -11,13 +11,14 @@ from itertools import islice
 import numpy as np
 
 from chromarank.imaging.arrays import PEAK, Image, require_size
+from chromarank.kernels import tvlt as compiled
 from chromarank.methods.proximal import total_variation
 from chromarank.methods.proximal.impulses import sparing_detail
 from chromarank.methods.proximal.planes import to_picture, to_planes, working_type
 from chromarank.methods.proximal.thresholding import SMALLEST_SIDE, soft, soft_tensor
 from chromarank.methods.proximal.total_variation import fading
 from chromarank.patches.arrays import Samples
-from chromarank.runtime.execution import in_parallel
+from chromarank.runtime.execution import current, in_parallel
 from chromarank.runtime.iterates import iterative, report, reported_as
 
 _LARGEST_RHO = 1e6
@@ -121,22 +122,18 @@ def _admm(
     beta: float,
     smoothed: Callable[[Samples, float, Samples], Samples],
 ) -> Iterator[tuple[Samples, float]]:
-    """L after each iteration, and by how much the constraints are violated. `w` and `e` are W / rho and E / rho."""
-    gaussian, w, e = np.zeros((3, *observed.shape), observed.dtype)
-    tv_duals = np.zeros((len(observed), 2, *observed.shape[1:]), observed.dtype)
-    target = observed / 2
+    """L after each iteration, and by how much the constraints are violated."""
+    states = np.zeros((len(observed), 4, *observed.shape[1:]), observed.dtype)  # as `_update_noise` has each channel's
+    e, target, tv_duals = states[:, 2], states[:, 3], np.zeros_like(states[:, :2])
+    target[:] = observed / 2
+    update_noise = compiled.update_noise if current().backend == "fast" else _update_noise
 
-    def update(low_rank: Samples, rho: float, next_rho: float, c: int) -> tuple[float, float]:
+    def update(low_rank: Samples, rho: float, next_rho: float, c: int) -> list[float]:
         """All but L is found channel by channel."""
         smooth = smoothed(low_rank[c] + e[c], mu / rho, tv_duals[c])  # (11)
-        rest = observed[c] - low_rank[c] - w[c]
-        rest -= soft(rest - gaussian[c], lambda_ / rho)  # (13) takes S away
-        gaussian[c] = rest * (rho / (2 * gamma + rho))  # (15)
-        misfit, gap = gaussian[c] - rest - w[c], low_rank[c] - smooth  # L + S + G - Y, and L - Z
-        w[c] = (w[c] + misfit) * (rho / next_rho)  # (16)
-        e[c] = (e[c] + gap) * (rho / next_rho)  # (17)
-        target[c] = ((low_rank[c] - misfit - w[c]) + (smooth - e[c])) / 2
-        return _mean_square(misfit), _mean_square(gap)
+        factors = np.array([lambda_ / rho, rho / (2 * gamma + rho), rho / next_rho], observed.dtype)
+        squares = update_noise(observed[c], low_rank[c], smooth, states[c], *factors)
+        return [float(each.sum()) / smooth.size for each in squares]
 
     while True:
         low_rank = soft_tensor(target, alpha / rho)  # (9)
@@ -146,11 +143,22 @@ def _admm(
         rho = next_rho
 
 
+def _update_noise(
+    observed: Samples, low_rank: Samples, smooth: Samples, state: Samples, threshold: float, share: float, decay: float
+) -> tuple[Samples, Samples]:
+    """Update `state`, which is G, W / rho, E / rho and what (9) shrinks. Return the violations' squares by column."""
+    gaussian, w, e, target = state
+    rest = observed - low_rank - w
+    rest -= soft(rest - gaussian, threshold)  # (13) takes S away
+    gaussian[:] = rest * share  # (15)
+    misfit, gap = gaussian - rest - w, low_rank - smooth  # L + S + G - Y, and L - Z
+    w[:] = (w + misfit) * decay  # (16)
+    e[:] = (e + gap) * decay  # (17)
+    target[:] = ((low_rank - misfit - w) + (smooth - e)) / 2
+    return np.einsum("ij,ij->j", misfit, misfit), np.einsum("ij,ij->j", gap, gap)
+
+
 def _density(image: Image) -> float:
     """The share of salt and pepper, judged by the rarer of the two since a picture may be black or white itself."""
     pepper, salt = image.min(), image.max()
     return 2 * float(min(np.mean(image == pepper), np.mean(image == salt))) if pepper < salt else 0
-
-
-def _mean_square(values: Samples) -> float:
-    return float(np.vdot(values, values)) / values.size

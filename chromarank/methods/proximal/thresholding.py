@@ -6,15 +6,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import scipy.fft
 
+from chromarank.imaging.arrays import Array
 from chromarank.kernels.whole_image.shrinkage import decompose, gram_of, shrunk
 from chromarank.patches.arrays import Samples
 from chromarank.runtime.execution import current, in_parallel
 
 SMALLEST_SIDE = 8  # in a thinner matrix, low rank and sparsity cannot be told apart
-
-_SINE = 3**0.5 / 2  # of a third of a turn
 
 
 def soft(values: Samples, threshold: Samples | float) -> Samples:
@@ -39,7 +37,7 @@ def soft_singular_values(matrix: Samples, threshold: float, tolerance: float | N
 
 def soft_tensor(planes: Samples, threshold: float, tolerance: float | None = None) -> Samples:
     """Shrink the singular values of each slice of the unnormalised DFT across the planes (C x H x W)."""
-    return _from_slices(_soft_each(_to_slices(planes), threshold, tolerance), len(planes))
+    return _from_slices(_soft_each(_to_slices(planes), threshold, tolerance))
 
 
 def _soft_each(matrices: list[Samples], threshold: float, tolerance: float | None) -> list[Samples]:
@@ -66,19 +64,20 @@ def _soft_plainly(matrix: Samples, threshold: float) -> Samples:
 
 
 def _to_slices(planes: Samples) -> list[Samples]:
-    """The slices of which the others are conjugates. The first is real, as is the middle one of an even number.
-
-    For colour the sums are written out, which is quicker than an FFT of length 3.
-    """
-    if len(planes) == 3:
-        red, green, blue = planes
-        return [planes.sum(axis=0), red - (green + blue) / 2 + 1j * _SINE * (blue - green)]
-    slices = enumerate(scipy.fft.rfft(planes, axis=0))
-    return [matrix if 2 * k % len(planes) else matrix.real.copy() for k, matrix in slices]
+    """The slices of which the others are conjugates. The first is real, as is the middle one of an even number."""
+    parts, slices = np.tensordot(_real_dft(len(planes)).astype(planes.dtype), planes, 1), []
+    for real, imaginary in zip(parts[1::2], parts[2::2], strict=False):
+        slices.append(np.empty(real.shape, np.result_type(real, np.complex64)))
+        slices[-1].real, slices[-1].imag = real, imaginary
+    return [parts[0], *slices, *parts[2 * len(slices) + 1 :]]
 
 
-def _from_slices(slices: list[Samples], count: int) -> Samples:
-    if count == 3:
-        mean, cosine, sine = slices[0] / 3, slices[1].real / 3, slices[1].imag * (2 * _SINE / 3)
-        return np.stack([mean + 2 * cosine, mean - cosine - sine, mean - cosine + sine])
-    return np.asarray(scipy.fft.irfft(np.stack(slices), count, axis=0))
+def _from_slices(slices: list[Samples]) -> Samples:
+    parts = np.stack([part for it in slices for part in ((it.real, it.imag) if np.iscomplexobj(it) else (it,))])
+    return np.tensordot(np.linalg.inv(_real_dft(len(parts))).astype(parts.dtype), parts, 1)
+
+
+def _real_dft(count: int) -> Array:
+    """The DFT as a real matrix: its first row, and then the real and the imaginary part of each further one."""
+    rows = np.fft.rfft(np.eye(count), axis=0)
+    return np.delete(np.stack([rows.real, rows.imag], axis=1).reshape(-1, count), 1, axis=0)[:count]
