@@ -6,6 +6,7 @@ imports. So it cannot go stale, and any number of processes may share the folder
 """
 
 import contextlib
+import functools
 import hashlib
 import logging
 import pickle
@@ -16,7 +17,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, codegen, serialize
+from filelock import FileLock
+from numba.core import caching, codegen, compiler_lock, serialize
 
 from chromarank.kernels.pipeline import KernelPipeline, PartPipeline
 from chromarank.storage.fingerprint import source_fingerprint
@@ -27,6 +29,7 @@ CPU_FEATURES: str = codegen.get_host_cpu_features() if numba.config.CPU_FEATURES
 _TARGET = f"{numba.__version__} {numba.config.CPU_NAME} {CPU_FEATURES} {numba.config.BOUNDSCHECK} {numba.config.OPT}"
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _PART = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": PartPipeline}
+_LONGEST_WAIT = 30  # seconds
 _announced = False
 
 
@@ -35,12 +38,16 @@ def kernel(function: Function) -> Function:
     compiled = numba.njit(nogil=True, pipeline_class=KernelPipeline, **_OPTIONS)(function)
     if function.__module__.startswith("chromarank."):
         with contextlib.suppress(RuntimeError):  # nowhere to write, so each process compiles for itself
-            compiled._cache = _Cache(function)
+            compiled._cache = cache = _Cache(function)
+            compiled.compile = functools.partial(cache.compile_once, compiled.compile)
     return cast(Function, compiled)
 
 
 def routine(function: Function) -> Function:
-    """Compile a function that only kernels call. It counts no references, so it may not allocate or return an array."""
+    """Compile a function that only kernels call.
+
+    It counts no references, and nor does what it calls. So none of that may allocate or return an array.
+    """
     compiled = numba.njit(_nrt=False, **_PART)(function)
     typed_call = compiled.get_call_template  # Numba would compile it again for each constant that it is given
     compiled.get_call_template = lambda kinds, named: typed_call([*map(numba.types.unliteral, kinds)], named)
@@ -58,6 +65,16 @@ def primitive(definition: Callable[..., Any]) -> Callable[..., Any]:
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    def compile_once(self, compile_or_load: Callable[[Any], Any], signature: Any) -> Any:
+        """Wait for another process that is compiling the same kernel, which is quicker than starting afresh.
+
+        Numba's own lock is taken first, so that the wait is booked as compilation and not as a method's time.
+        """
+        with compiler_lock.global_compiler_lock, contextlib.ExitStack() as stack:
+            with contextlib.suppress(OSError, NotImplementedError):  # it takes too long, or the disk has no locks
+                stack.enter_context(FileLock(self._file(signature).with_suffix(".lock"), timeout=_LONGEST_WAIT))
+            return compile_or_load(signature)
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         global _announced
         context.refresh()

@@ -6,7 +6,7 @@ from typing import Unpack
 import numpy as np
 
 from chromarank.imaging.arrays import Array, Image, require_size
-from chromarank.imaging.colour import OPPONENT, is_grey
+from chromarank.imaging.colour import OPPONENT
 from chromarank.imaging.noise_profile import NoiseProfile, noise_profile
 from chromarank.methods.prism.blocks import blockwise
 from chromarank.methods.prism.refining import PILOT_SIDE, Settings, first_estimate, refine, stages
@@ -68,12 +68,9 @@ def prism(
         components = (centred @ (whitening.T @ axes)).astype(working_type())
         return np.asarray(denoise(components, 0) @ (mixing @ axes).T + mean)
 
-    planes = bands[..., :1] if is_grey(bands) else bands
-    mixing = _noise_mixing(np.maximum(sigma, least)[: planes.shape[2]], noise.chroma)
+    mixing = _noise_mixing(np.maximum(sigma, least), noise.chroma)
     whitening = np.linalg.inv(mixing).astype(float)
-    result = blockwise(restore, planes)
-    if planes is not bands:
-        return result.repeat(bands.shape[2], axis=2).reshape(image.shape)
+    result = blockwise(restore, bands)
     result[..., sigma <= least] = bands[..., sigma <= least]
     return result.reshape(image.shape)
 
