@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+import scipy.linalg
 
 from chromarank.kernels import solvers
 from chromarank.methods.proximal.passes import Grouping, Passes
 from chromarank.patches.groups import CHANNELS, MEMBERS, PIXELS, Shape
-from chromarank.patches.rules import Reweighted
+from chromarank.patches.rules import Closed, Reweighted
 from chromarank.patches.solvers import Direct
 from chromarank.runtime.execution import execution
 
@@ -88,3 +89,17 @@ def test_a_pass_notes_each_groups_rank_and_the_order_changes_nothing(grey_image,
     ranks = np.count_nonzero(shrinkage(np.linalg.svd(centred, compute_uv=False)), axis=1)
     assert np.ptp(ranks) > 2
     assert np.mean(passes.ranks[0][0] == ranks) > 0.95  # a value just under the threshold may be found too
+
+
+@pytest.mark.parametrize("hidden", [False, True])
+@pytest.mark.parametrize("values", [[900, 300, 101, 99, 50], [900, 900, 200, 200], [100.5], [99]])
+def test_the_reduction_stops_early_only_where_it_loses_no_singular_value(values, hidden):
+    """The threshold is 100. Hidden vectors are zero in the rows from which the reduction starts."""
+    random, spectrum = np.random.RandomState(0), np.r_[values, np.geomspace(5, 0.1, 49 - len(values))]
+    left, right = np.linalg.qr(random.randn(80, 49)).Q, np.linalg.qr(random.randn(49, 49)).Q
+    if hidden:
+        right = scipy.linalg.block_diag(np.linalg.qr(random.randn(9, 9)).Q, np.linalg.qr(random.randn(40, 40)).Q)
+    shrinkage, tile = Closed(np.array([2500.0])), (left * spectrum @ right.T).reshape(80 * 7, 7, 1)
+    estimate = solvers.GroupEstimator(lambda *_: Direct({MEMBERS: shrinkage}, centred=False), Shape(80, 1, 7))
+    total = estimate(tile, np.arange(80, dtype=np.int32)[None] * 49, np.ones((1, 1))).total
+    np.testing.assert_allclose(total.reshape(80, 49), left * shrinkage(spectrum[None]) @ right.T, atol=0.005)

@@ -3,31 +3,51 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 PROBE = """
 from chromarank.kernels.compiling import kernel
 from chromarank.probe_part import part
 
 @kernel
-def whole():
-    return part()
+def whole(factor):
+    return factor * part()
 """
 PART = "from chromarank.kernels.compiling import inline\n\n@inline\ndef part():\n    return {}\n"
+CALL = "from chromarank.probe import whole; print(flush=True); input(); print(whole({}))"
 
 
-def test_a_kernel_is_cached_until_a_file_that_it_imports_changes_or_the_cache_is_damaged(checkout, tmp_path):
+@pytest.fixture
+def at_once(checkout, tmp_path):
+    """Call a kernel with each factor at the same moment, each in a new process: what it gives, and if it compiled."""
     package = shutil.copytree(
         checkout / "chromarank", tmp_path / "chromarank", ignore=shutil.ignore_patterns("__pycache__")
     )
     (package / "probe.py").write_text(PROBE)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels"), "PYTHONPATH": str(tmp_path)}
+    options = {"cwd": tmp_path, "env": environment, "text": True} | dict.fromkeys(
+        ("stdin", "stdout", "stderr"), subprocess.PIPE
+    )
 
-    def call(value):
-        (package / "probe_part.py").write_text(PART.format(value))
-        command = [sys.executable, "-B", "-c", "from chromarank.probe import whole; print(whole())"]
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels"), "PYTHONPATH": str(tmp_path)}
-        result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True)
-        return int(result.stdout), "Compiling" in result.stderr
+    def call(*factors, part):
+        (package / "probe_part.py").write_text(PART.format(part))
+        processes = [subprocess.Popen([sys.executable, "-c", CALL.format(each)], **options) for each in factors]
+        for process in processes:
+            process.stdout.readline()
+        for process in processes:
+            print(file=process.stdin, flush=True)
+        return [(out.strip(), "Compiling" in err) for out, err in (process.communicate() for process in processes)]
 
-    assert [call(1), call(1), call(2)] == [(1, True), (1, False), (2, True)]
+    return call
+
+
+def test_a_kernel_is_cached_until_a_file_that_it_imports_changes_or_the_cache_is_damaged(at_once, tmp_path):
+    assert at_once(1, part=1) + at_once(1, part=1) + at_once(1, part=20) == [("1", True), ("1", False), ("20", True)]
     for file in (tmp_path / "kernels").rglob("*.nbc"):
         file.write_bytes(file.read_bytes()[:100])
-    assert call(2) == (2, True)
+    assert at_once(1, part=20) == [("20", True)]
+
+
+def test_processes_that_start_together_compile_each_signature_once_and_keep_them_apart(at_once):
+    assert sorted(at_once(2, 2, 0.5, part=3)) == [("1.5", True), ("6", False), ("6", True)]
+    assert at_once(2, 0.5, part=3) == [("6", False), ("1.5", False)]
