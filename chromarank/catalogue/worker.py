@@ -104,7 +104,7 @@ def _arguments(place: str, name: str) -> dict[str, str]:
 
 def _call(place: str, name: str, pickled: bytes, how: Execution) -> tuple[Any, float, Needs]:
     arguments, keywords = pickle.loads(pickled)
-    with execution(how.threads, how.backend):
+    with execution(how.threads, how.backend, how.device):
         _shared.clear()
         start = time.process_time(), time.perf_counter()
         result, seconds = timed(lambda: user_module(place).call(name, *arguments, **keywords))

@@ -1,4 +1,4 @@
-"""How a method runs: on how many threads, and on which back end. Neither is one of its parameters."""
+"""How a method runs: on how many threads, with which back end, and on which device. None is one of its parameters."""
 
 import os
 from collections import deque
@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from chromarank.errors import InputError
 from chromarank.runtime.blas import single_threaded_blas
 from chromarank.runtime.cgroups import core_limit
+from chromarank.runtime.devices import checked_device
 from chromarank.runtime.iterates import unreported
 
 BACKENDS = ("fast", "reference")
@@ -24,6 +25,7 @@ Result = TypeVar("Result")
 class Execution:
     threads: int
     backend: str
+    device: str = "auto"  # `devices.torch_device` resolves it
 
 
 _current: ContextVar[Execution] = ContextVar("execution")
@@ -40,8 +42,8 @@ def current() -> Execution:
 
 
 @contextmanager
-def execution(threads: int | None = None, backend: str = "fast") -> Iterator[None]:
-    """Run the block on `threads` cores.
+def execution(threads: int | None = None, backend: str = "fast", device: str | None = None) -> Iterator[None]:
+    """Run the block on `threads` cores. Without a `device`, it keeps that of the block around it.
 
     BLAS keeps to one thread and all parallel work goes through `in_parallel`. So the cores are never oversubscribed,
     and no result depends on their number.
@@ -50,9 +52,10 @@ def execution(threads: int | None = None, backend: str = "fast") -> Iterator[Non
         raise InputError(f"unknown backend {backend!r}; choose from {', '.join(BACKENDS)}")
     if threads is not None and (isinstance(threads, bool) or not isinstance(threads, int) or threads < 1):
         raise InputError(f"threads must be a whole number of 1 or more, not {threads!r}")
+    device = current().device if device is None else checked_device(device)
     import scipy.linalg  # noqa: F401  (SciPy has a BLAS of its own, and only one that is loaded can be limited)
 
-    token = _current.set(Execution(threads or available_cores(), backend))
+    token = _current.set(Execution(threads or available_cores(), backend, device))
     try:
         with single_threaded_blas():
             yield
@@ -70,7 +73,7 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
         return
 
     def job(item: Item) -> Result:
-        _current.set(Execution(1, current().backend))
+        _current.set(replace(current(), threads=1))
         with unreported(), single_threaded_blas():
             return work(item)
 
