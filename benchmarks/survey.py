@@ -2,7 +2,7 @@
 
 Every method that can run here restores small crops of scikit-image's samples, from faint noise to heavy, with unequal
 channels, mild kernels and sparse impulses. Each condition in which a result is below its input is printed, with whether
-the method warned. The exit status is 1 if one did not. docs/survey.md has the current findings.
+the method warned. The exit status is 1 if one did not. docs/methods.md lists those that warn.
 """
 
 import argparse

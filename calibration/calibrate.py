@@ -3,7 +3,7 @@
     python calibration/calibrate.py calibration/tvlt.yaml [SWEEP ...] [--threads N]
 
 Each sweep tries every setting of a grid on a few images, writes results/<sweep>.csv beside its YAML, and prints the
-setting with the best mean PSNR. docs/calibration.md describes the YAML.
+setting with the best mean PSNR. docs/methods.md describes the YAML.
 """
 
 import argparse

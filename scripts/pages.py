@@ -122,7 +122,7 @@ def index(papers: dict[str, Results], claims: dict[str, list[ClaimVerdict]]) -> 
         yield f"## [{escaped(results.plan.paper.label)}]({name})"
         yield finding(results, claims[name], FINDINGS[name])
     yield f"## [The benchmark]({BENCHMARK}/tables)"
-    yield f"This folder holds the field's common tests, which [the manual](../docs/{BENCHMARK}.md) describes."
+    yield "[The manual](../docs/own-method.md#the-benchmark) describes these common tests of the field."
 
 
 def finding(results: Results, claims: list[ClaimVerdict], template: str) -> str:

@@ -1,4 +1,4 @@
-"""What a method's YAML says under `about`. docs/architecture.md describes each key."""
+"""What a method's YAML says under `about`. docs/yaml.md describes each key."""
 
 import math
 from typing import Any, Literal

@@ -1,4 +1,4 @@
-"""The noise of a photograph, read from the DCT of its blocks. docs/prism.md gives the reasoning.
+"""The noise of a photograph, read from the DCT of its blocks. docs/methods.md gives the reasoning.
 
 White noise is measured at high frequencies, where a picture has least. Demosaicking and compression leave a camera's
 noise almost nothing there, so it is measured at low ones, where it is still as white as it was on the sensor.

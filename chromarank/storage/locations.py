@@ -16,7 +16,7 @@ from typing import Any
 import platformdirs
 
 CONF = Path(__file__).parents[1] / "conf"
-FORMAT_VERSION = 3  # of all that a run writes; docs/outputs.md says how the versions differ
+FORMAT_VERSION = 3  # of all that a run writes; reproduce/store/old_formats.py reads the earlier ones
 
 
 def cache_folder() -> Path:

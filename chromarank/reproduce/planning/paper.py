@@ -1,4 +1,4 @@
-"""A paper's YAML as typed objects. docs/architecture.md describes each key."""
+"""A paper's YAML as typed objects. docs/yaml.md describes each key."""
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
