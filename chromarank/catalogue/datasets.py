@@ -51,6 +51,8 @@ class Dataset:
 
 
 class CleanImages(Mapping[str, NDArray[Any]]):
+    """What `chromarank.load` returns: a data set's references at their files' depth, each read when it is asked for."""
+
     def __init__(self, dataset: Dataset) -> None:
         self._entries = dataset.entries
 

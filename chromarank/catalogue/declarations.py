@@ -31,6 +31,7 @@ def as_list(value: object) -> object:
 
 
 def _no_boolean(value: object) -> object:
+    """Pydantic would take true for 1. As text, it is refused."""
     return str(value).lower() if isinstance(value, bool) else value
 
 
@@ -40,7 +41,7 @@ Natural = Annotated[int, BeforeValidator(_no_boolean), Field(ge=0)]
 
 
 class Declaration(BaseModel):
-    """A mapping whose keys are the fields. A slip of the pen is an error, and not a different experiment."""
+    """A mapping whose keys are the fields. A misspelt key is an error, and not a different experiment."""
 
     model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, arbitrary_types_allowed=True, defer_build=True)
 
@@ -56,8 +57,9 @@ class Declaration(BaseModel):
             return data
         fields = {name: field for name, field in cls.model_fields.items() if name != cls.others}
         rest = {key: value for key, value in data.items() if key not in fields}
-        for key in () if cls.others else rest:
-            cls.on_unknown(str(key))
+        if not cls.others:
+            for key in rest:
+                cls.on_unknown(str(key))
         # A null is the same as no key, unless null is what the field has by default.
         known = {k: v for k, v in data.items() if k in fields and (v is not None or fields[k].default is None)}
         return known | ({cls.others: rest} if cls.others else {})

@@ -42,8 +42,8 @@ class Degradation:
         return cls(name, *library.option("degradation", name, AboutDegradation, changes))
 
     def changed(self, changes: Parameters) -> "Degradation":
-        for key in changes.keys() - self.parameters.keys():
-            raise unknown(f"parameter of the degradation {self.name}", key, self.parameters)
+        if strange := changes.keys() - self.parameters.keys():
+            raise unknown(f"parameter of the degradation {self.name}", min(strange), self.parameters)
         return replace(self, parameters=self.parameters | changes, changes=self.changes | changes)
 
     @cached_property

@@ -46,10 +46,10 @@ class Library:
     def names(self, group: str) -> list[str]:
         return sorted({path.stem for folder in self.folders for path in (folder / group).glob("[!.]*.yaml")})
 
-    def read(self, group: str, name: str, heirs: tuple[str, ...] = ()) -> Parameters:
-        """The file, merged over those that its `defaults` name. `heirs` are the files that have led to it."""
-        if name in heirs:
-            raise InputError(f"the {group} {name} inherits from itself through `defaults`: {', '.join(heirs)}")
+    def read(self, group: str, name: str, children: tuple[str, ...] = ()) -> Parameters:
+        """The file, merged over those that its `defaults` name. `children` are those that inherit from it."""
+        if name in children:
+            raise InputError(f"the {group} {name} inherits from itself through `defaults`: {', '.join(children)}")
         if name not in self.names(group):
             raise unknown(group, name, self.names(group))
         path, *hidden = (each for folder in self.folders if (each := folder / group / f"{name}.yaml").is_file())
@@ -57,7 +57,7 @@ class Library:
             if not other.samefile(path):
                 raise InputError(f"there already is a {group} named {name}, so {other} would be ignored; rename it")
         node = copy.deepcopy(_parse(path, path.stat().st_mtime_ns))
-        parents = [self.read(group, each, (*heirs, name)) for each in node.pop("defaults", []) if each != "_self_"]
+        parents = [self.read(group, each, (*children, name)) for each in node.pop("defaults", []) if each != "_self_"]
         return copy.deepcopy(_merged(pickle.dumps([*parents, node]))) if parents else node
 
     def option(
@@ -66,8 +66,8 @@ class Library:
         """A file's parameters with the changes, those of the changes that make a difference, and its `about`."""
         defaults, changes = self.read(group, name), changes or {}
         described = parse(about, defaults.pop("about", None) or {}, f"`about` of the {group} {name}")
-        for key in changes.keys() - defaults.keys():
-            raise unknown(f"parameter of the {group} {name}", key, defaults)
+        if strange := changes.keys() - defaults.keys():
+            raise unknown(f"parameter of the {group} {name}", min(strange), defaults)
         return defaults | changes, {key: value for key, value in changes.items() if value != defaults[key]}, described
 
 

@@ -66,7 +66,8 @@ def _checked(name: str, value: Any, example: Any, whole: bool, limits: tuple[flo
         raise InputError(f"{name} must be a number, not {value!r}")
     if whole and value != int(value):
         raise InputError(f"{name} must be a whole number, not {value!r}")
-    low, high = limits or (None if example < 0 else int(whole and example > 0), None)
+    least = 1 if whole and example > 0 else 0  # a count cannot be 0
+    low, high = limits or (None if example < 0 else least, None)
     if (low is not None and value < low) or (high is not None and value > high):
         bounds = [f"{word} {bound:g}" for word, bound in (("at least", low), ("at most", high)) if bound is not None]
         raise InputError(f"{name} must be {' and '.join(bounds)}, not {value!r}")

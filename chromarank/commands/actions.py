@@ -1,7 +1,8 @@
 """The actions that score nothing: plan, list, fetch, cache and clear_cache."""
 
-import functools
+import itertools
 import logging
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -16,9 +17,10 @@ from chromarank.errors import InputError
 from chromarank.reporting.tables.sheet import Block, Sheet, Text
 from chromarank.reporting.tables.terminal import show
 from chromarank.reproduce.config.request import Request
+from chromarank.reproduce.planning.columns import primary_methods
 from chromarank.reproduce.planning.paper import Paper
 from chromarank.reproduce.planning.plan import make_plan
-from chromarank.reproduce.published.values import KEY, published_values
+from chromarank.reproduce.published.values import published_values
 from chromarank.reproduce.store.cache import Cache
 from chromarank.reproduce.store.entries import NOT_RUN, STALE
 from chromarank.reproduce.store.folder import read_folders
@@ -26,93 +28,87 @@ from chromarank.runtime.console import messages, output
 from chromarank.runtime.timing import duration
 from chromarank.storage.digest import as_text
 from chromarank.storage.locations import cache_folder
+from chromarank.wording import counted, distinct
+
+_VARIANTS = "Variants are indented. Each method stands for a printed column of the papers under `Printed in`."
 
 
 def show_plan(request: Request) -> None:
     runner = runner_for(make_plan(request), *read_folders(request))
     # Only running a user's trial again would tell whether it is still valid, so a plan takes it to be.
-    due = {
-        job.wanted.trial.name: runner.backlog.seconds_for(job.wanted.trial) for job in runner.jobs() if not job.is_rerun
-    }
-    rows, states = [], []
+    to_run = {job.wanted.trial.name for job in runner.jobs() if not job.is_rerun}
+    rows, counts, total = [], Counter({"cached": 0, "to run": 0}), 0.0
     for name, trial in reversed(runner.trials.items()):
-        outcome, case = runner.outcomes[name], trial.case
-        if not outcome.shown and not runner.plan.entry(case).available() and runner.may_restore(trial):
-            due[name] = runner.backlog.seconds_for(trial)
-        states.append("to run" if name in due else "left out" if outcome.reason == NOT_RUN else outcome.status)
+        outcome, case, time = runner.outcomes[name], trial.case, ""
+        state, reason = ("left out", "") if outcome.reason == NOT_RUN else (outcome.status, outcome.reason)
+        awaits_image = not outcome.shown and not runner.plan.entry(case).available() and runner.may_restore(trial)
+        if name in to_run or awaits_image:
+            seconds = runner.backlog.seconds_for(trial) / request.threads
+            state, reason, time, total = "to run", "", duration(seconds), total + seconds
+        counts[state] += 1
+        state += ", stale" if STALE in outcome.states.values() else ""
         method = " ".join([trial.column.name, *(f"{key}={as_text(value)}" for key, value in trial.swept.items())])
-        reason = "" if name in due or outcome.reason == NOT_RUN else outcome.reason
-        state = f"{states[-1]}{', stale' * (STALE in outcome.states.values())}\n{reason}"
-        time = duration(due[name] / request.threads) if name in due else ""
-        rows.append((case.dataset, case.image, case.condition, method, str(case.seed), time, state))
+        rows.append((case.dataset, case.image, case.condition, method, str(case.seed), time, f"{state}\n{reason}"))
     _show("Plan", ("Data set", "Image", "Condition", "Method", "Seed", "Time", "State"), rows)
     if absent := {it.case.picture_name for it in runner.plan.trials if not runner.plan.entry(it.case).available()}:
         output.print(f"{len(absent)} images are not on this machine. A run downloads them if it can.")
-    counts = ", ".join(f"{states.count(state)} {state}" for state in dict.fromkeys(["cached", "to run", *states]))
-    estimate = f"About {duration(sum(due.values()) / request.threads)} on {request.threads} threads."
-    output.print(f"{len(rows)} trials: {counts}. {estimate if due else 'Nothing is left to run.'}")
+    states = ", ".join(f"{count} {state}" for state, count in counts.items())
+    estimate = f"About {duration(total)} on {counted(request.threads, 'thread')}."
+    output.print(f"{len(rows)} trials: {states}. {estimate if counts['to run'] else 'Nothing is left to run.'}")
 
 
 def show_list(request: Request) -> None:
     library = request.library
-    datasets = {name: _images_here(name, library) for name in library.names("dataset")}
-    papers = []
-    for name in library.names("paper"):
-        paper = parse(Paper, library.read("paper", name), f"the paper {name}")
-        needs = dict.fromkeys(
-            part.dataset.name for kind in (paper.tables, paper.figures) for parts in kind.values() for part in parts
-        )
-        lacking = [each for each in needs if not datasets.get(each, "").startswith("ready")]
-        state = f"needs the images of {', '.join(lacking)}" if lacking else "ready"
-        papers.append((name, ", ".join(paper.tables), state, paper.title))
-    _show("Papers", ("Name", "Tables", "State", "Title"), papers)
-    _show("Methods", ("Name", "Label", "Printed as", "Degradations", "State"), _method_rows(library))
-    _show(
-        "Data sets", ("Name", "Label", "State"), [(n, Dataset.named(n, library).label, s) for n, s in datasets.items()]
-    )
+    papers = {name: parse(Paper, library.read("paper", name), f"the paper {name}") for name in library.names("paper")}
+    states = {name: _dataset_state(name, library) for name in library.names("dataset")}
+    rows = [(name, ", ".join(it.tables), _paper_state(it, states), it.title) for name, it in papers.items()]
+    _show("Papers", ("Name", "Tables", "State", "Title"), rows)
+    _show("Methods", ("Name", "Label", "Printed in", "State", "Degradations"), _method_rows(papers, library), _VARIANTS)
+    labels = {name: Dataset.named(name, library).label for name in states}
+    _show("Data sets", ("Name", "Label", "State"), [(name, labels[name], states[name]) for name in states])
 
 
-def _method_rows(library: Library) -> Iterator[tuple[str, ...]]:
-    """A variant stands under the method whose name its own extends. One of them stands for each printed column."""
-    methods = [Method.named(name, library) for name in library.names("method") if name not in (OWN, DEGRADED)]
-    families = {each.name for each in methods if not each.about.primary_for}
-    primaries = {each.about.primary_for: each.name for each in methods}
-    parents = {it.name: _parent(it, families) for it in methods}
-    for each in sorted(methods, key=lambda it: (parents[it.name] or it.name, bool(parents[it.name]))):
-        family = parents[each.name] or each.name
-        has_variants = family in parents.values() and (family in primaries or family in _printed_columns(library))
-        printed = family if has_variants and primaries.get(family, family) == each.name else ""
-        yield "  " * bool(parents[each.name]) + each.name, each.label, printed, ", ".join(each.handled), _state(each)
+def _method_rows(papers: dict[str, Paper], library: Library) -> Iterator[tuple[str, ...]]:
+    methods = {name: Method.named(name, library) for name in library.names("method") if name not in (OWN, DEGRADED)}
+    printed_in = defaultdict(set)
+    for name, paper in papers.items():
+        printed = {(table, method) for table, *_, method, _metric in published_values(paper.published, library)}
+        for number, parts in paper.tables.items():
+            for column, primary in (pair for part in parts for pair in primary_methods(part.methods, methods).items()):
+                if (number, column) in printed:
+                    printed_in[primary].add(name)
+
+    def family(name: str) -> str:
+        """`wtnn_exact` is a variant of `wtnn`. `pnp_wtnn` joins two methods' names, and is a variant of neither."""
+        stem, _, suffix = name.rpartition("_")
+        return methods[name].about.primary_for or (stem if stem in methods and suffix not in methods else name)
+
+    for name in sorted(methods, key=lambda name: (family(name), family(name) != name)):
+        method, shown = methods[name], name if family(name) == name else f"  {name}"
+        yield shown, method.label, ", ".join(sorted(printed_in[name])), _method_state(method), ", ".join(method.handled)
 
 
-def _parent(method: Method, families: set[str]) -> str:
-    """`pnp_wtnn` extends the name of `pnp`, but is the name of another method and so no variant."""
-    stem, _, suffix = method.name.rpartition("_")
-    return method.about.primary_for or (stem if stem in families and suffix not in families else "")
+def _paper_state(paper: Paper, dataset_states: dict[str, str]) -> str:
+    needed = distinct(part.dataset.name for part in itertools.chain(*paper.tables.values(), *paper.figures.values()))
+    lacking = [name for name in needed if not dataset_states.get(name, "").startswith("ready")]
+    return f"needs images\naction=fetch downloads the images of {', '.join(lacking)}." if lacking else "ready"
 
 
-@functools.cache
-def _printed_columns(library: Library) -> set[str]:
-    files = (library.read("paper", name).get("published", "") for name in library.names("paper"))
-    return {key[KEY.index("method")] for file in files for key in published_values(file, library)}
-
-
-def _images_here(name: str, library: Library) -> str:
+def _dataset_state(name: str, library: Library) -> str:
     try:
         entries = Dataset.named(name, library).entries.values()
     except InputError as error:
-        return f"needs more\n{error}"
-    here = sum(entry.available() for entry in entries)
-    return (
-        f"ready, {here} images" if here == len(entries) else f"{here} of {len(entries)} images; action=fetch gets all"
-    )
+        return f"needs settings\n{error}"
+    here, images = sum(entry.available() for entry in entries), counted(len(entries), "image")
+    return f"ready, {images}" if here == len(entries) else f"{here} of {images}; action=fetch gets all"
 
 
-def _state(method: Method) -> str:
-    lacking = [name for name in method.about.files.values() if not weights_available(name)]
-    files = f"needs the weights {', '.join(lacking)}; action=fetch gets them" if lacking else None
-    trained = "ready; trains a model at first use" if method.about.trained else "ready"
-    return f"cannot run\n{obstacle}" if (obstacle := method.obstacle()) else files or trained
+def _method_state(method: Method) -> str:
+    if obstacle := method.obstacle():
+        return f"cannot run\n{obstacle}"
+    if not all(map(weights_available, method.about.files.values())):
+        return "needs weights\naction=fetch downloads the weights."
+    return "ready\nThe method trains a model at first use." if method.about.trained else "ready"
 
 
 def fetch(request: Request) -> None:
@@ -125,11 +121,8 @@ def fetch(request: Request) -> None:
         weights = [name for each in about for name in each.files.values()]
         datasets = [recipe.dataset for each in about for recipe in each.trained.values()]
     else:
-        entries, weights, datasets = (
-            [],
-            weights_names(),
-            [name for name in library.names("dataset") if name != "folder"],
-        )
+        entries, weights = [], weights_names()
+        datasets = [name for name in library.names("dataset") if name != "folder"]
     entries += [entry for name in set(datasets) for entry in Dataset.named(name, library).entries.values()]
     tasks: list[Callable[[], object]] = [entry.load for entry in dict.fromkeys(entries) if entry.paths]
     tasks += [partial(weights_file, name) for name in dict.fromkeys(weights) if not weights_untried(name)]
@@ -176,8 +169,8 @@ def _trials_among(files: list[Path]) -> int:
     return sum(path.match("trials/*/*.json") for path in files)
 
 
-def _show(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    sheet = Sheet("", title, "")
+def _show(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]], caption: str = "") -> None:
+    sheet = Sheet("", title, caption)
 
     def cell(text: str) -> list[Text]:
         """A line break sends the rest of a cell to a footnote."""

@@ -15,13 +15,15 @@ from chromarank.runtime.console import messages
 from chromarank.storage.digest import as_text
 from chromarank.storage.locations import FORMAT_VERSION
 
+_INDEX = ["name", "dataset", "image", "condition", "seed", "sigma", "checksum"]
+
 
 def export_inputs(plan: Plan, folder: Path) -> int:
-    """For each input an own method would get: NAME.npy, NAME.mat with all that is known, and NAME.npz with the same
-    knowledge for NumPy. Return their number."""
-    grids = [
-        grid for experiment in plan.experiments if experiment.trials for grid in experiment.grids if grid.takes_own
-    ]
+    """Write each input that a user's method would get, and return their number.
+
+    NAME.npy has the image, NAME.npz has what a method may know of it, and NAME.mat has both.
+    """
+    grids = [grid for each in plan.experiments if each.trials for grid in each.grids if grid.takes_own]
     inputs, rows = Inputs(plan), []
     for stem, case in sorted({case.stem: case for grid in grids for case in grid.cases}.items()):
         try:
@@ -34,21 +36,13 @@ def export_inputs(plan: Plan, folder: Path) -> int:
         known = {name: value for name, value in known.items() if value is not None} | dict(observation.facts)
         if observation.operator:
             known["result_shape"] = observation.picture.shape
+        known["format_version"] = FORMAT_VERSION
         np.save(folder / f"{stem}.npy", observation.image)
-        np.savez(folder / f"{stem}.npz", **known, format_version=FORMAT_VERSION)
-        scipy.io.savemat(
-            folder / f"{stem}.mat", {"image": observation.image, **known, "format_version": FORMAT_VERSION}
-        )
-        where: dict[str, object] = {
-            "name": stem,
-            "dataset": case.dataset,
-            "image": case.image,
-            "condition": case.condition,
-        }
-        rows.append(
-            where | {"seed": case.seed, "sigma": as_text(observation.sigma.tolist()), "checksum": given.facts.degraded}
-        )
+        np.savez(folder / f"{stem}.npz", **known)
+        scipy.io.savemat(folder / f"{stem}.mat", {"image": observation.image, **known})
+        sigma = as_text(observation.sigma.tolist())
+        rows.append((stem, case.dataset, case.image, case.condition, case.seed, sigma, given.facts.degraded))
     if not rows:
         raise InputError("there is no input to export")
-    write_csv(folder / "index.csv", pd.DataFrame(rows))
+    write_csv(folder / "index.csv", pd.DataFrame(rows, columns=_INDEX))
     return len(rows)

@@ -37,12 +37,14 @@ from chromarank.runtime.processes import end_with
 from chromarank.storage.digest import as_text, canonical
 from chromarank.storage.locations import FORMAT_VERSION
 from chromarank.storage.output_folder import JOBS, OutputFolder
+from chromarank.wording import counted
 
 Summary = dict[str, Any]  # of a job, as its job.json has it
 
 _SUMMARY = "job.json"
 _MOST_JOBS = 10_000
 _FOLDERS = ("out", "hydra.run.dir", "hydra.sweep.dir")
+_SETS_A_NUMBER = re.compile(r"=[-\d.e]+$")
 
 
 def run_sweep(overrides: Sequence[str], config_dir: str | None) -> int:
@@ -51,18 +53,18 @@ def run_sweep(overrides: Sequence[str], config_dir: str | None) -> int:
     if any(each.is_sweep_override() and each.key_or_group in _FOLDERS for each in parsed):
         raise InputError("a sweep has one out=, and its jobs write beneath it")
     choices = [_choices(each) for each in parsed]
-    configs = [compose(typed.parsed(job), config_dir) for job in _examples(choices)]
+    configs = [compose(typed.parsed(job), config_dir) for job in _example_jobs(choices)]
     requests = [Request.of(config, config.hydra, Path()) for config in configs]
     sweeper = configs[0].hydra.sweeper
     count = sweeper.get("n_trials") or math.prod(map(len, choices))  # an optimiser tries only some of the choices
     if count > _MOST_JOBS:
         raise InputError(f"a sweep can have at most {_MOST_JOBS:,} jobs")
     out = _folder(parsed, configs[0])
-    folder = OutputFolder(out, _inputs(requests, out / JOBS))
+    folder = OutputFolder(out, _files_in_use(requests, out / JOBS))
     folder.check()
-    messages.print(f"The sweep has {count:,} job{'s' * (count > 1)}.")
+    messages.print(f"The sweep has {counted(count, 'job')}.")
     with FileLock(out / ".sweep.lock"):  # jobs are numbered, so a second sweep into this folder has to wait
-        if requests[0].action != "report":  # which shows what the jobs' folders hold
+        if requests[0].action != "report":  # a report is drawn from what the jobs' folders hold
             folder.clear_jobs()
         for summary in (out / JOBS).glob(f"[0-9]*/{_SUMMARY}"):
             summary.unlink()
@@ -130,11 +132,7 @@ def _job(config: DictConfig, swept_methods: set[str]) -> float:
         own = {name: source for name, source in request.own.items() if not {name.lower(), OWN} & others}
         finished = run_job(request.model_copy(update={"own": own}))
         objective = mean_objective(finished.scores, request.objective)
-        summary |= {
-            "rows": finished.scores.to_dict("records"),
-            "failures": finished.failures,
-            "notices": finished.notices,
-        }
+        summary.update(rows=finished.scores.to_dict("records"), failures=finished.failures, notices=finished.notices)
     except Exception as error:
         summary["failures"] = [explained(error, "the job")]
     with OutputFolder(folder).replaced("add") as draft:
@@ -181,20 +179,18 @@ def _choices(override: Override) -> list[str]:
     return choices
 
 
-def _examples(choices: list[list[str]]) -> list[list[str]]:
+def _example_jobs(choices: list[list[str]]) -> list[list[str]]:
     """A few jobs that between them have every name, and the first and last of any numbers, to check before any work."""
-    choices = [[each[0], each[-1]] if each[2:] and re.search(r"=[-\d.e]+$", each[0]) else each for each in choices]
+    choices = [[each[0], each[-1]] if len(each) > 2 and _SETS_A_NUMBER.search(each[0]) else each for each in choices]
     return [[each[index % len(each)] for each in choices] for index in range(max(map(len, choices), default=1))]
 
 
-def _inputs(requests: list[Request], jobs: Path) -> set[Path]:
+def _files_in_use(requests: list[Request], jobs: Path) -> set[Path]:
     """The results of an earlier sweep that this one reads, and that must therefore stay."""
     paths = set()
     for request in requests:
-        recorded = request.config["recorded"]
-        named = [*request.own.values(), *request.parameters_of("dataset").values()]
-        named += recorded if isinstance(recorded, list) else [recorded]
-        paths |= {Path(each).expanduser().resolve() for each in named if isinstance(each, str)}
+        named = [*request.own.values(), *request.parameters_of("dataset").values(), *request.recorded]
+        paths |= {Path(each).expanduser().resolve() for each in named if isinstance(each, str | Path)}
     return {file for path in paths if path.is_relative_to(jobs.resolve()) for file in (path, *path.rglob("*"))}
 
 
@@ -224,7 +220,8 @@ def _combine(summaries: list[Summary], request: Request, failures: list[str], fo
         ]
     )
     trial = ["table", "dataset", "image", "condition", "method", "seed", "metric", *swept]
-    scores = scores[~(scores.duplicated(trial) & scores["method"].isin(list(request.own)))]  # it may be in every job
+    is_own = scores["method"].isin(list(request.own))
+    scores = scores[~(scores.duplicated(trial) & is_own)]  # a user's method may have joined every job
     notices = list(dict.fromkeys(notice for job in summaries for notice in job["notices"]))
     if request.shard:
         notices.append("These are shards. Run the same command without -m and shard= for the tables and the report.")
@@ -235,8 +232,9 @@ def _combine(summaries: list[Summary], request: Request, failures: list[str], fo
         files.write_csv(draft / "scores.csv", scores)
         files.write_json(draft / "provenance.json", provenance)
         files.write_sheets(draft, sheets)
-        figures = [] if request.shard else draw_sweep(scores, provenance, request, draft)
+        figures = []
         if not request.shard:
+            figures = draw_sweep(scores, provenance, request, draft)
             write_sweep_report(draft, sheets, figures, provenance)
     for sheet in sheets[:1]:
         show(sheet)

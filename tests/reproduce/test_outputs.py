@@ -112,7 +112,8 @@ def test_list_shows_what_is_ready(command):
         lines["tvlt_isotropic"],
         lines["tvlt_printed"],
     ]
-    assert [name for name, line in lines.items() if "tvlt" in line.split()[1:]] == ["tvlt_isotropic"]
+    assert ["tvlt" in lines[name].split()[1:] for name in ("tvlt_printed", "tvlt_isotropic")] == [False, True]
+    assert "benchmark" in lines["dncnn_blind"]  # which that paper's table marks as the primary
 
 
 def test_fetch_names_what_cannot_be_had(command):

@@ -41,6 +41,7 @@ from chromarank.reproduce.config.overrides import parsed
         ("shard=9/8", ["shard=3/8"]),
         ("action=go", ["'go'", "clear_cache"]),
         ("hydra/launcher=joblib", ["add -m"]),
+        ("+paper=wtnn tables=1 own=toy_methods.py:shift", ["own= would not run", "Table 2, Table 3"]),
         ("method=own", ["own=mine.py:denoise"]),
         ("own=toy_methods.py:shift own=toy_methods.py:smooth", ["own is given twice"]),
         ("degradation.sigma=10 conditions=sigma=20", ["degradation.sigma would have no effect"]),

@@ -31,7 +31,7 @@ def compose(overrides: Sequence[Override], config_dir: str | None = None) -> Dic
     """The whole config, with Hydra's own node."""
     _refuse_conflicts(overrides)
     overrides = with_implied_method(overrides)
-    added = [str(place) for each in overrides if each.key_or_group == "hydra.searchpath" for place in _list(each)]
+    added = [str(place) for each in overrides if each.key_or_group == "hydra.searchpath" for place in _values(each)]
     library = Library.on_search_path([*search_addresses(config_dir), *added])
     chosen = _read_choices(overrides, library)
     try:
@@ -40,8 +40,8 @@ def compose(overrides: Sequence[Override], config_dir: str | None = None) -> Dic
         raise
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
         raise _explained(error, overrides, chosen) from None
-    for key in set(config) - {*_top_level_keys(), "hydra"}:
-        raise unknown("key", key, _top_level_keys())
+    if strange := {*map(str, config)} - {*_top_level_keys(), "hydra"}:
+        raise unknown("key", min(strange), _top_level_keys())
     return config
 
 
@@ -60,10 +60,8 @@ def refuse_idle_keys(overrides: Sequence[Override], config: DictConfig) -> None:
     """A single run starts no job of Hydra's, so most of Hydra's own keys would change nothing."""
     for override in overrides:
         key = override.key_or_group
-        if key.startswith(("hydra.launcher", "hydra.sweep", "hydra/sweeper")) or (key, override.value()) == (
-            "hydra.mode",
-            "MULTIRUN",
-        ):
+        asks_for_sweep = key == "hydra.mode" and override.value() == "MULTIRUN"
+        if asks_for_sweep or key.startswith(("hydra.launcher", "hydra.sweep", "hydra/sweeper")):
             raise InputError(f"{key} acts only in a sweep, so add -m")
         if (key == "hydra.job.chdir" and config.hydra.job.chdir) or (key == "hydra.output_subdir" and override.value()):
             raise InputError(
@@ -71,7 +69,7 @@ def refuse_idle_keys(overrides: Sequence[Override], config: DictConfig) -> None:
             )
 
 
-def _list(override: Override) -> list[object]:
+def _values(override: Override) -> list[object]:
     value = override.value()
     return list(value) if isinstance(value, list) else [value]
 
@@ -83,12 +81,12 @@ def _top_level_keys() -> list[str]:
 
 def _refuse_conflicts(overrides: Sequence[Override]) -> None:
     keys = [override.key_or_group for override in overrides]
-    for key in (each.key_or_group for each in overrides if each.is_delete() and each.key_or_group in _top_level_keys()):
-        raise InputError(f"{key} cannot be removed; leave it out to get its default")
     if keys.count("own") > 1:
         raise InputError('own is given twice; list all columns in one, as in "own=[a.py:f,b.py:g]"')
-    for key in keys:
+    for key, override in zip(keys, overrides, strict=True):
         group = key.split(".")[0]
+        if override.is_delete() and key in _top_level_keys():
+            raise InputError(f"{key} cannot be removed; leave it out to get its default")
         if "paper" in keys and group in _CHOSEN_BY_PAPER:
             raise InputError(f"a paper sets its own {group}, so {key} cannot be given; use {_CHOSEN_BY_PAPER[group]}")
         if group in _CHOSEN_BY_PAPER and key.split(".")[1:2] == ["about"]:

@@ -48,16 +48,18 @@ def quoted(text: str) -> str:
 
 @functools.lru_cache(maxsize=1024)  # the jobs of a sweep repeat most of their overrides
 def _parsed(typed: str, sweeping: bool) -> Override:
-    key, equals, value = re.sub(r"^\+*(?=parameters\.)", "++", re.sub(r"^\+*(?=paper=)", "+", typed)).partition("=")
+    # A paper and a method's parameter are added to the config, whether or not the plus signs were typed.
+    line = re.sub(r"^\+*(?=paper=)", "+", typed)
+    key, equals, value = re.sub(r"^\+*(?=parameters\.)", "++", line).partition("=")
     levels = itertools.accumulate((each in "([{") - (each in ")]}") for each in typed)
     if len(typed) > _MOST_CHARACTERS or typed.count(",") >= _MOST_VALUES or max(levels, default=0) > MOST_LEVELS:
         limits = f"{_MOST_CHARACTERS:,} characters, {_MOST_VALUES:,} values and {MOST_LEVELS} levels of brackets"
         raise InputError(f"the override {key[:40]} is too large: the limits are {limits}")
     override, name = _by_hydra(key + equals + value), key.lstrip("+")
     if equals and (name in _LISTS or name in _SINGLES or not value.isascii()):
-        is_one = name in _SINGLES and not (sweeping and "," in value)
-        if override is None or not _is_read_as_text(override, value, is_one):
-            override = _by_hydra(f"{key}={quoted(value) if is_one else _as_texts(value, key)}")
+        is_single = name in _SINGLES and not (sweeping and "," in value)
+        if override is None or not _is_read_as_text(override, value, is_single):
+            override = _by_hydra(f"{key}={quoted(value) if is_single else _as_texts(value, key)}")
     if override is None:
         raise InputError(_how_to_type(typed))
     return override
@@ -70,19 +72,19 @@ def _by_hydra(line: str) -> Override | None:
         return None
 
 
-def _is_read_as_text(override: Override, typed: str, is_one: bool) -> bool:
+def _is_read_as_text(override: Override, typed: str, is_single: bool) -> bool:
     def is_text(value: object) -> bool:
-        if isinstance(value, list) and not is_one:
+        if isinstance(value, list) and not is_single:
             return all(map(is_text, value))
         return value is None or isinstance(value, str | QuotedString)
 
     if override.is_sweep_override():  # a function such as range(1,4) means what it does to Hydra
-        return typed.endswith(")") or (not is_one and is_text(list(override.sweep_iterator())))
+        return typed.endswith(")") or (not is_single and is_text(list(override.sweep_iterator())))
     return is_text(override.value()) and not typed.startswith("\\\\")  # Hydra would halve a network path's backslashes
 
 
 def _as_texts(value: str, key: str) -> str:
-    """Several values, a list or a mapping, with each name quoted. YAML has the same brackets and can leave text be."""
+    """Several values, a list or a mapping, with each name quoted. YAML has the same brackets, and can keep text."""
     if "," not in value and not value.startswith(("[", "{")):
         return _written(value)
     try:

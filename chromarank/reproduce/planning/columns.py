@@ -20,22 +20,26 @@ def columns_of(specs: list[ColumnSpec], own: Mapping[str, Method], request: Requ
     methods = {
         spec.name: own.get(spec.name) or Method.named(spec.name, request.library) for spec in specs if not spec.quoted
     }
-    primaries = _primaries(specs, methods)
+    primaries = primary_methods(specs, methods).values()
     return [
         _column(methods[spec.name], spec, request, spec.name in primaries) if spec.name in methods else _quoted(spec)
         for spec in specs
     ]
 
 
-def _primaries(specs: list[ColumnSpec], methods: Mapping[str, Method]) -> set[str]:
-    """For each printed column: the one that the table says, else the one that says so itself, else that of its name."""
-    chosen: dict[str, tuple[tuple[bool, ...], str]] = {}
-    for spec in specs:
+def primary_methods(specs: list[ColumnSpec], methods: Mapping[str, Method]) -> dict[str, str]:
+    """The method that stands for each printed column.
+
+    It is the one that the table marks as `primary`, or else that whose YAML says so, or else that of the same name.
+    """
+    chosen: dict[str, str] = {}
+    ranks: dict[str, tuple[bool, ...]] = {}
+    for spec in (spec for spec in specs if spec.primary is not False):
         printed, method = spec.printed or spec.name, methods.get(spec.name)
-        claims = bool(spec.primary), bool(method and method.about.primary_for == printed), spec.name == printed
-        if any(claims) and spec.primary is not False and (printed not in chosen or claims > chosen[printed][0]):
-            chosen[printed] = claims, spec.name
-    return {name for _, name in chosen.values()}
+        rank = bool(spec.primary), bool(method and method.about.primary_for == printed), spec.name == printed
+        if rank > ranks.get(printed, (False, False, False)):
+            chosen[printed], ranks[printed] = spec.name, rank
+    return chosen
 
 
 def _quoted(spec: ColumnSpec) -> Column:

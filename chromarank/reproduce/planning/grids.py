@@ -35,10 +35,8 @@ class Grid:
     crop: int | None
     border: int
     seeds: range
-    source: "Grid | None" = None
-    settings: dict[str, dict[str, Parameters]] = field(
-        default_factory=dict
-    )  # by column and condition, if it lists them
+    source: "Grid | None" = None  # see `whole`
+    settings: dict[str, dict[str, Parameters]] = field(default_factory=dict)  # by column and condition, if listed
 
     @property
     def whole(self) -> "Grid":
@@ -53,8 +51,9 @@ class Grid:
     @property
     def takes_own(self) -> bool:
         """Whether a user's method belongs here: not in a sweep of parameters, nor in a mere gallery of inputs."""
-        restores = any(column.name != DEGRADED and not column.is_own for column in self.whole.columns)
-        return bool(restores and not self.sweep if self.spec.own is None else self.spec.own)
+        if self.spec.own is not None:
+            return bool(self.spec.own)
+        return not self.sweep and any(column.name != DEGRADED and not column.is_own for column in self.whole.columns)
 
     @property
     def size(self) -> int:
@@ -76,21 +75,21 @@ class Grid:
     def trials(self) -> list[Trial]:
         variants = [(column, *variant) for column in self.columns for variant in self._variants(column)]
         return [
-            Trial(
-                _as_seen_by(column, case),
-                column,
-                _for(method, case, self.dataset),
-                column.scoring or self.spec.scoring,
-                self.metrics,
-                swept,
-                self.border,
-            )
+            self._trial(case, column, method, swept)
             for case in self.cases
             for column, method, swept in variants
             if column.runs_on(case.image)
         ]
 
+    def _trial(self, case: Case, column: Column, method: Method, swept: Parameters) -> Trial:
+        if isinstance(method, OwnFolder):
+            method = method.for_input(case.stem, case.image, self.dataset)
+        if column.degradation:
+            case = replace(case, degradation=case.degradation.changed(column.degradation))
+        return Trial(case, column, method, column.scoring or self.spec.scoring, self.metrics, swept, self.border)
+
     def _variants(self, column: Column) -> list[tuple[Method, Parameters]]:
+        """The column's method at each point of the sweep."""
         if column.method is None:
             return []
         sweep = {} if column.name == DEGRADED or column.is_own else self.sweep
@@ -123,9 +122,7 @@ def declared_grid(name: str, spec: GridSpec, request: Request, own: Mapping[str,
         dataset = replace(dataset, changes={})
     images = list(dataset.entries)
     if spec.images is not None:
-        images = [
-            each for word in spec.images for each in matching([word], images, f"image of {dataset.name} in {where}")
-        ]
+        images = matching(spec.images, images, f"image of {dataset.name} in {where}")
     if AVERAGE in images:
         raise InputError(f"an image of {dataset.name} is named {AVERAGE}, like the last row of every table; rename it")
     grid = Grid(
@@ -169,11 +166,3 @@ def _metric(name: str, variants: Mapping[str, str], request: Request) -> Metric:
     if name in variants or name == metric.name:
         return metric
     return replace(metric, name=name, label=f"{metric.label} ({metric.variant.label})")
-
-
-def _as_seen_by(column: Column, case: Case) -> Case:
-    return replace(case, degradation=case.degradation.changed(column.degradation)) if column.degradation else case
-
-
-def _for(method: Method, case: Case, dataset: Dataset) -> Method:
-    return method.for_input(case.stem, case.image, dataset) if isinstance(method, OwnFolder) else method

@@ -12,6 +12,7 @@ from chromarank.reproduce.published.values import KEY, Key
 Axis = Literal["image", "condition", "method", "metric"]
 Scoring = Literal["clip", "raw", "uint8"]
 Source = Literal["paper", "code", "calibrated", "fitted"]  # of a setting, from the least to the most chosen by us
+_Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class Choice(Declaration):
@@ -133,16 +134,8 @@ class Gallery(FigureSpec):
 class Pictures(FigureSpec):
     shows_images = True
 
-    inset: tuple[float, float] | None = None
+    inset: tuple[_Share, _Share] | None = None  # its centre, as shares of the width and the height
     insets: list[Inset] = Field(default_factory=list)
-
-    @field_validator("inset", mode="before")
-    @classmethod
-    def _shares(cls, inset: Any) -> Any:
-        shares = isinstance(inset, list | tuple) and all(isinstance(it, int | float) and 0 <= it <= 1 for it in inset)
-        if inset is not None and not (shares and len(inset) == 2):
-            raise ValueError(f"must be [x, y], as shares of the width and the height, not {inset}")
-        return inset
 
 
 class PerImage(FigureSpec):
@@ -235,11 +228,6 @@ class Paper(Declaration):
         word = str(info.field_name).removesuffix("s")
         return {str(number): _parts(word, f"{word} {number}", whole) for number, whole in declared.items()}
 
-    @field_validator("claims", mode="before")
-    @classmethod
-    def _unnamed(cls, claims: Any) -> Any:
-        return list(claims.values()) if isinstance(claims, dict) else claims
-
 
 class _Whole(Declaration):
     others = "shared"
@@ -250,11 +238,12 @@ class _Whole(Declaration):
 
 def _parts(word: str, where: str, declared: object) -> list[GridSpec]:
     """`declared` has the keys that its `parts` share, or is the list of its parts, as in a stored paper."""
-    whole, found = parse(_Whole, {"parts": declared} if isinstance(declared, list) else declared, where), []
+    whole = parse(_Whole, {"parts": declared} if isinstance(declared, list) else declared, where)
+    found: list[GridSpec] = []
     for part in whole.parts:
         keys = whole.shared | {key: value for key, value in part.items() if value is not None}
         kind = keys.get("kind")
         if word == "figure" and kind not in list(FIGURE_KINDS):
             raise unknown(f"`kind` of {where}", kind, FIGURE_KINDS)
         found.append(parse(TableSpec if word == "table" else FIGURE_KINDS[str(kind)], keys, where))
-    return list(found)
+    return found

@@ -2,7 +2,7 @@
 
 import itertools
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -29,7 +29,7 @@ class Experiment:
 
     kind: str  # table or figure
     number: str  # as in the published values; empty without a paper
-    spec: Any  # that of its first part
+    spec: Any  # the declaration of its first part
     grids: list[Grid]
 
     @property
@@ -80,9 +80,8 @@ class Plan:
         return list(columns.values())
 
     def with_grids(self, change: Callable[[Grid], Grid]) -> "Plan":
-        tables, figures = (
-            [replace(it, grids=[*map(change, it.grids)]) for it in kind] for kind in (self.tables, self.figures)
-        )
+        tables = [replace(table, grids=[*map(change, table.grids)]) for table in self.tables]
+        figures = [replace(figure, grids=[*map(change, figure.grids)]) for figure in self.figures]
         return replace(self, tables=tables, figures=figures)
 
     def entry(self, case: Case) -> Entry:
@@ -97,16 +96,14 @@ class Plan:
         if isinstance(spec := grid.spec, ErrorCounts):
             return f"{trial.treatment}/{spec.function}/{spec.up_to}"
         if isinstance(spec, Convergence):
-            return (
-                f"{trial.treatment}/{spec.function}"
-                if spec.function
-                else f"{trial.key_of(self.metric(spec.metric))}/iterates"
-            )
+            if spec.function:
+                return f"{trial.treatment}/{spec.function}"
+            return f"{trial.key_of(self.metric(spec.metric))}/iterates"
         return None
 
     @cached_property
     def trials(self) -> list[Trial]:
-        """Each trial once. A shard keeps its share of the restorations, which no state of the cache affects."""
+        """Each trial once. A shard keeps only its share, which is the same whatever the cache holds."""
         trials = list(dict.fromkeys(trial for experiment in self.experiments for trial in experiment.trials))
         part, parts = self.request.shard or (0, 1)
         by_method = sorted({(trial.method.name, trial.name) for trial in trials})  # so that shards cost about the same
@@ -126,14 +123,25 @@ def make_plan(request: Request) -> Plan:
     for degradation in (each for grid in whole.grids for each in grid.conditions.values()):
         degradation.example()  # so that a bad parameter is refused now, and not in the middle of a run
     whole = replace(whole, published=published_values(whole.paper.published, request.library))
-    _warn_of_unused_values(whole.published, whole.experiments)
+    _warn_of_unused_values(whole)
     plan = selected(whole)
+    if own and not _taking_own(plan):
+        others = ", ".join(_taking_own(whole)) or "none in this paper"
+        raise InputError(
+            f"own= would not run, as no chosen table or figure takes a method of yours; these do: {others}"
+        )
     if request.has_paper and (reason := _why_no_images(plan)):
         logging.getLogger(__name__).warning("%s\nThe cause: %s", stand_ins.NOTICE, reason)
         plan = selected(whole, with_stand_ins=True)
     for name in own:
         check_results((it.method for it in plan.trials if it.method.name == name), complete=not request.shard)
     return plan
+
+
+def _taking_own(plan: Plan) -> list[str]:
+    """The titles of the tables and figures that run a user's method."""
+    scored = (experiment for experiment in plan.experiments if not experiment.lists_parameters)
+    return [it.title for it in scored if any(column.is_own for grid in it.grids for column in grid.columns)]
 
 
 def declared_plan(request: Request, own: dict[str, Method]) -> Plan:
@@ -151,8 +159,8 @@ def declared_plan(request: Request, own: dict[str, Method]) -> Plan:
         raise InputError(f"the paper {request.choices['paper']} declares no `tables` and no `figures`")
     plan = Plan(request, paper, {}, tables, figures)
     ran = [column.name for grid in plan.grids for column in grid.columns if column.method]
-    for name in request.parameters.keys() - set(ran):
-        raise unknown("method in `parameters`", name, ran)
+    if absent := request.parameters.keys() - set(ran):
+        raise unknown("method in `parameters`", min(absent), ran)
     return plan
 
 
@@ -165,12 +173,12 @@ def _experiment(
     return Experiment(kind, number, parts[0], grids)
 
 
-def _warn_of_unused_values(published: dict[Key, Printed], experiments: list[Experiment]) -> None:
+def _warn_of_unused_values(plan: Plan) -> None:
     """A misspelt row would otherwise drop out of the comparison in silence."""
     cells = {
         cell
-        for table in experiments
-        for grid in table.grids * (table.kind == "table")
+        for table in plan.tables
+        for grid in table.grids
         for cell in itertools.product(
             [table.number],
             [grid.dataset.name],
@@ -180,18 +188,16 @@ def _warn_of_unused_values(published: dict[Key, Printed], experiments: list[Expe
             [*grid.spec.metrics, "seconds"],
         )
     }
-    if unused := [",".join(key) for key in published if key not in cells]:
+    if unused := [",".join(key) for key in plan.published if key not in cells]:
         logging.getLogger(__name__).warning("%d published values fit no cell, such as %s.", len(unused), unused[0])
 
 
 def selected(plan: Plan, *, with_stand_ins: bool = False, is_stored: bool = False) -> Plan:
     """The part of the plan that its request's filters and profile leave. Stand-ins run at the quick profile."""
-    request, experiments, profile = plan.request, plan.experiments, plan.request.profile
+    request, profile = plan.request, plan.request.profile
     if with_stand_ins:
         profile = parse(Profile, request.library.read("profile", "quick"), "the quick profile")
-    numbers = {"table": _numbers(plan, experiments, "table"), "figure": _numbers(plan, experiments, "figure")}
-    others_too = not any(numbers.values())  # naming a table leaves out the figures, but `figures=[]` keeps the tables
-    named = [it for it in experiments if (others_too if (ours := numbers[it.kind]) is None else it.number in ours)]
+    named = _named(plan, "table", request.tables) + _named(plan, "figure", request.figures)
     filters = _filters(request, [grid for experiment in named for grid in experiment.grids], is_stored)
 
     def narrowed(experiment: Experiment) -> Experiment:
@@ -207,10 +213,9 @@ def selected(plan: Plan, *, with_stand_ins: bool = False, is_stored: bool = Fals
         raise InputError(
             f"this plan has {size:,} trials, and the limit is {MOST_TRIALS:,}; lower `repeats`, or add filters"
         )
-    if numbers["table"] and numbers["figure"] is None:  # figures that cost nothing more come along
+    if request.tables and request.figures is None:  # a figure that needs no further restoration is drawn too
         planned = {trial for experiment in chosen for trial in experiment.trials}
-        others = [narrowed(experiment) for experiment in experiments if experiment.kind == "figure"]
-        others = [figure for figure in others if sum(grid.size for grid in figure.grids) <= MOST_TRIALS]
+        others = [it for it in map(narrowed, plan.figures) if sum(grid.size for grid in it.grids) <= MOST_TRIALS]
         chosen += [figure for figure in others if _restorations(figure) and planned >= _restorations(figure)]
     tables = [each for each in chosen if each.kind == "table" and each.grids]
     figures = [each for each in chosen if each.kind == "figure" and each.trials]
@@ -223,31 +228,32 @@ def _restorations(figure: Experiment) -> set[Trial]:
     return {trial for trial in figure.trials if not trial.is_input}
 
 
-def _numbers(plan: Plan, experiments: list[Experiment], kind: str) -> set[str] | None:
-    typed = plan.request.tables if kind == "table" else plan.request.figures
+def _named(plan: Plan, kind: str, typed: list[str] | None) -> list[Experiment]:
+    """The chosen tables, or figures. Naming a table leaves out the figures, but `figures=[]` keeps the tables."""
+    declared = plan.tables if kind == "table" else plan.figures
     if typed is None:
-        return None
+        return [] if plan.request.tables or plan.request.figures else declared
     if not plan.has_paper:
         raise InputError(f"{kind}s= chooses among the {kind}s of a paper, so add one, as in +paper=wtnn")
-    ours = [each for each in experiments if each.kind == kind]
-    labels = {each.spec.label: each.number for each in ours}
-    return set(matching([labels.get(word, word) for word in typed], [each.number for each in ours], kind))
+    by_label = {each.spec.label: each.number for each in declared}
+    numbers = matching([by_label.get(word, word) for word in typed], [each.number for each in declared], kind)
+    return [each for each in declared if each.number in numbers]
 
 
 def _filters(request: Request, grids: list[Grid], is_stored: bool) -> Filters:
-    """In a new run without a paper, all but `images` have listed what to run."""
-    offered = {
-        "image": (request.images, [image for grid in grids for image in grid.images]),
-        "dataset": (request.datasets, [grid.dataset.name for grid in grids]),
-        "condition": (request.conditions, [name for grid in grids for name in grid.conditions]),
-        "method": (request.methods, [column.name for grid in grids for column in grid.columns]),
-    }
+    """Without a paper, a new run is built from `datasets`, `conditions` and `methods`, so only `images` filters it."""
+
+    def chosen(kind: str, typed: list[str] | None, names: Iterable[str]) -> set[str] | None:
+        return None if typed is None else set(matching(typed, names, kind))
+
+    images = chosen("image", request.images, (image for grid in grids for image in grid.images))
+    if not (request.has_paper or is_stored):
+        return Filters(images=images)
     return Filters(
-        **{
-            f"{kind}s": set(matching(typed, names, kind))
-            for kind, (typed, names) in offered.items()
-            if typed is not None and (request.has_paper or is_stored or kind == "image")
-        }
+        images=images,
+        datasets=chosen("dataset", request.datasets, (grid.dataset.name for grid in grids)),
+        conditions=chosen("condition", request.conditions, (name for grid in grids for name in grid.conditions)),
+        methods=chosen("method", request.methods, (column.name for grid in grids for column in grid.columns)),
     )
 
 

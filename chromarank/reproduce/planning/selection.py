@@ -16,7 +16,7 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True)
 class Filters:
-    """None takes all."""
+    """The names that the user has chosen. None chooses all."""
 
     datasets: set[str] | None = None
     images: set[str] | None = None
@@ -28,14 +28,14 @@ def matching(typed: list[str], names: Iterable[str], kind: str) -> list[str]:
     """The names that these words mean. Case and spaces do not count, and 20.0 and 020 are 20."""
     valid, meant = list(dict.fromkeys(names)), []
     for word in typed:
-        found = [word] if word in valid else [name for name in valid if _loose(name) == _loose(word)]
+        found = [word] if word in valid else [name for name in valid if _normalised(name) == _normalised(word)]
         if not found:
             raise unknown(kind, word, valid)
         meant += found
     return meant
 
 
-def _loose(name: str) -> str:
+def _normalised(name: str) -> str:
     plain = unicodedata.normalize("NFC", name).casefold().replace(" ", "")
     return re.sub(r"(?<![^=/])\d+\.?\d*(?![\w.])", lambda number: as_text(float(number[0])), plain)
 

@@ -18,12 +18,13 @@ NOTICE = "Stand-ins: the paper's images could not be had, so these are crops of 
 def with_stand_ins(grids: list[Grid], library: Library) -> list[Grid]:
     """The grids of one table or figure. Each of their data sets gets samples of its own, as far as they last."""
     datasets = list(dict.fromkeys(grid.dataset.name for grid in grids))
-    first = [list(grid.dataset.entries).index(image) for grid in grids for image in grid.images][:1]
+    # The samples start at the place of the first image, so that figures of different images get different samples.
+    first = next((list(grid.dataset.entries).index(image) for grid in grids for image in grid.images), 0)
     result = []
     for grid in grids:
         samples = _Samples.named("samples", library, {"grey": bool(grid.dataset.parameters.get("grey"))})
         share = max(1, len(samples.entries) // len(datasets))
-        start = sum(first) + datasets.index(grid.dataset.name) * share  # so that figures of other images differ too
+        start = first + datasets.index(grid.dataset.name) * share
         names = itertools.islice(itertools.cycle(samples.entries), start, start + share)
         renamed = dict(zip(grid.images, names, strict=False))
         columns = [
@@ -38,10 +39,10 @@ class _Samples(Dataset):
     @functools.cached_property
     def entries(self) -> dict[str, Entry]:
         plain = Dataset(self.name, self.parameters, self.changes, self.about).entries
-        return {name: replace(entry, load=functools.partial(_photographed, entry)) for name, entry in plain.items()}
+        return {name: replace(entry, load=functools.partial(_with_noise, entry)) for name, entry in plain.items()}
 
 
-def _photographed(entry: Entry) -> Picture:
+def _with_noise(entry: Entry) -> Picture:
     """Add a noisy version, for the tables on real noise. As in a camera, neighbouring pixels' noise is correlated."""
     picture = entry.load()
     assert picture.clean is not None

@@ -22,11 +22,12 @@ _LONGEST_NAME = 244  # bytes: 255, less a checksum and a suffix
 
 def file_name(text: str) -> str:
     """`text` as a name that every file system takes. Where characters had to go, a checksum keeps names apart."""
-    return _fitted(re.sub(r'[<>:"/\\|?*\x00-\x1f]|^\.|[. ]$', "_", text)[:150], text)
+    return _shortened(re.sub(r'[<>:"/\\|?*\x00-\x1f]|^\.|[. ]$', "_", text)[:150], text)
 
 
-def _fitted(safe: str, text: str) -> str:
-    if len(encoded := os.fsencode(safe)) > _LONGEST_NAME + 7 * (safe == text):
+def _shortened(safe: str, text: str) -> str:
+    """`safe`, cut to the longest name that is allowed, and with a checksum of `text` if it then differs from that."""
+    if len(encoded := os.fsencode(safe)) > (_LONGEST_NAME + 7 if safe == text else _LONGEST_NAME):
         safe = encoded[: _LONGEST_NAME - 1].decode(errors="ignore")
     return safe if safe == text else f"{safe}_{digest(text)[:6]}"
 
@@ -69,7 +70,7 @@ class Case:
         condition = (self.degradation.condition + self.degradation.options).replace("=", "")
         condition = condition.replace(";", "_").replace("/", "-") + (f"_crop{self.crop}" if self.crop else "")
         stem = "_".join(map(file_name, (self.dataset + self.variant, self.image, condition, f"seed{self.seed}")))
-        return _fitted(stem, stem)
+        return _shortened(stem, stem)
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +143,7 @@ class Trial:
     @property
     def treatment(self) -> str:
         """Names what is done to the result before it is scored."""
-        return self.scoring + f";border={self.border}" * bool(self.border)
+        return f"{self.scoring};border={self.border}" if self.border else self.scoring
 
     def key_of(self, metric: Metric) -> str:
         """Names one of its scores."""

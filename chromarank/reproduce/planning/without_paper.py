@@ -19,7 +19,8 @@ def with_method_changes(request: Request) -> Request:
     typed = {
         key: value for key, value in request.parameters_of("method").items() if (key, value) not in defaults.items()
     }
-    for key in {*_changed(request, "method")} & {*changes.get(name, {})}:
+    if twice := {*_typed_parameters(request, "method")} & {*changes.get(name, {})}:
+        key = min(twice)
         raise InputError(f"method.{key} and parameters.{name}.{key} are the same parameter; give one of them")
     merged = changes | {name: typed | changes.get(name, {})}
     return request.model_copy(update={"parameters": merged}) if typed else request
@@ -40,28 +41,29 @@ def implied_paper(request: Request) -> Paper:
 
 def _listed(request: Request, group: str, typed: list[str] | None, others: tuple[str, ...] = ()) -> list[str]:
     """What `methods` or `datasets` lists, after the one that `method` or `dataset` chooses."""
-    names = [name for word in typed or [] for name in matching([word], [*request.library.names(group), *others], group)]
+    names = matching(typed or [], [*request.library.names(group), *others], group)
     chosen = [request.choices[group]] if typed is None or request.overrode(group) else []
     return list(dict.fromkeys([*chosen, *names]))
 
 
-def _changed(request: Request, group: str) -> list[str]:
+def _typed_parameters(request: Request, group: str) -> list[str]:
     """The parameters that are typed for the chosen method, data set or degradation."""
     keys = (line.lstrip("+").partition("=")[0].split(".") for line in request.overrides)
     return [key[1] for key in keys if key[0] == group and key[1:]]
 
 
 def _methods(request: Request) -> list[str]:
+    """The user's methods take the place of `own`, or of the default method, or else stand after the others."""
     methods, own = _listed(request, "method", request.methods, tuple(request.own)), list(request.own)
     if OWN in methods and own:
         return list(dict.fromkeys(name for each in methods for name in (own if each == OWN else [each])))
-    unchosen = request.methods is None and not request.overrode("method") and not _changed(request, "method")
-    return own if own and unchosen else list(dict.fromkeys([*methods, *own]))
+    is_chosen = request.methods is not None or request.overrode("method") or _typed_parameters(request, "method")
+    return own if own and not is_chosen else list(dict.fromkeys([*methods, *own]))
 
 
 def _datasets(request: Request) -> list[Parameters]:
     names, chosen = _listed(request, "dataset", request.datasets), request.choices["dataset"]
-    if chosen not in names and _changed(request, "dataset"):
+    if chosen not in names and _typed_parameters(request, "dataset"):
         raise InputError("dataset.NAME changes the data set that dataset= chooses, so choose one")
     return [{"name": name} | (request.parameters_of("dataset") if name == chosen else {}) for name in names]
 
@@ -69,15 +71,16 @@ def _datasets(request: Request) -> list[Parameters]:
 def _conditions(request: Request) -> tuple[Parameters, list[Parameters]]:
     """The degradation, and its parameters under each condition. Conditions alone may tell which it is."""
     library, chosen = request.library, request.choices["degradation"]
-    words = [_words(condition) for condition in request.conditions or [""]]
+    words = [_parsed_condition(condition) for condition in request.conditions or [""]]
     names = [chosen] if request.overrode("degradation") else [chosen, *library.names("degradation")]
     for name in names:
         degradation = Degradation.named(name, library)
-        keys = {key: key for key in degradation.parameters} | degradation.about.condition
+        keys = {key: key for key in degradation.parameters} | degradation.about.condition  # by a condition's words
+        # A condition may be the bare name of its degradation, as `real` is, which sets no parameter.
         plain = [{word: value for word, value in each.items() if (word, value) != (name, None)} for each in words]
         if all(each.keys() <= keys.keys() for each in plain):
             conditions = [{keys[word]: value for word, value in each.items()} for each in plain]
-            for key in _changed(request, "degradation"):
+            for key in _typed_parameters(request, "degradation"):
                 if name != chosen:
                     raise InputError(f"these conditions are of another degradation, so add degradation={name}")
                 if all(key in each for each in conditions):
@@ -89,7 +92,7 @@ def _conditions(request: Request) -> tuple[Parameters, list[Parameters]]:
     )
 
 
-def _words(condition: str) -> Parameters:
+def _parsed_condition(condition: str) -> Parameters:
     """`blur=motion;sigma=40/20/30` as values."""
     found = {}
     for word, _, text in (part.partition("=") for part in filter(None, condition.split(";"))):
@@ -99,5 +102,6 @@ def _words(condition: str) -> Parameters:
         except yaml.YAMLError:
             items = [text.strip()]
         numbers = all(isinstance(item, int | float) for item in items)
-        found[word.strip().lower()] = items[0] if len(items) == 1 else items if numbers else text.strip()
+        several = items if numbers else text.strip()  # levels are a list, and a path stays text
+        found[word.strip().lower()] = items[0] if len(items) == 1 else several
     return found
