@@ -9,7 +9,8 @@ from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import DEGRADED, OWN
 from chromarank.catalogue.metrics import SECONDS, Metric, find_metric
 from chromarank.reporting.tables.paired import add_pairs
-from chromarank.reporting.tables.sheet import GAP, Block, Row, Sheet, Text, number
+from chromarank.reporting.tables.sheet import GAP, Block, Row, Sheet, Text, with_interval
+from chromarank.reproduce.comparison import is_one_run, machine_of
 from chromarank.reproduce.scores import COLUMNS
 from chromarank.reproduce.statistics import CONFIDENCE, average, margin
 
@@ -24,11 +25,15 @@ def sweep_sheets(scores: pd.DataFrame, library: Library, remarks: list[str]) -> 
     summary = Sheet("sweep", "Sweep", "The mean over the images.", remarks=list(remarks))
     keys = ["dataset", "condition", "method", *apart]
     rows: list[Row] = []
+    is_comparable = is_one_run(scores)
     for values, group in scores.groupby(keys, sort=False, dropna=False):
         labels = [
             Text("" if pd.isna(value) else f"{value:g}" if isinstance(value, float) else str(value)) for value in values
         ]
-        means = [_mean(group[group["metric"] == metric.name], metric, summary) for metric in (*metrics, SECONDS)]
+        means = [
+            _mean(group[group["metric"] == metric.name], metric, summary, is_comparable)
+            for metric in (*metrics, SECONDS)
+        ]
         rows.append([[text] for text in (*labels, Text(str(group["image"].nunique())), *means)])
     header = [*keys, "images", *(metric.heading for metric in (*metrics, SECONDS))]
     summary.blocks.append(Block("", [[*map(Text, header)]], rows, stub=len(keys)))
@@ -46,10 +51,12 @@ def _metric(name: str, library: Library) -> Metric:
     return metric if metric.name == name else replace(metric, name=name, label=name)
 
 
-def _mean(scores: pd.DataFrame, metric: Metric, sheet: Sheet) -> Text:
+def _mean(scores: pd.DataFrame, metric: Metric, sheet: Sheet, is_comparable: bool) -> Text:
     draws = [average(group["value"].tolist()) for _, group in scores.groupby("seed")]
     if not draws or math.isnan(mean := average(draws)):
         reasons = scores.loc[scores["status"] != "ok", "reason"].head(1)
         return Text(GAP, marks=sheet.marks(f"No mean, as an image has no value: {reason}." for reason in reasons))
-    interval = "" if math.isnan(half := margin(draws)) else f" ± {number(half, metric.decimals)}"
-    return Text(number(mean, metric.decimals) + interval)
+    # Times are shown side by side only with their machines, unless all of the sweep's are of one run.
+    machines = dict.fromkeys(map(machine_of, scores.itertuples())) if metric == SECONDS and not is_comparable else ()
+    notes = [f"Timed on {' and '.join(machines)}. The times of this table are not all of one run."] * bool(machines)
+    return Text(with_interval(mean, margin(draws), metric), marks=sheet.marks(notes))
