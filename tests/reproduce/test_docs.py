@@ -79,11 +79,10 @@ def test_photographs(follow, colour_image, add_noise):
     assert scores["prism"] > scores["degraded"] + 4
 
 
-@pytest.mark.skipif(
-    not all(map(importlib.util.find_spec, ("joblib", "submitit"))), reason="needs the extras joblib and slurm"
-)
+@pytest.mark.skipif(not importlib.util.find_spec("submitit"), reason="needs the extra slurm")
 def test_sweeps(follow):
-    follow("sweeps.md")
+    swept, *_ = follow("sweeps.md")
+    assert "The results of 4 jobs" in swept.out
     assert json.loads(Path("outputs/wtnn/provenance.json").read_bytes())["trials"] == {"cached": 4}
     assert sorted(psnr("outputs/sweep")) == sorted(psnr("outputs/wtnn"))
 
