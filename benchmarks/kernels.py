@@ -80,7 +80,10 @@ def _versions(options):
 @contextmanager
 def _version(checkout):
     """A function that restores a case with the code of this checkout, on one thread unless it is told otherwise."""
-    command, environment = [sys.executable, HERE / "restorer.py"], os.environ | {"PYTHONPATH": str(checkout.resolve())}
+    command, environment = (
+        [sys.executable, "-Wignore", HERE / "restorer.py"],
+        os.environ | {"PYTHONPATH": str(checkout.resolve())},
+    )
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as process:
 
         def restore(case, **arguments):

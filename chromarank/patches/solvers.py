@@ -57,10 +57,6 @@ class Direct(Solver):
     rules: dict[Unfolding, Rule]
     centred: bool = True
 
-    def __post_init__(self) -> None:
-        if not self.rules:
-            raise InputError("a group needs at least one rule")
-
     def solve(self, groups: Array) -> Array:
         return np.asarray(sum(shrink_unfolding(groups, *pair) for pair in self.rules.items()) / len(self.rules))
 
@@ -105,10 +101,6 @@ class Consensus(Solver):
     rho: float
     iterations: int
 
-    def __post_init__(self) -> None:
-        if not self.rules or self.iterations < 1:
-            raise InputError("ADMM needs at least one rule and one iteration")
-
     def solve(self, groups: Array) -> Array:
         estimate, duals = groups, np.zeros((len(self.rules), *groups.shape))
         for _ in range(self.iterations):
@@ -130,10 +122,6 @@ class ChannelWeighted(Solver):
     trust: Array  # W, as groups x channels
     penalties: Array
     rules: list[Rule]
-
-    def __post_init__(self) -> None:
-        if not 0 < len(self.rules) == len(self.penalties):
-            raise InputError(f"ADMM needs a rule for each penalty, and has {len(self.rules)} for {len(self.penalties)}")
 
     def iterates(self, groups: Array) -> Iterator[tuple[Array, Array]]:
         """X and Z after each iteration."""

@@ -25,7 +25,7 @@ def draw_centres(points: Floats, count: int) -> Floats:
 
 
 def k_means(points: Floats, centres: Floats, rounds: int) -> tuple[Floats, Indices]:
-    """Lloyd's iteration, for at most `rounds` rounds: the centres, and each point's. An empty cluster stays put."""
+    """The centres and the points' labels after at most `rounds` of Lloyd's iteration. An empty cluster keeps its centre."""
     runs = [_in_runs(points[batch]) for batch in batches(len(points), _BATCH)]
     labels, sums, counts = np.full(len(points), -1), np.zeros(centres.shape), np.zeros((len(centres), 1))
     for remaining in range(rounds, -1, -1):
@@ -37,7 +37,7 @@ def k_means(points: Floats, centres: Floats, rounds: int) -> tuple[Floats, Indic
 
 
 def _in_runs(points: Floats) -> Floats:
-    """Runs x coordinates x points."""
+    """The points in runs that fill the lanes, as runs x coordinates x points."""
     padded = np.pad(points, [(0, -len(points) % _RUN), (0, 0)])
     return np.ascontiguousarray(padded.reshape(-1, _RUN, points.shape[1]).mT, np.float32)
 

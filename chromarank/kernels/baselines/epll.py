@@ -11,10 +11,10 @@ from chromarank.imaging.arrays import Array
 from chromarank.kernels.compiling import kernel
 from chromarank.kernels.lanes.blocks import join, outer, split
 from chromarank.kernels.lanes.functions import lane_sum
-from chromarank.kernels.lanes.vectors import WIDTH, aligned, consecutive, load, splat, store
+from chromarank.kernels.lanes.vectors import WIDTH, aligned, consecutive, load, splat
 from chromarank.kernels.selection import SLACK, Scratch, scratch_for, select_smallest
 from chromarank.patches.arrays import Floats, Indices
-from chromarank.patches.mixtures import Gaussians
+from chromarank.patches.mixtures import Gaussians, pair_products
 
 _LEADING = 24
 _SHORT, _LONG = 8, 48
@@ -41,34 +41,14 @@ class Shortlist:
         self._axes = axes[:, ::-1].astype(np.float32)
 
     def likeliest(self, patches: Floats) -> Indices:
-        coordinates = patches @ self._axes
-        costs, others = _terms(coordinates, self._leading) @ self._costs, coordinates[:, self._leading :]
-        is_fine = np.einsum("pi,pi->p", others, others) > _FINE_TEXTURE * self._variance * others.shape[1]
+        leading, others = np.vsplit(self._axes.T @ patches.T, [self._leading])
+        squares = np.vstack([others**2, np.ones_like(leading[0])])  # the cheap model is linear in these and the pairs
+        pairs = pair_products(leading.T)
+        costs = pairs.T @ self._costs[: len(pairs)] + squares.T @ self._costs[len(pairs) :]
+        is_fine = squares[:-1].sum(axis=0) > _FINE_TEXTURE * self._variance * len(others)
         lengths = np.minimum(np.where(is_fine, _LONG, _SHORT), len(self._offsets))
         listed, counts = _draw_up(costs, lengths, scratch_for(len(self._offsets), _LONG))
         return _choose(patches, listed, counts, self._whitenings, self._offsets)
-
-
-@kernel
-def _terms(patches: Floats, leading: int) -> Floats:
-    """What the cheap model is linear in: the leading coordinates' pair products, the others' squares, and 1."""
-    (count, size), pairs = patches.shape, leading * (leading + 1) // 2
-    terms = np.empty((count, pairs + size - leading + 1), np.float32)
-    padded, products = aligned(leading + WIDTH), aligned(pairs + WIDTH)
-    for patch in range(count):
-        start, row, others = 0, terms[patch], patches[patch, leading:]
-        for i in range(leading):
-            padded[i] = patches[patch, i]
-        for i in range(leading):
-            for j in range(i, leading, WIDTH):  # what overhangs is overwritten by the next row
-                store(products, start + j - i, padded[i] * load(padded, j))
-            start += leading - i
-        for i in range(pairs):
-            row[i] = products[i]
-        squares, row[-1] = row[pairs:], 1
-        for i in range(len(others)):
-            squares[i] = others[i] * others[i]
-    return terms
 
 
 @kernel

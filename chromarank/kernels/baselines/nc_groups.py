@@ -39,6 +39,7 @@ def group_batches(guide: Image, bounds: Array, retire_all: bool) -> Iterator[tup
 def _groups(guide: Image, bounds: Array, retire_all: bool) -> Iterator[Indices]:
     planes, width = np.ascontiguousarray(np.moveaxis(guide, 2, 0), np.float32), guide.shape[1]
     retired, random = np.zeros(guide.shape[0] * width, bool), np.random.RandomState(0)
+    around = np.array([[0], [-1], [1], [-width], [width]])  # a patch retires with its four neighbours
     for row, row_bounds in enumerate(bounds):
         for reference, bound in enumerate(row_bounds, (MARGIN + row) * width + MARGIN):
             if retired[reference]:
@@ -46,7 +47,7 @@ def _groups(guide: Image, bounds: Array, retire_all: bool) -> Iterator[Indices]:
             leaving = members = _members(planes, reference, bound)
             if not retire_all and len(members) > _FEWEST_MEMBERS:
                 leaving = np.append(random.permutation(members[members != reference])[: _FEWEST_MEMBERS - 1], reference)
-            _retire(retired, leaving, width)
+            retired[leaving + around] = True
             yield members
 
 
@@ -73,8 +74,11 @@ def _members(planes: Floats, reference: int, bound: float) -> Indices:
 
 @inline
 def _distances(planes: Floats, reference: int) -> Floats:
-    """To each patch of the window. Rounding decides between near ties, and the method amplifies that, so the order of
-    the sum is fixed: it has four parts, which take each run of 16 samples from its end."""
+    """The squared distance from the reference to each patch of its window.
+
+    Rounding decides between near ties, and the method amplifies that, so the order of the sum is fixed. It has four
+    parts, which take each run of 16 samples from its end.
+    """
     channels, _, width = planes.shape
     top, left = reference // width - RADIUS, reference % width - RADIUS
     windows, parts = np.empty((channels, _PITCH + 1, _PITCH), np.float32), np.zeros((4, _SPAN * _PITCH), np.float32)
@@ -95,10 +99,3 @@ def _distances(planes: Floats, reference: int) -> Floats:
             i = row * _PITCH + column
             distances[row * _SPAN + column] = (parts[0, i] + parts[1, i]) + (parts[2, i] + parts[3, i])
     return distances
-
-
-@kernel
-def _retire(retired: Mask, corners: Indices, width: int) -> None:
-    for corner in corners:
-        for step in (0, -1, 1, -width, width):
-            retired[corner + step] = True

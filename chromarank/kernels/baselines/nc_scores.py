@@ -40,7 +40,7 @@ def _fourth_largest(values: Floats) -> Lanes:
 
 @kernel
 def _score(lines: Floats, offsets: Indices, rows: int, columns: int, pitch: int) -> Floats:
-    """One block in each lane."""
+    """Compute the scores, with one block in each lane."""
     scores, gaps, votes = aligned(rows * pitch), aligned(_FREQUENCIES * WIDTH), aligned(_FREQUENCIES * WIDTH)
     for row in range(rows):
         for column in range(0, columns, WIDTH):

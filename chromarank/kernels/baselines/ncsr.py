@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chromarank.imaging.arrays import EPS
-from chromarank.kernels.baselines.patch_rows import Overlap, Patches
+from chromarank.imaging.arrays import EPS, Image
+from chromarank.kernels.baselines.patch_rows import Patches, averaged
 from chromarank.kernels.compiling import kernel
 from chromarank.kernels.lanes.vectors import WIDTH, load, maximum, minimum, splat, sqrt, store
 from chromarank.patches.arrays import Floats, Indices
@@ -38,16 +38,15 @@ class Coder:
 
         self._batches = list(in_parallel(prepare, batches_by_label(labels, _BATCH)))
 
-    def shrink(self, patches: Patches, level: float, c: float) -> Overlap:
+    def shrink(self, image: Image, side: int, level: float, c: float) -> Image:
+        patches = Patches(image, side)
+
         def restore(batch: _Batch) -> tuple[Indices, Floats]:
             codes = patches[batch.corners] @ batch.basis
             shrunk = _centralise(codes, batch.groups, batch.weights, level**2, c * math.sqrt(2) * level**2)
             return batch.corners[batch.groups[:, 0]], shrunk @ batch.basis.T
 
-        overlap = Overlap(patches.shape, patches.side)
-        for restored in in_parallel(restore, self._batches):
-            overlap.add(*restored)
-        return overlap
+        return averaged(in_parallel(restore, self._batches), side, image)
 
 
 @kernel

@@ -1,13 +1,14 @@
 """Patches as the rows of a float32 matrix. A patch is addressed by its corner, row * width + column."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from chromarank.imaging.arrays import Image
 from chromarank.kernels.compiling import kernel
-from chromarank.kernels.lanes.vectors import WIDTH, load, splat, store
-from chromarank.patches.arrays import Floats, Indices
+from chromarank.kernels.lanes.vectors import WIDTH, load, store
+from chromarank.patches.arrays import Floats, Indices, Samples
 from chromarank.patches.groups import spread
 
 
@@ -35,41 +36,27 @@ class Patches:
         _copy(self._samples, starts, self.shape[1] * channels, side, side * channels, patches)
         return patches[: len(patches) - self._overhang].reshape(*corners.shape, side**2 * channels)
 
-    def weighted_sums(self, groups: Indices, weights: Floats) -> Floats:
-        """For each row of corners, the sum of those patches times the same row of weights."""
-        side, channels = self.side, self._channels
-        sums = np.empty(len(groups) * side**2 * channels + self._overhang, np.float32)
-        starts, weights = groups.astype(np.intp) * channels, weights.astype(np.float32)
-        _blend(self._samples, starts, weights, self.shape[1] * channels, side, side * channels, sums)
-        return sums[: len(sums) - self._overhang].reshape(len(groups), -1)
 
+def averaged(batches: Iterable[tuple[Samples, ...]], side: int, fallback: Image) -> Image:
+    """The mean, at each pixel, of the estimates that cover it. A pixel that none covers keeps its value in `fallback`.
 
-class Overlap:
-    """The weighted mean, at each pixel, of the patch estimates that cover it."""
+    A batch is some patches' corners, their estimates and, optionally, a weight for each sample of those.
+    """
+    (total, weights), counts = np.zeros((2, *fallback.shape)), np.zeros(fallback.shape[:2])
+    channels = fallback.size // counts.size
 
-    def __init__(self, shape: tuple[int, ...], side: int) -> None:
-        self._side = side
-        self._total, self._weights = np.zeros(shape), np.zeros(shape)
-        self._counts = np.zeros(shape[:2])  # of the estimates without weights, at their corners
+    def add(target: Image, corners: Indices, values: Floats) -> None:
+        patches = np.require(values, np.float32, ["C", "W"]).reshape(corners.size, side, -1)
+        _accumulate(target.ravel(), corners.astype(np.intp).ravel() * channels, target[0].size, patches)
 
-    def add(self, corners: Indices, estimates: Floats, weights: Floats | None = None) -> None:
-        if weights is None:
-            np.add.at(self._counts.ravel(), corners.ravel(), 1.0)
-            self._add_to(self._total, corners, estimates)
+    for corners, estimates, *weight in batches:
+        if weight:
+            add(weights, corners, np.broadcast_to(weight[0], estimates.shape))
         else:
-            self._add_to(self._total, corners, estimates * weights)
-            self._add_to(self._weights, corners, np.broadcast_to(weights, estimates.shape))
-
-    def _add_to(self, target: Image, corners: Indices, values: Floats) -> None:
-        row = np.atleast_3d(target)[0]
-        patches = np.require(values, np.float32, ["C", "W"]).reshape(corners.size, self._side, -1)
-        _accumulate(target.ravel(), corners.astype(np.intp).ravel() * row.shape[1], row.size, patches)
-
-    def mean(self, elsewhere: Image) -> Image:
-        """The mean, or the pixel of `elsewhere` where no estimate was added."""
-        weights = (self._weights.T + spread(self._counts, np.ones(self._side)).T).T
-        mean: Image = np.divide(self._total, weights, out=elsewhere.copy(), where=weights > 0)
-        return mean
+            np.add.at(counts.ravel(), corners.ravel(), 1.0)
+        add(total, corners, estimates * weight[0] if weight else estimates)
+    weights = (weights.T + spread(counts, np.ones(side)).T).T
+    return np.asarray(np.divide(total, weights, out=fallback.copy(), where=weights > 0))
 
 
 @kernel
@@ -79,17 +66,6 @@ def _copy(samples: Floats, starts: Indices, pitch: int, rows: int, length: int, 
             source, target = start + row * pitch, (patch * rows + row) * length
             for column in range(0, length, WIDTH):
                 store(patches, target + column, load(samples, source + column))
-
-
-@kernel
-def _blend(samples: Floats, starts: Indices, weights: Floats, pitch: int, rows: int, length: int, sums: Floats) -> None:
-    for group in range(len(starts)):
-        for row in range(rows):
-            for column in range(0, length, WIDTH):
-                total = splat(0)
-                for member in range(starts.shape[1]):
-                    total += weights[group, member] * load(samples, starts[group, member] + row * pitch + column)
-                store(sums, (group * rows + row) * length + column, total)
 
 
 @kernel

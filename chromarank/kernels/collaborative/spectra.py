@@ -99,7 +99,7 @@ def synthesise(
 
 @routine
 def _product(a: Floats, a_pitch: int, b: Floats, result: Floats, side: int, pitch: int) -> None:
-    """A'B."""
+    """Set `result` to the transpose of `a` times `b`."""
     part = grid((0, pitch, 2 * pitch, 3 * pitch), _ACROSS)
     for lane in range(0, pitch, _WIDE):
         for row in range(0, side, _HIGH):

@@ -16,7 +16,7 @@ _PAIR, _FOUR = consecutive(2), consecutive(4)  # a spectrum is a whole number of
 
 @routine
 def haar(stack: Floats, size: int, length: int) -> None:
-    """Two levels go in one sweep, which spares a third of the stores."""
+    """Transform the stack in place. Two levels go in one sweep, which spares a third of the stores."""
     end, gap = size * length, length
     while 4 * gap <= end:
         for first in range(0, end, 4 * gap):
@@ -47,7 +47,7 @@ def undo_haar(stack: Floats, size: int, length: int) -> None:
 
 @inline
 def _last_level(stack: Floats, length: int, gap: int) -> None:
-    """It is its own inverse."""
+    """A single level of the transform, which is its own inverse."""
     for at in range(0, length, 2 * WIDTH):
         a, b = load(stack, at, _PAIR), load(stack, at + gap, _PAIR)
         store(stack, at, (a + b) * _ROOT_HALF, _PAIR)

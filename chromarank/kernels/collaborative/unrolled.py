@@ -106,7 +106,7 @@ def _transformed(builder: Any, kind: Kind, factors: list[Factor], addresses: Row
 
 
 def _down_the_columns(builder: Any, factors: list[Factor], rows: Rows) -> Rows:
-    """LLVM drops the products with 1 and -1."""
+    """Apply the factors to the rows. LLVM drops the products with 1 and -1."""
     for factor in factors:
         terms = [[builder.fmul(rows[j], entry, flags=_FUSED) for j, entry in each.items()] for each in factor]
         rows = [reduce(partial(builder.fadd, flags=_FUSED), each) for each in terms]

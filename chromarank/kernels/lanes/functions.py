@@ -57,7 +57,7 @@ def power(base: Lanes, exponent: float) -> Lanes:
 
 @inline
 def exp(value: Lanes) -> Lanes:
-    """It stays above 2 ** -60, so it makes no denormal numbers, which would be slow."""
+    """The exponential function, held above 2 ** -60 because denormal numbers would be slow."""
     return power(splat(math.e), value)
 
 

@@ -109,7 +109,7 @@ def _factorise(work: Workspace, order: int, shifts: Lanes) -> None:
 
 @inline
 def _solve(work: Workspace, order: int, z: Floats, scale: Lanes) -> Lanes:
-    """z <- scale (T - shift)^-1 z. Returns its squared length."""
+    """Replace z by scale (T - shift)^-1 z, and return its squared length."""
     entry = splat(0, FOUR)
     for i in range(order):
         inverse = load(work.spare, i * ENTRY, FOUR)
@@ -145,7 +145,7 @@ def _orthogonalise(work: Workspace, order: int, first: int, places: Lanes) -> No
 
 @inline
 def _measure(work: Workspace, order: int, z: Floats, shifts: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """z'z, z'r and r'r, for the residual r = (T - shift) z."""
+    """Return z'z, z'r and r'r, for the residual r = (T - shift) z."""
     store(z, order * ENTRY, 0, FOUR)
     square = offset = residual = before = splat(0, FOUR)
     for i in range(order):

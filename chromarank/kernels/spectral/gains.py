@@ -61,7 +61,7 @@ def squared_floor(rule: Floats) -> Lanes:
 
 @routine
 def gains(rule: Floats, squares: Lanes) -> Lanes:
-    """rule(s) / s, given s^2."""
+    """The gains rule(s) / s of the singular values s, given their squares."""
     s = sqrt(squares + 1e-30) / load(rule, _UNIT * WIDTH)
     p, rounds, steps = rule[_P, 0], int(rule[_ROUNDS, 0]), int(rule[_STEPS, 0])
     if rounds == 0:

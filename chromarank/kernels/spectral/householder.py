@@ -14,7 +14,7 @@ from chromarank.kernels.spectral.workspace import ENTRY, FOUR, Workspace
 from chromarank.patches.arrays import Floats
 
 NEGLIGIBLE = 1e-20  # the squared length of a row that needs no reflection, in a matrix of trace 1
-FADED = 3e-4  # the size below which the entries of an eigenvector of length 1 are cut off
+_FADED = 3e-4  # the size below which the entries of an eigenvector of length 1 are cut off
 _ROWS = consecutive(4 if WIDTH == 16 else 2)  # updated together: each takes five registers
 
 
@@ -24,47 +24,48 @@ def tridiagonalise(work: Workspace, order: int, scale: Lanes, floor: Lanes) -> i
 
     Return the size of the tridiagonal matrix, which has all the eigenvalues above `floor`.
 
-    Each step owes the matrix A -= v w' + w v'. It is paid in the next step's sweep, so the matrix is read once a step.
+    Each step's update A -= v w' + w v' is deferred to the next step's sweep, so the matrix is read once in each step.
     """
     gram, half = work.gram, work.spare.size // ENTRY * 2 * WIDTH
-    owed_w, w, owed_v = work.spare[:half], work.spare[half:], work.spare[:half]
+    last_w, w, last_v = work.spare[:half], work.spare[half:], work.spare[:half]
     for k in range(0, order * WIDTH, ENTRY):
-        store(owed_w, k, 0, FOUR)
-    reach, norm, first = splat(1), splat(1), 0
+        store(last_w, k, 0, FOUR)
+    bound, norm, first = splat(1), splat(1), 0
     for i in range(order - 1, -1, -1):
         row, v, end = gram[work.by_row[i] :], gram[work.by_row[i + 4] :], i * WIDTH
-        v_i, w_i = load(owed_v, end), load(owed_w, end)
+        v_i, w_i = load(last_v, end), load(last_w, end)
         for k in range(0, end + WIDTH, WIDTH):
-            store(v, k, (load(row, k) - v_i * load(owed_w, k) - w_i * load(owed_v, k)) * scale)
+            store(v, k, (load(row, k) - v_i * load(last_w, k) - w_i * load(last_v, k)) * scale)
         store(work.diagonal, end, load(v, end))
         store(v, end, 0, FOUR)
         store(work.coupling, end, _make_reflector(v, end) if i else splat(0))
-        norm = minimum(sqrt(_sweep(work, i, owed_v, owed_w, v, w) + 1e-33) * scale, norm)
-        reach = faded(reach, load(work.coupling, end), floor - norm)
-        if not any_less(FADED, reach):
+        norm = minimum(sqrt(_sweep(work, i, last_v, last_w, v, w) + 1e-33) * scale, norm)
+        bound = _next_bound(bound, load(work.coupling, end), floor - norm)
+        if not any_less(_FADED, bound):
             first = i
             break
         store(w, end, 0, FOUR)
         overlap = _dot(w, v, end) * 0.5
         for k in range(0, end, ENTRY):
             store(w, k, load(w, k, FOUR) - overlap * load(v, k, FOUR), FOUR)
-        owed_v, owed_w, w = v, w, owed_w
-    return truncate(work, first, order, floor)
+        last_v, last_w, w = v, w, last_w
+    return _truncate(work, first, order, floor)
 
 
 @inline
-def faded(reach: Lanes, coupling: Lanes, gap: Lanes) -> Lanes:
-    """From a bound on an eigenvector's entry in one row, that in the next, whose block lies `gap` below the floor."""
-    return if_less(0, gap, minimum(reach * fabs(coupling) / gap, 1), 1)
+def _next_bound(bound: Lanes, coupling: Lanes, gap: Lanes) -> Lanes:
+    """Given a bound on the eigenvectors' entries in one row, bound those in the next, which is `gap` below the floor."""
+    return if_less(0, gap, minimum(bound * fabs(coupling) / gap, 1), 1)
 
 
-@routine
-def truncate(work: Workspace, first: int, order: int, floor: Lanes) -> int:
-    """Of the tridiagonal rows from `first` on, move those that the wanted eigenvectors reach to the front; count them.
+@inline
+def _truncate(work: Workspace, first: int, order: int, floor: Lanes) -> int:
+    """Move the tridiagonal rows in which the wanted eigenvectors have not faded to the front, and return their number.
 
+    The rows before `first` were not reduced.
     As long as the pivots of floor - T are positive, they are the gaps by which the eigenvectors fade.
     """
-    gap, reach = floor - load(work.diagonal, first * WIDTH), splat(1)
+    gap, bound = floor - load(work.diagonal, first * WIDTH), splat(1)
     for at in range((first + 1) * WIDTH, order * WIDTH, WIDTH):
         store(work.spare, at, gap)
         coupling = load(work.coupling, at)
@@ -72,8 +73,8 @@ def truncate(work: Workspace, first: int, order: int, floor: Lanes) -> int:
     size = 1
     while size < order - first:
         at = (order - size) * WIDTH
-        reach = faded(reach, load(work.coupling, at), load(work.spare, at))
-        if not any_less(FADED, reach):
+        bound = _next_bound(bound, load(work.coupling, at), load(work.spare, at))
+        if not any_less(_FADED, bound):
             break
         size += 1
     for at in range(0, size * WIDTH, WIDTH):
@@ -104,15 +105,15 @@ def _make_reflector(v: Floats, end: int) -> Lanes:
 
 
 @inline
-def _sweep(work: Workspace, size: int, owed_v: Floats, owed_w: Floats, v: Floats, w: Floats) -> Lanes:
-    """A -= owed_v owed_w' + owed_w owed_v', and then w = A v. Return a bound on the sum of A's squared entries."""
+def _sweep(work: Workspace, size: int, last_v: Floats, last_w: Floats, v: Floats, w: Floats) -> Lanes:
+    """A -= last_v last_w' + last_w last_v', and then w = A v. Return a bound on the sum of A's squared entries."""
     gram, squares = work.gram, splat(0, _ROWS)
     for j in range(0, size, len(_ROWS)):
         rows, here = take(work.by_row, j, size + 4, _ROWS), j * WIDTH
-        owed_v_j, owed_w_j, v_j = load(owed_v, here, _ROWS), load(owed_w, here, _ROWS), load(v, here, _ROWS)
+        last_v_j, last_w_j, v_j = load(last_v, here, _ROWS), load(last_w, here, _ROWS), load(v, here, _ROWS)
         w_j = splat(0, _ROWS)
         for k in range(0, here + len(_ROWS) * WIDTH, WIDTH):
-            entries = load(gram, k, rows) - owed_v_j * load(owed_w, k) - owed_w_j * load(owed_v, k)
+            entries = load(gram, k, rows) - last_v_j * load(last_w, k) - last_w_j * load(last_v, k)
             store(gram, k, entries, rows)
             w_j, squares = w_j + entries * load(v, k), squares + entries * entries
             store(w, k, add_up(load(w, k), entries * v_j))  # overwritten below within the diagonal block

@@ -48,7 +48,7 @@ def tridiagonalise(matrix: Samples) -> tuple[Samples, Samples, Samples]:
 
 
 def tridiagonal_eigenvalues(diagonal: Samples, beside: Samples) -> Samples:
-    """They rise, and are in double precision."""
+    """All the eigenvalues in ascending order, in double precision."""
     values, status = diagonal.astype(np.float64), np.zeros(1, np.intc)
     _call("lapack", "dsterf", len(values), values, beside.astype(np.float64), status)
     _require_convergence(status)
@@ -56,7 +56,7 @@ def tridiagonal_eigenvalues(diagonal: Samples, beside: Samples) -> Samples:
 
 
 def tridiagonal_eigenpairs(diagonal: Samples, beside: Samples) -> tuple[Samples, Samples]:
-    """The rising values and the vectors as rows, in the matrix's own precision."""
+    """The ascending eigenvalues and their vectors as rows, in the matrix's own precision."""
     size, values, status = len(diagonal), diagonal.copy(), np.zeros(1, np.intc)
     vectors, room = np.empty((size, size), values.dtype), size * (size + _BLOCK)
     work = (np.empty(room, values.dtype), room, np.empty(size * _BLOCK, np.intc), size * _BLOCK)

@@ -23,7 +23,7 @@ _LEAST_TO_HALVE = 128
 
 
 class Decomposition(NamedTuple):
-    values: Samples  # singular and rising: all, or those above the threshold
+    values: Samples  # the singular values in ascending order: all, or those above the threshold
     vectors: Samples  # of the tridiagonal matrix, as rows
     reflections: Samples  # and their factors, which take those to the rows of U^H
     factors: Samples
@@ -60,7 +60,7 @@ def shrunk(wide: Samples, decomposition: Decomposition | None, threshold: float)
     values, vectors, *reduction = decomposition
     reflections, factors = (part.astype(wide.dtype, copy=False) for part in reduction)
     shares, is_low_rank = threshold / np.maximum(values, threshold), kept < _LOW_RANK * len(wide)
-    # What is lost is small, and so are its errors, but it takes every vector.
+    # Subtracting the part that the threshold removes is more accurate, as that part is small, but needs every vector.
     is_subtracted = not is_low_rank and len(values) == len(wide)
     if not is_subtracted:
         shares, vectors = 1 - shares[-kept:], vectors[-kept:]

@@ -16,7 +16,7 @@ _TINY = 1e-30  # stands for a pivot of zero
 
 
 def eigenpairs_above(diagonal: Array, beside: Array, floor: float) -> tuple[Array, Array]:
-    """The eigenvalues above a positive `floor`, rising, and their vectors as rows."""
+    """The eigenvalues above a positive `floor`, in ascending order, and their vectors as rows."""
     values = tridiagonal_eigenvalues(diagonal, beside)
     values, norm = values[values > floor], max(-values[0], values[-1], floor)
     if np.all(np.diff(values) > _LEAST_GAP * norm):
@@ -27,8 +27,9 @@ def eigenpairs_above(diagonal: Array, beside: Array, floor: float) -> tuple[Arra
 
 @kernel
 def _twisted_vectors(diagonal: Array, beside: Array, values: Array) -> Array:
-    """As columns of any length: T - value is factored from both ends, and solved outwards from its least pivot.
+    """The eigenvectors as columns, not normalised.
 
+    T - value is factored from both ends, and solved outwards from its least pivot.
     The loops over the values are innermost, so that the compiler gives each a lane.
     """
     size, count = len(diagonal), len(values)

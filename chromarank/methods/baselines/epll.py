@@ -7,7 +7,7 @@ import scipy.linalg
 
 from chromarank.imaging.arrays import Array, Image, require_size
 from chromarank.kernels.baselines.epll import Shortlist
-from chromarank.kernels.baselines.patch_rows import Overlap, Patches
+from chromarank.kernels.baselines.patch_rows import Patches, averaged
 from chromarank.patches.arrays import Floats, Indices
 from chromarank.patches.mixtures import Gaussians
 from chromarank.patches.tiles import batches, batches_by_label
@@ -37,7 +37,7 @@ def epll(image: Image, *, sigma: float, prior: Mapping[str, Array], penalties: S
 
 
 def _filter_patches(image: Image, side: int, prior: Mapping[str, Array], variance: float) -> Image:
-    patches, overlap = Patches(image, side), Overlap(image.shape, side)
+    patches = Patches(image, side)
     corners = patches.corners
     observed = prior["covariances"] + variance * np.eye(side**2)
     whitenings = np.array([scipy.linalg.lapack.dtrtri(factor.T)[0] for factor in np.linalg.cholesky(observed)])
@@ -59,6 +59,4 @@ def _filter_patches(image: Image, side: int, prior: Mapping[str, Array], varianc
         return corners[places], (noisy - means) @ filters[label] + means
 
     labels = np.concatenate(list(in_parallel(classify, batches(len(corners), 1000))))
-    for restored in in_parallel(restore, batches_by_label(labels, 4096)):
-        overlap.add(*restored)
-    return overlap.mean(image)
+    return averaged(in_parallel(restore, batches_by_label(labels, 4096)), side, image)

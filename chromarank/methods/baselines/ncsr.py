@@ -59,7 +59,7 @@ def ncsr(
         estimate += feedback * (image - estimate)
         if iteration:
             level = noise_factor * math.sqrt(abs(sigma**2 - np.mean((image - estimate) ** 2)))
-        estimate = coder.shrink(Patches(estimate, patch_size), level, c).mean(image)
+        estimate = coder.shrink(estimate, patch_size, level, c)
         report(estimate)
     return estimate
 

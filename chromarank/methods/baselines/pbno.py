@@ -7,7 +7,7 @@ import scipy.ndimage
 
 from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.kernels.baselines.clusters import draw_centres, k_means, moments
-from chromarank.kernels.baselines.patch_rows import Overlap, Patches
+from chromarank.kernels.baselines.patch_rows import Patches, averaged
 from chromarank.kernels.baselines.pbno import steer
 from chromarank.kernels.lanes.vectors import WIDTH
 from chromarank.methods.proximal.matching import match_everywhere
@@ -75,13 +75,12 @@ def _filter(image: Image, sigma: float, stage: _Pass, clusters: int, members: in
             weights *= kept.sum(axis=1, keepdims=True)
         total = weights.sum(axis=1, keepdims=True)
         errors = variances / (1 + total * variances)
-        evidence = noisy.weighted_sums(matches.corners[places], weights) - total * mean
+        evidence = (weights[:, None] @ noisy[matches.corners[places]])[:, 0] - total * mean
         return corners[places], mean + (evidence @ basis * errors) @ basis.T, 1 / (errors @ basis.T**2)  # type: ignore[return-value, unused-ignore]
 
-    overlap = Overlap(padded.shape, _SIDE)
-    for restored in in_parallel(restore, batches_by_label(labels, 256)):
-        overlap.add(*restored)
-    return overlap.mean(padded)[_HALF:-_HALF, _HALF:-_HALF].copy()
+    return averaged(in_parallel(restore, batches_by_label(labels, 256)), _SIDE, padded)[
+        _HALF:-_HALF, _HALF:-_HALF
+    ].copy()
 
 
 def _cluster(image: Image, clusters: int) -> Indices:

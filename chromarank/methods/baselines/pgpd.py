@@ -1,5 +1,6 @@
 """Denoising with a Gaussian mixture over groups of patches."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ import scipy.io
 
 from chromarank.errors import InputError
 from chromarank.imaging.arrays import EPS, PEAK, Array, Image
-from chromarank.kernels.baselines.patch_rows import Overlap, Patches
+from chromarank.kernels.baselines.patch_rows import Patches, averaged
 from chromarank.methods.proximal.matching import match
 from chromarank.methods.proximal.thresholding import soft
 from chromarank.patches.arrays import Floats, Indices
@@ -61,7 +62,8 @@ def pgpd(
             observed = covariances + max(noise, _LEAST_VARIANCE) * np.eye(patch_size**2)
             labels = _classify(patches, groups, Gaussians(observed))
         thresholds = np.sqrt(2) * c * noise / (np.sqrt(np.maximum(variances, 0)) + EPS)
-        estimate = _code(patches, groups, labels, bases.astype(np.float32), thresholds.astype(np.float32)).mean(image)
+        coded = _code(patches, groups, labels, bases.astype(np.float32), thresholds.astype(np.float32))
+        estimate = averaged(coded, patch_size, image)
         report(estimate)
     return estimate
 
@@ -88,7 +90,9 @@ def _classify(patches: Patches, groups: Indices, components: Gaussians) -> Indic
     return np.concatenate(list(in_parallel(label, batches(len(groups), 100))))
 
 
-def _code(patches: Patches, groups: Indices, labels: Indices, bases: Floats, thresholds: Floats) -> Overlap:
+def _code(
+    patches: Patches, groups: Indices, labels: Indices, bases: Floats, thresholds: Floats
+) -> Iterator[tuple[Indices, Floats]]:
     def restore(batch: tuple[int, Indices]) -> tuple[Indices, Floats]:
         label, places = batch
         members = patches[groups[places]]
@@ -96,7 +100,4 @@ def _code(patches: Patches, groups: Indices, labels: Indices, bases: Floats, thr
         codes = soft(np.tensordot(members - means, bases[label], 1), thresholds[label])
         return groups[places], np.tensordot(codes, bases[label].T, 1) + means
 
-    overlap = Overlap(patches.shape, patches.side)
-    for restored in in_parallel(restore, batches_by_label(labels, 400)):
-        overlap.add(*restored)
-    return overlap
+    return in_parallel(restore, batches_by_label(labels, 400))

@@ -14,7 +14,7 @@ _MARGIN = 32
 
 
 def blockwise(restore: Callable[[Image], Image], image: Image) -> Image:
-    """The blocks depend only on the image's shape. Threads share them if there are enough, or else their tiles."""
+    """Restore blocks that depend only on the image's shape. Threads share them if there are enough, or else tiles."""
     longest = max(math.isqrt(_SAMPLES // image.shape[2]), _SHORTEST)
     blocks = list(itertools.product(*(_cut(length, longest) for length in image.shape[:2])))
     result = np.empty_like(image)

@@ -41,7 +41,7 @@ def soft_tensor(planes: Samples, threshold: float, tolerance: float | None = Non
 
 
 def _soft_each(matrices: list[Samples], threshold: float, tolerance: float | None) -> list[Samples]:
-    """Of matrices of one shape and precision."""
+    """Shrink the singular values of several matrices, which have one shape and precision."""
     if current().backend == "reference":
         return list(in_parallel(lambda matrix: _soft_plainly(matrix, threshold), matrices))
     if matrices[0].shape[0] > matrices[0].shape[1]:

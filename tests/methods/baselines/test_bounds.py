@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import chromarank
 from chromarank.kernels.baselines.nc_groups import MARGIN, group_batches
 from chromarank.kernels.baselines.nc_scores import structure_scores
-from chromarank.kernels.baselines.patch_rows import Overlap, Patches
+from chromarank.kernels.baselines.patch_rows import Patches, averaged
 from chromarank.methods.baselines.epll import epll
 
 seeded = settings(max_examples=80, derandomize=True, database=None, deadline=None)
@@ -44,9 +44,8 @@ def check_bm3d(data, hard, wiener, flat, blurred):
 @given(st.integers(1, 11), st.integers(0, 20), st.integers(0, 20), st.sampled_from([(), (3,)]))
 def check_patches(side, spare_rows, spare_columns, channels):
     image = np.random.RandomState(0).randint(0, 256, (side + spare_rows, side + spare_columns, *channels)) * 1.0
-    patches, overlap = Patches(image, side), Overlap(image.shape, side)
-    overlap.add(patches.corners, patches[patches.corners])
-    np.testing.assert_array_equal(overlap.mean(np.zeros_like(image)), image)
+    patches = Patches(image, side)
+    np.testing.assert_array_equal(averaged([(patches.corners, patches[patches.corners])], side, 0 * image), image)
 
 
 @seeded

@@ -157,7 +157,7 @@ def test_ncsr_shrinks_each_code_towards_its_neighbours(side):
         total[places[0]] += (basis @ (codes[0] - gaps[0].clip(-threshold, threshold))).reshape(side, side)
         counts[places[0]] += 1
     coder = Coder(groups, weights.astype(np.float32), labels, list(bases))
-    np.testing.assert_allclose(coder.shrink(Patches(image, side), 8, 0.6).mean(image), total / counts, atol=1e-3)
+    np.testing.assert_allclose(coder.shrink(image, side, 8, 0.6), total / counts, atol=1e-3)
 
 
 def test_weighted_sums_of_patches_are_those_of_the_windows():

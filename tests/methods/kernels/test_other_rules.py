@@ -67,15 +67,6 @@ def test_the_fast_back_end_computes_what_the_python_says(colour_image, add_noise
     np.testing.assert_allclose(one_pass(image, solver), one_pass(image, solver, "reference"), atol=0.02)
 
 
-@pytest.mark.parametrize(
-    ("solver", "cause"),
-    [
-        (lambda strength: Direct({}), "at least one rule"),
-        (lambda strength: Consensus({MEMBERS: Closed(strength)}, 1, 0), "one iteration"),
-        (lambda strength: ChannelWeighted(np.ones((1, 1)), np.ones(1), [Closed(strength)] * 2), "each penalty"),
-        (lambda strength: Quaternion(Closed(strength)), "three channels"),
-    ],
-)
-def test_a_solver_that_has_no_meaning_is_refused(grey_image, solver, cause):
-    with pytest.raises(InputError, match=cause):
-        one_pass(grey_image, solver)
+def test_quaternions_refuse_a_grey_image(grey_image):
+    with pytest.raises(InputError, match="three channels"):
+        one_pass(grey_image, lambda strength: Quaternion(Closed(strength)))

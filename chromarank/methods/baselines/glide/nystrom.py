@@ -51,7 +51,7 @@ class Spectrum:
         return np.asarray(self._scales * np.concatenate(list(sums)))
 
     def _gram(self, signals: Array, precision: type[np.floating]) -> Array:
-        """That of the columns of D K, followed by the signals."""
+        """The Gram matrix of the columns of D K, followed by the signals."""
 
         def of_block(block: slice) -> Array:
             rows = self._affinities[block]

@@ -8,7 +8,7 @@ import scipy.ndimage
 from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.imaging.colour import OPPONENT, transform
 from chromarank.kernels.baselines.nc_groups import MARGIN, SIDE, group_batches
-from chromarank.kernels.baselines.patch_rows import Overlap, Patches
+from chromarank.kernels.baselines.patch_rows import Patches, averaged
 from chromarank.methods.baselines.noise_clinic.noise_model import NoiseModel, estimate_noise
 from chromarank.patches.arrays import Floats, Indices
 from chromarank.runtime.execution import in_parallel
@@ -90,10 +90,7 @@ def _aggregate(
         share = present / present.sum(axis=1, keepdims=True)
         return corners[present], restore(corners, share[..., None])[present].astype(np.float32)
 
-    overlap = Overlap(padded.shape, SIDE)
-    for restored in in_parallel(restore_members, group_batches(guide, bounds, retire_all)):
-        overlap.add(*restored)
-    return _crop(overlap.mean(padded))
+    return _crop(averaged(in_parallel(restore_members, group_batches(guide, bounds, retire_all)), SIDE, padded))
 
 
 def _covariance(patches: Array, share: Array) -> Array:

@@ -37,12 +37,12 @@ class NoiseModel:
         return curve
 
     def variances(self, intensities: Array) -> Array:
-        """Linear between and beyond the bins, and never negative."""
+        """Each frequency's variance, which is linear between and beyond the bins, and never negative."""
         variances: Array = np.maximum(self._curve(intensities), 0)
         return variances
 
     def covariances(self, intensities: Array) -> Array:
-        """Of the 16 pixels of a block, for each intensity."""
+        """The covariance of the 16 pixels of a block, for each intensity."""
         covariances: Array = _DCT.T * self.variances(intensities)[:, None] @ _DCT
         return covariances
 
