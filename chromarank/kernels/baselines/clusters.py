@@ -25,7 +25,7 @@ def draw_centres(points: Floats, count: int) -> Floats:
 
 
 def k_means(points: Floats, centres: Floats, rounds: int) -> tuple[Floats, Indices]:
-    """The centres and the points' labels after at most `rounds` of Lloyd's iteration. An empty cluster keeps its centre."""
+    """The centres and the points' labels after at most `rounds` of Lloyd's iteration."""
     runs = [_in_runs(points[batch]) for batch in batches(len(points), _BATCH)]
     labels, sums, counts = np.full(len(points), -1), np.zeros(centres.shape), np.zeros((len(centres), 1))
     for remaining in range(rounds, -1, -1):

@@ -54,7 +54,7 @@ def tridiagonalise(work: Workspace, order: int, scale: Lanes, floor: Lanes) -> i
 
 @inline
 def _next_bound(bound: Lanes, coupling: Lanes, gap: Lanes) -> Lanes:
-    """Given a bound on the eigenvectors' entries in one row, bound those in the next, which is `gap` below the floor."""
+    """From a bound on the eigenvectors' entries in a row, bound those in the next, which is `gap` below the floor."""
     return if_less(0, gap, minimum(bound * fabs(coupling) / gap, 1), 1)
 
 

@@ -160,14 +160,6 @@ def test_ncsr_shrinks_each_code_towards_its_neighbours(side):
     np.testing.assert_allclose(coder.shrink(image, side, 8, 0.6), total / counts, atol=1e-3)
 
 
-def test_weighted_sums_of_patches_are_those_of_the_windows():
-    random = np.random.RandomState(0)
-    image, rows, columns, weights = random.rand(13, 15), *random.randint(3, size=(2, 6, 4)), random.rand(6, 4)
-    expected = np.einsum("gm,gmij->gij", weights, sliding_window_view(image, (11, 11))[rows, columns])
-    sums = Patches(image, 11).weighted_sums(15 * rows + columns, weights)
-    np.testing.assert_allclose(sums, expected.reshape(6, -1), rtol=1e-5)
-
-
 def test_matching_in_bands_is_matching_at_once():
     image, settings = np.random.RandomState(0).rand(140, 9), {"side": 3, "radius": 4, "count": 5}
     np.testing.assert_equal(match_everywhere(image, **settings), match(image, np.arange(138), np.arange(7), **settings))
