@@ -8,7 +8,7 @@ import pytest
 import chromarank
 from chromarank.kernels.baselines.nc_groups import MARGIN, group_batches
 from chromarank.kernels.baselines.nc_scores import structure_scores
-from chromarank.methods.baselines.nc import from_mosaic, to_mosaic
+from chromarank.methods.baselines.nc import from_mosaic, nc, to_mosaic
 from chromarank.methods.baselines.noise_clinic.noise_model import estimate_noise
 
 
@@ -62,7 +62,7 @@ def test_unknown_noise_is_removed_alike_on_any_threads(colour_image, add_noise):
 
 @pytest.mark.parametrize("value", [0.0, 200.0])
 def test_a_constant_image_is_kept(value):
-    np.testing.assert_allclose(clinic(np.full((33, 38, 3), value)), value, atol=1e-3)
+    np.testing.assert_allclose(nc(np.full((33, 38, 3), value), noise_factor=1), value, atol=1e-3)
 
 
 def test_a_strip_is_told_the_least_size():
