@@ -16,8 +16,9 @@ _PARTIAL = ("On centre crops", "A partial run", MIXED_TIMES)  # the remarks with
 
 def summarise(results: Results, written: Written) -> None:
     request = results.plan.request
-    for sheet in () if request.in_sweep else written.summaries:
-        show(sheet)
+    if not request.in_sweep:  # a sweep shows one summary of all its jobs
+        for sheet in written.summaries:
+            show(sheet)
     _list_gaps(results)
     for fault in written.faults:
         messages.print(f"Failed: {fault}", style="red")
@@ -30,8 +31,9 @@ def summarise(results: Results, written: Written) -> None:
         output.print(notice, style="yellow")
     trials = ", ".join(f"{count} {state}" for state, count in sorted(results.provenance["trials"].items()))
     where = f"The report is {request.out / 'report.html'}, with the tables and figures beside it."
-    shard = f"The results are in {request.out}. Once all shards are done, run without shard= for the report."
-    output.print(f"Trials: {trials or 'none'}.", "" if request.in_sweep else shard if request.shard else where)
+    if request.shard:
+        where = f"The results are in {request.out}. Once all shards are done, run without shard= for the report."
+    output.print(f"Trials: {trials or 'none'}.", "" if request.in_sweep else where)
 
 
 def _list_gaps(results: Results) -> None:

@@ -10,7 +10,7 @@ HOLDS, FAILS, UNDECIDED, UNTESTED = "holds", "does not hold", "cannot be decided
 
 
 class Case(IntEnum):
-    """Against several rivals, the lowest counts."""
+    """What one comparison says of a claim. Against several rivals, the lowest of these counts."""
 
     AGAINST = 0
     TIED = 1
@@ -58,8 +58,8 @@ def judged(
     else:
         verdict = UNTESTED if count[Case.OPEN] else UNDECIDED
     if goal and len(cases) == 1:
-        return Judgement(verdict, measured + ", a tie" * count[Case.TIED], goal, details)
+        return Judgement(verdict, f"{measured}, a tie" if count[Case.TIED] else measured, goal, details)
     others = ", ".join(f"{count[case]} {word}" for case, word in _WORDS.items() if count[case])
     among = f", which is {goal} in {count[Case.FOR]} of" if goal else " in"
-    found = f"{measured}{among} {len(cases)} {unit}" + f" ({others})" * bool(others)
-    return Judgement(verdict, found, str(needed), details)
+    found = f"{measured}{among} {len(cases)} {unit}"
+    return Judgement(verdict, f"{found} ({others})" if others else found, str(needed), details)

@@ -15,6 +15,7 @@ from chromarank.reporting.tables.sheet import number
 from chromarank.reproduce.planning.trials import Column
 from chromarank.reproduce.statistics import Lead, average
 from chromarank.storage.digest import as_text
+from chromarank.wording import counted
 
 Share = Annotated[float, Field(gt=0, le=1)]
 
@@ -31,17 +32,18 @@ def wins(settings: list[Setting], *, share: Share = 1) -> Judgement:
         for image in setting.images:
             contests = [_contest(setting, rival, [image]) for rival in setting.rivals]
             cases.append(case := _worst(contests))
-            ahead += case != Case.OPEN and all(it.lead.mean > 0 for it in contests if it.lead)
+            if case != Case.OPEN and all(it.lead.mean > 0 for it in contests if it.lead):
+                ahead += 1
             if case in (Case.AGAINST, Case.TIED):
                 others.setdefault((case, setting.title), []).append(image)
     details = [
-        f"{title}: {'tied' if case == Case.TIED else 'behind'} on {_some(images)}."
+        f"{title}: {'tied' if case == Case.TIED else 'behind'} on {_images_named(images)}."
         for (case, title), images in others.items()
     ]
     won = cases.count(Case.FOR)
-    measured = f"{won} clear win{'s' * (won != 1)}"
+    measured = counted(won, "clear win")
     if {Case.UNEVEN, Case.ABSENT} & {*cases}:
-        measured = f"{ahead} win{'s' * (ahead != 1)} at face value, {won} of them clear,"
+        measured = f"{counted(ahead, 'win')} at face value, {won} of them clear,"
     return judged(measured, "", cases, details, share=share, unit="cases")
 
 
@@ -50,22 +52,23 @@ def leads(
 ) -> Judgement:
     """In `share` of the settings its mean is `by` or more ahead of every rival's. `per` rival, each counts alone."""
     cases, details = [], []
-    counted: list[tuple[Metric, Lead, Contest]] = []  # the leads that the cases rest on
+    decisive: list[tuple[Metric, Lead, Contest]] = []  # the leads that the cases rest on
     for setting in settings:
         contests = [_contest(setting, rival, setting.images, by) for rival in setting.rivals]
         found = [(setting.metric, it.lead, it) for it in contests if it.lead]
         cases += [it.case if found else Case.OPEN for it in contests] if per == "rival" else [_worst(contests)]
         if found:
             metric, lead, strongest = least = min(found, key=lambda each: each[1].mean)
-            details.append(f"{setting.title}: {_amount(lead, metric)} over {strongest.rival.label}.")
-            counted += found if per == "rival" else [least]
-    names = list(dict.fromkeys(it.rival.label for *_, it in counted))
+            details.append(f"{setting.title}: {_lead_text(lead, metric)} over {strongest.rival.label}.")
+            decisive += found if per == "rival" else [least]
+    names = list(dict.fromkeys(it.rival.label for *_, it in decisive))
     over = names[0] if len(names) == 1 else "the strongest rival"
     if per == "rival" and len(names) > 1:
-        unbeaten = [name for name in names if all(it.case != Case.FOR for *_, it in counted if it.rival.label == name)]
-        over = "each rival" + f" (never enough over {' or '.join(unbeaten)})" * bool(unbeaten)
-    measured = f"{span([(metric, lead.mean) for metric, lead, _ in counted], signed=True)} over {over}"
-    goal = "a clear lead" + f" of {by:g} {settings[0].metric.unit}".rstrip() * bool(by)
+        beaten = {it.rival.label for *_, it in decisive if it.case == Case.FOR}
+        unbeaten = " or ".join(name for name in names if name not in beaten)
+        over = f"each rival (never enough over {unbeaten})" if unbeaten else "each rival"
+    measured = f"{span([(metric, lead.mean) for metric, lead, _ in decisive], signed=True)} over {over}"
+    goal = f"a clear lead of {by:g} {settings[0].metric.unit}".rstrip() if by else "a clear lead"
     return judged(measured, goal, cases, details, share=share, unit="settings" if per == "setting" else "comparisons")
 
 
@@ -84,8 +87,8 @@ def faster(settings: list[Setting], *, times: float, within: float) -> Judgement
                 ratios.append(ratio := average(theirs) / average(ours))
                 speed, case = f"{ratio:.1f} times as fast", Case.FOR if ratio >= times else Case.AGAINST
             cases.append(case if lead.mean >= -within else Case.AGAINST)
-            details.append(f"{setting.title}, against {rival.label}: {speed}, at {_amount(lead, setting.metric)}.")
-    quality, speeds = span(measured, signed=True), " to ".join(dict.fromkeys(f"{it:.1f}" for it in _ends(ratios)))
+            details.append(f"{setting.title}, against {rival.label}: {speed}, at {_lead_text(lead, setting.metric)}.")
+    quality, speeds = span(measured, signed=True), " to ".join(dict.fromkeys(f"{it:.1f}" for it in _extremes(ratios)))
     found = f"{speeds} times as fast, at {quality}" if ratios else f"{quality}, with times that are not of one run"
     goal = f"{times:g} times the speed within {within:g} {settings[0].metric.unit}".rstrip()
     return judged(found, goal, cases, details)
@@ -103,7 +106,7 @@ def best_at(settings: list[Setting], *, parameter: str, value: float, within: fl
         best = (max if setting.metric.higher_is_better else min)(curve, key=curve.__getitem__)
         losses.append((setting.metric, loss := abs(curve[best] - curve[value])))
         cases.append(Case.FOR if loss <= within else Case.AGAINST)
-        scores = [f"{_score(curve[at], setting.metric)} at {parameter} = {as_text(at)}" for at in (best, value)]
+        scores = [f"{_score_text(curve[at], setting.metric)} at {parameter} = {as_text(at)}" for at in (best, value)]
         details.append(f"{setting.title}: the best is {', against '.join(dict.fromkeys(scores))}.")
     goal = f"at most {within:g} {settings[0].metric.unit}".rstrip()
     return judged(f"{span(losses)} short of the best {parameter}", goal, cases, details)
@@ -175,29 +178,29 @@ def _curve(setting: Setting) -> dict[object, float]:
     return {value: average(each) for value, each in means.items()} if all(means.values()) else {}
 
 
-def _amount(lead: Lead, metric: Metric) -> str:
-    return f"{number(lead.mean, metric.decimals, signed=True)} ± {_score(lead.margin, metric)}"
+def _lead_text(lead: Lead, metric: Metric) -> str:
+    return f"{number(lead.mean, metric.decimals, signed=True)} ± {_score_text(lead.margin, metric)}"
 
 
 def span(values: list[tuple[Metric, float]], *, signed: bool = False) -> str:
     """`+0.50 to +0.98 dB`, for each metric."""
     spans = []
     for metric in dict.fromkeys(metric for metric, _ in values):
-        ends = _ends([value for each, value in values if each == metric])
+        ends = _extremes([value for each, value in values if each == metric])
         texts = dict.fromkeys(number(end, metric.decimals, signed=signed) for end in ends)
         spans.append(f"{' to '.join(texts)} {metric.unit or f'of {metric.label}'}")
     return " and ".join(spans)
 
 
-def _ends(values: list[float]) -> list[float]:
+def _extremes(values: list[float]) -> list[float]:
     return [min(values), max(values)] if values else []
 
 
-def _score(value: float, metric: Metric) -> str:
+def _score_text(value: float, metric: Metric) -> str:
     return f"{number(value, metric.decimals)} {metric.unit}".rstrip()
 
 
-def _some(names: list[str]) -> str:
+def _images_named(names: list[str]) -> str:
     if len(names) > _MOST_NAMED:
         return f"{len(names)} images"
     return f"{'image' if len(names) == 1 else 'images'} {', '.join(names)}"

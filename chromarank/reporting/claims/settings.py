@@ -16,6 +16,7 @@ from chromarank.reproduce.published.values import Printed
 from chromarank.reproduce.results import Results
 from chromarank.reproduce.statistics import average
 from chromarank.reproduce.store.entries import STALE
+from chromarank.wording import joined
 
 Draws = list[float]  # one value for each seed
 Place = tuple[str, str, str, object]  # the method, the metric, the image, and the value of the swept parameter
@@ -64,21 +65,21 @@ def settings_of(claim: Claim, experiment: Experiment, grid: Grid, results: Resul
     if parameter and parameter not in whole.sweep:
         return []
     columns = {column.name: column for column in whole.columns}
-    for name in {claim.method, *(claim.against or [])} - columns.keys():
-        raise unknown(f"method of a claim about {experiment.title}", name, columns)
-    for name in set(claim.conditions or []) - whole.conditions.keys():
-        raise unknown(f"condition of a claim about {experiment.title}", name, whole.conditions)
+    if absent := {claim.method, *(claim.against or [])} - columns.keys():
+        raise unknown(f"method of a claim about {experiment.title}", min(absent), columns)
+    if absent := set(claim.conditions or []) - whole.conditions.keys():
+        raise unknown(f"condition of a claim about {experiment.title}", min(absent), whole.conditions)
     method, images = columns[claim.method], grid.images if plan.stand_ins else whole.images
     others = [it for it in whole.columns if it.primary and it.basis != "input" and not it.is_own]
     rivals = [columns[name] for name in claim.against or []] or [it for it in others if it.printed != method.printed]
     rivals = [rival for rival in rivals if rival is not method and not parameter]
     metrics = [plan.metric(name) for name in claim.metrics]
     scores = results.scores_of([grid])
-    scores = scores[
-        scores["metric"].isin([metric.name for metric in (*metrics, SECONDS)]) & (scores["record"] != STALE)
-    ]
+    scores = scores[scores["metric"].isin([it.name for it in (*metrics, SECONDS)]) & (scores["record"] != STALE)]
     scores = scores.assign(at=scores.get(f"method.{parameter}"))
-    settings = []
+    primary = next((it for it in whole.columns if it.primary and it.printed == method.printed), None)
+    dataset = grid.dataset.label if len(experiment.grids) > 1 else ""
+    settings, swept = [], whole.sweep.get(parameter or "", [])
     for condition in claim.conditions or whole.conditions:
         rows = scores[scores["condition"] == condition]
         ours: dict[Place, Draws] = {}
@@ -91,11 +92,9 @@ def settings_of(claim: Claim, experiment: Experiment, grid: Grid, results: Resul
                 key = experiment.number, grid.dataset.name, image, condition, column.printed, metric.name
                 if column.primary and (value := printed_value(plan, grid, key)):
                     printed[column.name, image] = value
-            words = [grid.dataset.label] * (len(experiment.grids) > 1) + [metric.label] * (len(metrics) > 1)
-            title, swept = ", ".join([condition_label(condition), *words]), whole.sweep.get(parameter or "", [])
+            title = joined(condition_label(condition), dataset, metric.label if len(metrics) > 1 else "")
             setting = Setting(title, metric, images, method, rivals, swept, ours, printed, one_run)
-            standing = [it for it in whole.columns if it.primary and it.printed == method.printed]
-            settings.append(replace(setting, offset=_offset(setting, standing[0]) if standing else 0))
+            settings.append(replace(setting, offset=_offset(setting, primary) if primary else 0))
     return settings
 
 

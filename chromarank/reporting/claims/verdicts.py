@@ -21,6 +21,7 @@ from chromarank.reproduce.planning.paper import Claim
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.results import Results
 from chromarank.reproduce.statistics import average
+from chromarank.wording import counted, distinct, joined
 
 _VERBS = {  # for one claim, and for several
     HOLDS: (HOLDS, "hold"),
@@ -64,16 +65,17 @@ def claims_sentence(found: list[ClaimVerdict]) -> str:
     counts = Counter(first.values())
     elsewhere = len({each.says for each in found if each.verdict == FAILS and first[each.says] != FAILS})
 
-    def counted(count: int, verdict: str) -> str:
-        return f"{count} {_VERBS[verdict][count > 1]}"
+    def with_verb(count: int, verdict: str) -> str:
+        singular, plural = _VERBS[verdict]
+        return f"{count} {singular if count == 1 else plural}"
 
-    listed = _listed([counted(counts[verdict], verdict) for verdict in _VERBS if counts[verdict]])
-    other = f"; on another variant of the method, {counted(elsewhere, FAILS)}" * bool(elsewhere)
-    return f"Of the paper's {len(first)} claim{'s' * (len(first) > 1)}, {listed}{other}."
+    listed = _listed([with_verb(counts[verdict], verdict) for verdict in _VERBS if counts[verdict]])
+    other = f"; on another variant of the method, {with_verb(elsewhere, FAILS)}" if elsewhere else ""
+    return f"Of the paper's {counted(len(first), 'claim')}, {listed}{other}."
 
 
 def _listed(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else words[0]
 
 
 def _options(claim: Claim) -> Parameters:
@@ -100,41 +102,39 @@ def _verdict(claim: Claim, results: Results) -> ClaimVerdict:
     plan, options = results.plan, _options(claim)
     planned = {(each.kind, each.number): each for each in plan.experiments}
     settings: list[Setting] = []
-    titles, obstacles, crops = [f"Section {claim.section}"] * bool(claim.section), [], []
-    for kind, numbers, declared in (
-        ("table", claim.tables, plan.paper.tables),
-        ("figure", claim.figures, plan.paper.figures),
-    ):
-        for number in numbers:
-            if number not in declared:
-                raise unknown(f"{kind} of the claim {claim.says!r}", number, declared)
-            titles.append(title := f"{kind.capitalize()} {declared[number][0].label or number}")
-            experiment, parts = planned.get((kind, number)), declared[number]
-            has_method = all(claim.method in (column.name for column in part.methods) for part in parts)
-            if claim.method in plan.paper.readings and not has_method:
-                obstacles.append(f"{title} does not run this variant.")
-            elif experiment is None or len(experiment.grids) < len(parts):
-                obstacles.append(f"{title} is not in this run{', or not all of it' * bool(experiment)}.")
-            else:
-                for grid in experiment.grids:
-                    if ours := settings_of(claim, experiment, grid, results):
-                        settings += ours
-                        crops += [grid.crop] if grid.crop else []
-                        obstacles.append(_obstacle(results, grid, ours[0]))
-    obstacles = list(dict.fromkeys(filter(None, obstacles)))
+    titles, obstacles, crops = [], [], []
+    named = [("table", number) for number in claim.tables] + [("figure", number) for number in claim.figures]
+    for kind, number in named:
+        declared = plan.paper.tables if kind == "table" else plan.paper.figures
+        if number not in declared:
+            raise unknown(f"{kind} of the claim {claim.says!r}", number, declared)
+        experiment, parts = planned.get((kind, number)), declared[number]
+        titles.append(title := f"{kind.capitalize()} {parts[0].label or number}")
+        has_method = all(claim.method in (column.name for column in part.methods) for part in parts)
+        if claim.method in plan.paper.readings and not has_method:
+            obstacles.append(f"{title} does not run this variant.")
+        elif experiment is None or len(experiment.grids) < len(parts):
+            obstacles.append(f"{title} is not in this run{', or not all of it' if experiment else ''}.")
+        else:
+            for grid in experiment.grids:
+                if ours := settings_of(claim, experiment, grid, results):
+                    settings += ours
+                    crops += [grid.crop] if grid.crop else []
+                    obstacles.append(_obstacle(results, grid, ours[0]))
+    obstacles = distinct(obstacles)
     if not obstacles and not any(setting.rivals or setting.swept for setting in settings):
         raise InputError(f"the claim {claim.says!r} has no rival, or no sweep of its `parameter`, to be judged by")
     verdict, evidence, details = _judged(claim, options, settings) if settings else (UNTESTED, [], [])
     if obstacles:
         verdict, evidence, details, crops = UNTESTED, obstacles, evidence + details, []
     evidence += [f"It is judged on centre crops of {side} × {side} pixels." for side in dict.fromkeys(crops)]
-    return ClaimVerdict(claim.says, ", ".join(titles), _variant(claim.method, plan), verdict, evidence, details)
+    where = joined(claim.section and f"Section {claim.section}", *titles)
+    return ClaimVerdict(claim.says, where, _variant(claim.method, plan), verdict, evidence, details)
 
 
 def _variant(name: str, plan: Plan) -> str:
-    columns = (column for each in plan.experiments for grid in each.grids for column in grid.whole.columns)
-    fitted = any(column.name == name and column.basis == "fitted" for column in columns)
-    return ", ".join(filter(None, [name + " (fitted)" * fitted, plan.paper.readings.get(name)]))
+    is_fitted = any(it.name == name and it.basis == "fitted" for grid in plan.grids for it in grid.whole.columns)
+    return joined(f"{name} (fitted)" if is_fitted else name, plan.paper.readings.get(name))
 
 
 def _judged(claim: Claim, options: Parameters, settings: list[Setting]) -> tuple[str, list[str], list[str]]:
@@ -145,8 +145,9 @@ def _judged(claim: Claim, options: Parameters, settings: list[Setting]) -> tuple
     ours, printed = (RULES[claim.rule](each, **options) for each in (settings, [*map(in_print, settings)]))
     evidence, doubted = [ours.summary], bool(claim.doubt) and ours.verdict in (FAILS, UNDECIDED)
     if ours.verdict != UNTESTED:
-        evidence += [*_rivals_not_run(settings), _OWN_TIMES * (claim.rule == "faster"), claim.note]
-        evidence += [claim.doubt] * doubted
+        evidence += [*_rivals_not_run(settings), _OWN_TIMES if claim.rule == "faster" else "", claim.note]
+    if doubted:
+        evidence.append(claim.doubt)
     if printed.verdict != UNTESTED:
         verdict = printed.verdict.removesuffix(" here")
         evidence.append(f"On the paper's own values the claim {verdict}: {printed.found}.")
@@ -193,4 +194,4 @@ def _obstacle(results: Results, grid: Grid, setting: Setting) -> str:
     if any(column.changed for column in (setting.method, *setting.rivals)):
         return "A method's parameters were changed."
     altered = any((grid.dataset.name, image) in results.altered for image in setting.images)
-    return "An image is not the published one." * altered
+    return "An image is not the published one." if altered else ""

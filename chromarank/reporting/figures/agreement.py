@@ -12,6 +12,7 @@ from chromarank.catalogue.metrics import SECONDS, Metric
 from chromarank.reporting.figures.annotations import interval_note, notes_of
 from chromarank.reporting.figures.plot import Plot
 from chromarank.reporting.figures.style import GREY, look
+from chromarank.reporting.tables.cells import grouped
 from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.published.values import AVERAGE
@@ -36,28 +37,28 @@ def _paired(cells: list[Cell], notes: list[str]) -> Figure:
     metrics = {cell.metric.name: cell.metric for cell in cells}
     plot = Plot(2 * len(metrics), notes, across=2, height=2.8 if len(metrics) == 1 else 2.1)
     for metric, left, right in zip(metrics.values(), plot.panels[::2], plot.panels[1::2], strict=True):
-        groups: dict[tuple[str, str, bool], list[Cell]] = {}
-        for cell in (cell for cell in cells if cell.metric.name == metric.name):
-            aside = cell.calibration or cell.verdict == "suspect"
-            groups.setdefault((cell.column.name, cell.column.label, aside), []).append(cell)
-        for (name, label, aside), group in groups.items():
-            printed = [cell.printed.value for cell in group if cell.printed]
-            style = {"linestyle": "", "alpha": 0.85, **(_HOLLOW if aside else {})}
+        ours = (cell for cell in cells if cell.metric.name == metric.name)
+        for group in grouped(ours, lambda cell: (cell.column.name, cell.column.label, _is_set_aside(cell))):
+            name, printed = group[0].column.name, [cell.published for cell in group]
+            style = {"linestyle": "", "alpha": 0.85, **(_HOLLOW if _is_set_aside(group[0]) else {})}
             plot.line(left, name, "", printed, [(cell.value, cell.margin) for cell in group], **style)
             if group[0].column.images is None:
                 plot.line(right, name, "", printed, [(cell.difference, cell.margin) for cell in group], **style)
-            plot.explain(label, Line2D([], [], linestyle="", **look(name)))
+            plot.add_to_legend(group[0].column.label, Line2D([], [], linestyle="", **look(name)))
         _guides(left, right, metric)
         plot.name(left, "", f"Published {metric.heading}", f"Our {metric.heading}")
-        plot.name(
-            right, "", f"Published {metric.heading}", f"Ours minus published{f' ({metric.unit})' * bool(metric.unit)}"
-        )
+        unit = f" ({metric.unit})" if metric.unit else ""
+        plot.name(right, "", f"Published {metric.heading}", f"Ours minus published{unit}")
     if few := dict.fromkeys(cell.column.label for cell in cells if cell.column.images is not None):
         plot.notes.append(f"Run on a few images, and shown only on the left: {', '.join(few)}.")
-    plot.explain("Matches", Patch(color=_BAND))
-    if any(cell.calibration or cell.verdict == "suspect" for cell in cells):
-        plot.explain("Erratum or calibration", _key(**_HOLLOW))
+    plot.add_to_legend("Matches", Patch(color=_BAND))
+    if any(map(_is_set_aside, cells)):
+        plot.add_to_legend("Erratum or calibration", _legend_marker(**_HOLLOW))
     return plot.finished()
+
+
+def _is_set_aside(cell: Cell) -> bool:
+    return cell.calibration or cell.verdict == "suspect"
 
 
 def _guides(left: Axes, right: Axes, metric: Metric) -> None:
@@ -92,10 +93,10 @@ def _side_by_side(results: Results, table: Experiment, cells: list[Cell], notes:
             plot.line(panel, column.name, "", [place + 0.12] * len(ours), ours, linestyle="")
         plot.categories(panel, [column.label for column in columns.values()])
         plot.name(panel, "", "", metric.heading)
-    plot.explain("Published, on all images", _key(**_HOLLOW))
-    plot.explain("This run", _key())
+    plot.add_to_legend("Published, on all images", _legend_marker(**_HOLLOW))
+    plot.add_to_legend("This run", _legend_marker())
     return plot.finished()
 
 
-def _key(markerfacecolor: str = GREY) -> Line2D:
+def _legend_marker(markerfacecolor: str = GREY) -> Line2D:
     return Line2D([], [], linestyle="", marker="o", color=GREY, markerfacecolor=markerfacecolor)

@@ -8,13 +8,14 @@ from typing import Any
 import pandas as pd
 
 from chromarank.catalogue.metrics import Metric
-from chromarank.reporting.tables.cells import grid_remarks
+from chromarank.reporting.tables.cells import grid_remarks, grouped
 from chromarank.reporting.tables.sheet import number
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.results import Results
 from chromarank.reproduce.statistics import CONFIDENCE, average, margin
+from chromarank.wording import distinct
 
 
 def metrics_of(grid: Grid) -> list[Metric]:
@@ -24,20 +25,13 @@ def metrics_of(grid: Grid) -> list[Metric]:
 
 def scenes_of(grid: Grid) -> list[list[Trial]]:
     """The trials of the first draw, for each image and condition."""
-    scenes: dict[tuple[str, str], list[Trial]] = {}
-    for trial in grid.trials:
-        if trial.case.seed == grid.seeds[0]:
-            scenes.setdefault((trial.case.image, trial.case.condition), []).append(trial)
-    return list(scenes.values())
+    first = (trial for trial in grid.trials if trial.case.seed == grid.seeds[0])
+    return grouped(first, lambda trial: (trial.case.image, trial.case.condition))
 
 
 def label_of(trial: Trial) -> str:
-    swept = "".join(f", {name} = {value}" for name, value in trial.swept.items())
-    return trial.column.label + swept + " †" * is_calibrated(trial)
-
-
-def is_calibrated(trial: Trial) -> bool:
-    return trial.column.calibrated_on(trial.case.dataset, trial.case.image, trial.case.condition)
+    label = ", ".join([trial.column.label, *(f"{name} = {value}" for name, value in trial.swept.items())])
+    return f"{label} †" if trial.is_calibration else label
 
 
 def estimate(scores: pd.DataFrame) -> tuple[float, float]:
@@ -64,26 +58,24 @@ def gap(results: Results, trial: Trial) -> str:
 
 def notes_of(results: Results, experiment: Experiment) -> list[str]:
     """What the figure itself must say, since it will be shown without the report."""
-    lines = [
-        *results.notices,
-        *results.band_remarks(experiment),
-        *(line for grid in experiment.grids for line in grid_remarks(grid, [])),
-    ]
+    lines = [*results.notices, *results.band_remarks(experiment)]
+    lines += [line for grid in experiment.grids for line in grid_remarks(grid, [])]
     trials = _trials(results, experiment)
-    due, gaps = Counter(trials["label"]), Counter(zip(trials["label"], trials["gap"], strict=True))
-    listed = [
-        f"{label} ({f'{count} of {due[label]} ' * (count < due[label])}{why})"
-        for (label, why), count in gaps.items()
+    if altered := results.altered & set(zip(trials["dataset"], trials["image"], strict=True)):
+        lines.append(f"Not the published pixels: {', '.join(sorted(image for _, image in altered))}.")
+    planned, counts = Counter(trials["label"]), Counter(zip(trials["label"], trials["gap"], strict=True))
+    gaps = [
+        f"{label} ({count} of {planned[label]} {why})" if count < planned[label] else f"{label} ({why})"
+        for (label, why), count in counts.items()
         if why
     ]
-    altered = sorted(image for _, image in results.altered & set(zip(trials["dataset"], trials["image"], strict=True)))
-    lines += [f"Not the published pixels: {', '.join(altered)}."] * bool(altered)
-    return lines + [f"Gaps: {', '.join(listed)}."] * bool(listed)
+    return [*lines, f"Gaps: {', '.join(gaps)}."] if gaps else lines
 
 
 def sweep_notes(provenance: dict[str, Any]) -> list[str]:
-    failed = sum(bool(job["failures"]) for job in provenance["jobs"])
-    return [*provenance["notices"], *[f"{failed} of {len(provenance['jobs'])} jobs failed."] * bool(failed)]
+    notices, jobs = list(provenance["notices"]), provenance["jobs"]
+    failed = sum(1 for job in jobs if job["failures"])
+    return [*notices, f"{failed} of {len(jobs)} jobs failed."] if failed else notices
 
 
 def interval_note(draws: int) -> str:
@@ -98,13 +90,13 @@ def remarks_of(results: Results, experiment: Experiment) -> list[str]:
             reasons = trials.loc[(trials["label"] == column.label) & (trials["gap"] != ""), "reason"]
             lines += [f"{column.label}: {text}" for text in (*column.notes, *reasons)]
         lines += [results.warnings.get(column.name, "") for column in grid.columns]
-    return list(dict.fromkeys(filter(None, [*lines, _how_to_fill(results, experiment)])))
+    return distinct([*lines, _how_to_fill(results, experiment)])
 
 
 def _how_to_fill(results: Results, experiment: Experiment) -> str:
     """The command that restores the pictures of which only the scores were kept."""
     shown = [trial for trial in experiment.trials if trial in results.plan.pictured]
-    if not any(not results.pictures.has_result(trial) and not gap(results, trial) for trial in shown):
+    if all(results.pictures.has_result(trial) or gap(results, trial) for trial in shown):
         return ""
     # Beside a user's own method, recorded rivals would not run.
     dropped = ("action=", "recorded=") if any(it.is_own for it in results.plan.columns) else ("action=",)

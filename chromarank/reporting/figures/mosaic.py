@@ -38,9 +38,8 @@ class Tile:
 
     @classmethod
     def of(cls, picture: Pillow.Image, *texts: str, boxes: Sequence[Box] = ()) -> "Tile":
-        return cls(
-            texts, picture.size, reduced(picture, page_width() * DPI / 2), [(box, picture.crop(box)) for box in boxes]
-        )
+        insets = [(box, picture.crop(box)) for box in boxes]
+        return cls(texts, picture.size, reduced(picture, page_width() * DPI / 2), insets)
 
     @property
     def aspect(self) -> float:
@@ -94,8 +93,8 @@ def _draw(figure: Figure, tile: Tile, place: Place) -> None:
     # The insets line up from the corner that is farthest from their boxes.
     x, y, right, lower = scale * np.mean([box for box, _ in tile.insets], axis=0)
     side = min(_INSET[0] * max(width, height), _INSET[1] * min(width, height), _LARGEST_INSET, width / len(tile.insets))
-    start = left + (width - side * len(tile.insets)) * (x + right < width)
-    row = bottom + (height - side) * (y + lower > height)
+    start = left + width - side * len(tile.insets) if x + right < width else left
+    row = bottom + height - side if y + lower > height else bottom
     for index, ((box, pixels), colour) in enumerate(zip(tile.insets, itertools.cycle(_FRAMES))):
         x, y, right, lower = (scale * each for each in box)
         _show(figure, pixels, (start + index * side, row, side, side))

@@ -7,15 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from chromarank.reporting.figures.annotations import (
-    gap,
-    is_calibrated,
-    label_of,
-    metrics_of,
-    notes_of,
-    scenes_of,
-    scores_text,
-)
+from chromarank.reporting.figures.annotations import gap, label_of, metrics_of, notes_of, scenes_of, scores_text
 from chromarank.reporting.figures.mosaic import Tile, in_rows, mosaic
 from chromarank.reporting.figures.pixels import Box, detail
 from chromarank.reporting.figures.style import chosen
@@ -24,6 +16,7 @@ from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.results import Results
+from chromarank.wording import distinct, joined
 
 _NO_IMAGE = "image not available"
 _NO_PICTURE = "only the scores were kept"
@@ -32,12 +25,10 @@ _NO_PICTURE = "only the scores were kept"
 def gallery(results: Results, experiment: Experiment) -> Figure:
     """Each image as the data set has it: the noisy one for real noise, and otherwise the clean one."""
     tiles = []
-    for trial in {trial.case.picture_name: trial for trial in experiment.trials}.values():
-        is_photograph = trial.case.degradation.about.needs == "noisy"
-        picture = (None if is_photograph else results.pictures.clean(trial.case)) or results.pictures.degraded(
-            trial.case
-        )
-        tiles.append(Tile.of(picture, trial.case.image) if picture else Tile((trial.case.image,), gap=_NO_IMAGE))
+    for case in {trial.case.picture_name: trial.case for trial in experiment.trials}.values():
+        clean = results.pictures.clean(case) if case.degradation.about.needs == "clean" else None
+        picture = clean or results.pictures.degraded(case)
+        tiles.append(Tile.of(picture, case.image) if picture else Tile((case.image,), gap=_NO_IMAGE))
     return mosaic(in_rows(tiles, 7), notes_of(results, experiment))
 
 
@@ -48,21 +39,19 @@ def pictures(results: Results, experiment: Experiment) -> Figure:
     moved = False
     for grid, trials in scenes:
         tiles = _tiles(results, grid, trials)
-        moved |= any(_fitted(box, tiles[0].size) != box for box in _insets(results, grid, trials[0], tiles[0].size))
+        moved |= any(
+            _moved_inside(box, tiles[0].size) != box for box in _insets(results, grid, trials[0], tiles[0].size)
+        )
         rows += in_rows(tiles, 8 if len(scenes) > 1 else 4 if tiles[0].aspect > 1.3 else 5)
     conditions = dict.fromkeys(condition_label(name) for grid in experiment.grids for name in grid.conditions)
-    scored = {
-        metric.label: None
-        for grid, trials in scenes
-        for metric in metrics_of(grid)
-        if any(scores_text(results, trial, [metric]) for trial in trials)
-    }
-    notes = [f"Input: {'; '.join(conditions)}.", f"Scores: {' / '.join(scored)}." * bool(scored)]
+    metrics = [(metric, trial) for grid, trials in scenes for metric in metrics_of(grid) for trial in trials]
+    scored = distinct(metric.label for metric, trial in metrics if scores_text(results, trial, [metric]))
+    notes = [f"Input: {'; '.join(conditions)}.", f"Scores: {' / '.join(scored)}." if scored else ""]
     if moved:
         notes.append("An inset lies outside the crop or the picture, so the nearest part is magnified.")
     if len(experiment.grids[0].seeds) > 1:
         notes.append("The first draw of noise.")
-    if any(is_calibrated(trial) for _, trials in scenes for trial in trials):
+    if any(trial.is_calibration for _, trials in scenes for trial in trials):
         notes.append("† Calibrated on this image.")
     return mosaic(rows, [*notes, *notes_of(results, experiment)])
 
@@ -75,17 +64,17 @@ def _insets(results: Results, grid: Grid, trial: Trial, size: tuple[int, ...]) -
     whole = np.array(shape[1::-1]) if shape else shown
     squares = [(np.array(corner), side) for *corner, side in chosen().insets or getattr(spec, "insets", [])]
     if not squares and (shares := getattr(spec, "inset", None)):
-        declared, side = np.minimum(whole, grid.whole.crop or whole), _side(shown)
+        declared, side = np.minimum(whole, grid.whole.crop or whole), _inset_side(shown)
         squares = [(np.rint(shares * declared - side / 2).clip(0, declared - side) + (whole - declared) // 2, side)]
     corners = [((corner - (whole - shown) // 2).astype(int).tolist(), side) for corner, side in squares]
     return [(left, top, left + side, top + side) for (left, top), side in corners]
 
 
-def _side(size: ArrayLike) -> int:
+def _inset_side(size: ArrayLike) -> int:
     return int(min(max(np.min(size) // 9, 12), 80, np.min(size)))
 
 
-def _fitted(box: Box, size: tuple[int, ...]) -> Box:
+def _moved_inside(box: Box, size: tuple[int, ...]) -> Box:
     side = min(box[2] - box[0], *size)
     left, top = (min(max(start, 0), length - side) for start, length in zip(box[:2], size, strict=True))
     return left, top, left + side, top + side
@@ -99,13 +88,10 @@ def _tiles(results: Results, grid: Grid, trials: list[Trial]) -> list[Tile]:
     restorations = (results.pictures.restored(trial) for trial in trials)
     if not (reference := clean or degraded or next(filter(None, restorations), None)):
         return [Tile((case.image,), gap=_NO_IMAGE), *(Tile(texts[trial], gap=_NO_IMAGE) for trial in trials)]
-    boxes = [_fitted(box, reference.size) for box in _insets(results, grid, trials[0], reference.size)]
-    boxes = boxes or [detail(reference, _side(reference.size))]
-    name = (
-        "image " * case.image.isdigit()
-        + case.image
-        + f", {condition_label(case.condition)}" * (len(grid.conditions) > 1)
-    )
+    boxes = [_moved_inside(box, reference.size) for box in _insets(results, grid, trials[0], reference.size)]
+    boxes = boxes or [detail(reference, _inset_side(reference.size))]
+    image = f"image {case.image}" if case.image.isdigit() else case.image
+    name = joined(image, condition_label(case.condition) if len(grid.conditions) > 1 else "")
     tiles = [Tile.of(clean, "Original", name, boxes=boxes)] if clean else []
     if degraded and not any(trial.is_input for trial in trials):
         tiles.append(Tile.of(degraded, "Degraded", boxes=boxes))

@@ -9,7 +9,7 @@ _SEARCH_SIDE = 256
 
 
 def reduced(picture: Pillow.Image, longest: float) -> Pillow.Image:
-    """Never enlarged."""
+    """The picture with no side over `longest` pixels. It is never enlarged."""
     scale = min(1, longest / max(picture.size))
     width, height = (max(1, round(side * scale)) for side in picture.size)
     return picture.resize((width, height), Pillow.Resampling.LANCZOS, reducing_gap=3)

@@ -34,6 +34,7 @@ class Plot:
         self._legend: dict[str, Artist] = {}
 
     def name(self, panel: Axes, title: str, x: str, y: str) -> None:
+        """Set the panel's title and the labels of its axes. The user's `style` may replace the labels."""
         room, style = characters(page_width() / self._across - 0.6), chosen()
         x, y = x if style.xlabel is None else style.xlabel, y if style.ylabel is None else style.ylabel
         panel.set(title=legible(title, room, lines=3), xlabel=legible(x, room, lines=2), ylabel=legible(y, 30, lines=2))
@@ -53,7 +54,7 @@ class Plot:
         if np.isfinite(values).any() and label:
             self._legend.setdefault(label, line)
 
-    def explain(self, label: str, artist: Artist) -> None:
+    def add_to_legend(self, label: str, artist: Artist) -> None:
         self._legend.setdefault(label, artist)
 
     def categories(self, panel: Axes, names: Sequence[str]) -> None:
@@ -72,18 +73,15 @@ class Plot:
             if not (panel.images or has_points(panel) or (panel.collections and not panel.lines)):
                 panel.text(0.5, 0.5, "no values", transform=panel.transAxes, ha="center", va="center", color=GREY)
                 panel.set(yscale="linear", yticks=[])
-        labels = [legible(label, 34) for label in self._legend]
-        rows = 0
-        if labels:
-            rows = self._add_legend(labels)
-        header = rows * _LEGEND_LINE + 0.08 * bool(rows)
+        header = self._draw_legend() * _LEGEND_LINE + 0.08 if self._legend else 0
         footer = size_with_notes(self._figure, self._height + header, self.notes)
         total = self._height + header + footer
         self._layout.set(rect=(0, footer / total, 1, self._height / total))
         return self._figure
 
-    def _add_legend(self, labels: list[str]) -> int:
+    def _draw_legend(self) -> int:
         """Give it the fewest rows with which it is measured to fit the page, and return their number."""
+        labels = [legible(label, 34) for label in self._legend]
         for rows in range(1, len(labels) + 1):
             columns = math.ceil(len(labels) / rows)
             legend = self._figure.legend(self._legend.values(), [""] * len(labels), loc="upper center", ncols=columns)

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from chromarank.reporting.figures.saved import SavedFigure
 from chromarank.reporting.figures.style import DPI, GREY, characters, chosen, legible, page_width
+from chromarank.wording import distinct
 
 MARGIN = 0.05  # inches
 
@@ -24,7 +25,7 @@ def save(figure: Figure, saved: SavedFigure, folder: Path) -> None:
 def size_with_notes(figure: Figure, height: float, notes: Sequence[str]) -> float:
     """Give the figure `height` inches above its notes, and return the inches that those take."""
     width = characters(page_width(), _NOTE_POINTS)
-    text = legible(" ".join(dict.fromkeys(filter(None, notes))), width, lines=16) * chosen().small_print
+    text = legible(" ".join(distinct(notes)), width, lines=16) if chosen().small_print else ""
     footer = (text.count("\n") + 1) * _NOTE_LINE + 2 * MARGIN if text else 0.0
     figure.set_size_inches(page_width(), height + footer)
     figure.text(MARGIN, MARGIN, text, transform=figure.dpi_scale_trans, size=_NOTE_POINTS, color=GREY, va="bottom")

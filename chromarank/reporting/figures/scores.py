@@ -33,17 +33,16 @@ def per_image(results: Results, experiment: Experiment) -> Figure:
         plot.categories(panel, grid.images)
         lowest = chosen().width == "column" or index + across >= len(panels) or panels[index + across][0] is not grid
         panel.tick_params(labelbottom=lowest)
-        plot.name(panel, f"{grid.dataset.label}, {condition_label(condition)}", "Image" * lowest, metric.heading)
+        title = f"{grid.dataset.label}, {condition_label(condition)}"
+        plot.name(panel, title, "Image" if lowest else "", metric.heading)
     return plot.finished()
 
 
 def against_time(results: Results, experiment: Experiment) -> Figure:
     """A panel for each data set and condition, with each method's mean score against its mean time."""
     labels = {column.name: column.label for grid in experiment.grids for column in grid.columns}
-    scores = results.scores_of(experiment.grids)[COLUMNS]
-    scores = scores.assign(
-        dataset=scores["dataset"].map({it.dataset.name: it.dataset.label for it in experiment.grids})
-    )
+    datasets = {grid.dataset.name: grid.dataset.label for grid in experiment.grids}
+    scores = results.scores_of(experiment.grids)[COLUMNS].replace({"dataset": datasets})
     return quality_against_time(scores, [], metrics_of(experiment.grids[0])[0], labels, notes_of(results, experiment))
 
 

@@ -16,6 +16,7 @@ from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.results import Results
 from chromarank.reproduce.store.entries import Series
+from chromarank.wording import counted
 
 _STROKES = (("-", "o"), ("--", "s"), (":", "^"), ("-.", "D"))
 
@@ -30,9 +31,8 @@ def convergence(results: Results, experiment: Experiment) -> Figure:
         series = _series(results, grid, trial) or {}
         for (name, values), (dashes, marker) in zip(series.items(), itertools.cycle(_STROKES)):
             points = [(value if value > 0 else math.nan, math.nan) for value in values]
-            plot.line(
-                panel, trial.column.name, name, range(1, len(values) + 1), points, linestyle=dashes, marker=marker
-            )
+            steps = range(1, len(values) + 1)
+            plot.line(panel, trial.column.name, name, steps, points, linestyle=dashes, marker=marker)
         if has_points(panel):
             panel.set_yscale("log")
             logarithmic(panel.yaxis)
@@ -50,9 +50,10 @@ def _scores_of_iterates(results: Results, experiment: Experiment) -> Figure:
         curves = [(trial, *each) for trial in scene for each in (_series(results, grid, trial) or {}).items()]
         longest = max([2, *(len(values) for *_, values in curves)])
         for trial, _, values in curves:
-            level = len(values) == 1
-            steps, style = ([1, longest], {"marker": ""}) if level else (range(1, len(values) + 1), {})
-            points = [(value, math.nan) for value in values * (1 + level)]
+            points = [(value, math.nan) for value in values]
+            steps, style = list(range(1, len(points) + 1)), {}
+            if len(points) == 1:
+                steps, points, style = [1, longest], points * 2, {"marker": ""}
             plot.line(panel, trial.column.name + str(trial.swept or ""), label_of(trial), steps, points, **style)
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
         title = f"{scene[0].case.image}, {condition_label(scene[0].case.condition)}"
@@ -68,7 +69,7 @@ def error_counts(results: Results, experiment: Experiment) -> Figure:
     panels = {condition_label(name): [name] for name in conditions}
     panels |= {"All of these conditions": conditions} if len(conditions) > 1 else {}
     images = len({trial.case.picture_name for trial in found})
-    notes = [f"Bins of width 1; means over {images} image{'s' * (images > 1)}.", *notes_of(results, experiment)]
+    notes = [f"Bins of width 1; means over {counted(images, 'image')}.", *notes_of(results, experiment)]
     if lacking := dict.fromkeys(trial.column.label for trial, series in found.items() if series is None):
         notes.append(f"No mean is drawn over a missing result: {', '.join(lacking)}.")
     plot = Plot(len(panels), notes, across=2, height=2.2)

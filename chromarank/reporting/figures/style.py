@@ -64,7 +64,7 @@ _chosen: ContextVar[tuple[Style, list[str]]] = ContextVar("style")
 
 @contextmanager
 def house_style(style: Style, own: list[str]) -> Iterator[None]:
-    """Whatever the user's own Matplotlib settings are. `own` names the user's columns."""
+    """Draw in this style, whatever the user's own Matplotlib settings are. `own` names the user's columns."""
     token = _chosen.set((style, own))
     try:
         with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
@@ -75,6 +75,7 @@ def house_style(style: Style, own: list[str]) -> Iterator[None]:
 
 
 def chosen() -> Style:
+    """The user's `style`, within `house_style`."""
     return _chosen.get()[0]
 
 
@@ -86,8 +87,8 @@ def look(method: str) -> dict[str, Any]:
     """The colour and the marker depend on the name alone, so they are the same in every plot. The user's are black."""
     if method in (own := _chosen.get((None, [OWN]))[1]):
         return {"color": "#000000", "marker": f"*{_MARKERS}"[own.index(method) % (len(_MARKERS) + 1)]}
-    chance = int(digest(method), 16)
-    unlisted = list(_PALETTE)[chance % len(_PALETTE)], _MARKERS[chance % len(_MARKERS)]
+    hashed = int(digest(method), 16)
+    unlisted = list(_PALETTE)[hashed % len(_PALETTE)], _MARKERS[hashed % len(_MARKERS)]
     colour, marker = _LOOKS.get(method, unlisted)
     return {"color": colour, "marker": marker}
 

@@ -75,10 +75,11 @@ def _scenes(results: Results, grid: Grid, trials: list[Trial]) -> Iterator[Scene
 
     def add(role: str, picture: Pillow.Image, label: str, trial: Trial | None = None) -> None:
         scores = scores_text(results, trial, metrics_of(grid)[:2]) if trial else ""
+        label = f"{label} ({scores})" if scores else label
         first = trial is not None and (trial.column.is_own or trial.column.name == results.plan.paper.method)
         for view, box in views.items():
             address = embedded(picture.crop(box) if box else reduced(picture, _LONGEST))
-            layers[view].append(Layer(role, label + f" ({scores})" * bool(scores), address, first))
+            layers[view].append(Layer(role, label, address, first))
 
     add("degraded", degraded, "Degraded", next((trial for trial in trials if trial.is_input), None))
     for trial in trials:
@@ -89,7 +90,8 @@ def _scenes(results: Results, grid: Grid, trials: list[Trial]) -> Iterator[Scene
     title = f"{case.image} ({grid.dataset.label}), {condition_label(case.condition)}"
     if case.degradation.about.needs == "noisy" and (sigma := results.pictures.facts(case).sigma):
         title += f", estimated σ = {'/'.join(f'{level:.1f}' for level in sigma)}"
-    title += f", centre crop of {case.crop}" * bool(case.crop)
+    if case.crop:
+        title += f", centre crop of {case.crop}"
     for view, shown in layers.items():
         if any(layer.role == "restored" for layer in shown):
             yield Scene(title + view, shown)

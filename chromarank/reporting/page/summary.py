@@ -12,12 +12,7 @@ from chromarank.reproduce.comparison import DIFFERING, Cell
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.storage.digest import as_text, digest
 
-_SOURCES = {
-    "paper": "the paper",
-    "code": "the authors' code",
-    "fitted": "fitted to print",
-    "project": "this project",
-}
+_SOURCES = {"paper": "the paper", "code": "the authors' code", "fitted": "fitted to print", "project": "this project"}
 
 
 @dataclass(frozen=True)
@@ -62,7 +57,7 @@ def setups(plan: Plan) -> list[Setup]:
     """Of each method that is part of the run, the paper's own first."""
     notes: dict[str, list[str]] = {}
     methods: dict[str, tuple[Method, bool]] = {}
-    for column in (column for experiment in plan.experiments for grid in experiment.grids for column in grid.columns):
+    for column in (column for grid in plan.grids for column in grid.columns):
         if column.method and column.name != DEGRADED:
             key = digest(column.name, column.method.changes)
             methods.setdefault(key, (column.method, not plan.has_paper or plan.paper.proposes(column.printed)))

@@ -29,13 +29,10 @@ def write_report(
     claims: list[ClaimVerdict],
 ) -> None:
     plan, methods = results.plan, setups(results.plan)
-    datasets = {grid.dataset.name: grid.dataset for experiment in plan.experiments for grid in experiment.grids}
+    datasets = {grid.dataset.name: grid.dataset for grid in plan.grids}
     plain = f"{', '.join(each.method.label for each in methods) or 'The inputs'}: {next(iter(datasets.values())).label}"
     tables = [
-        {
-            "sheets": sheets[table],
-            "saved_figures": [saved for saved in saved_figures if saved.table == table.number],
-        }
+        {"sheets": sheets[table], "saved_figures": [saved for saved in saved_figures if saved.table == table.number]}
         for table in plan.tables
     ]
     _write(
@@ -71,11 +68,7 @@ def write_sweep_report(
 
 def _write(folder: Path, **content: Any) -> None:
     page = _templates().get_template("report.html.jinja")
-    text = page.render(
-        content,
-        format_version=FORMAT_VERSION,
-        address=lambda saved: embedded_figure(saved, folder),
-    )
+    text = page.render(content, format_version=FORMAT_VERSION, address=lambda saved: embedded_figure(saved, folder))
     (folder / "report.html").write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 

@@ -11,6 +11,7 @@ from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Experiment, Plan
 from chromarank.reproduce.published.values import AVERAGE, Key
 from chromarank.reproduce.store.entries import NO_REFERENCE
+from chromarank.wording import distinct, joined
 
 _QUOTED = "Quoted from the paper, as the method has not run here."
 
@@ -42,6 +43,7 @@ def _block(grid: Grid, cells: list[Cell], best: set[Cell], sheet: Sheet, *, titl
     order["image"] = [*grid.images, AVERAGE]
 
     def lines(axes: list[str]) -> dict[Key, Cell]:
+        """The rows or the columns in their order, each with one of its cells, from which its labels are taken."""
         found = {tuple(position(cell, axis) for axis in axes): cell for cell in cells}
         ranks = {line: [order[axis].index(position(cell, axis)) for axis in axes] for line, cell in found.items()}
         return {line: found[line] for line in sorted(found, key=ranks.__getitem__)}
@@ -74,22 +76,19 @@ def _block(grid: Grid, cells: list[Cell], best: set[Cell], sheet: Sheet, *, titl
 
 def _axes(grid: Grid, cells: list[Cell]) -> tuple[list[str], list[str]]:
     """The declared axes. Any other that varies goes across, and one that does not goes in the title."""
-    down, joined = grid.spec.rows, grid.spec.joined
-    across = grid.spec.columns or [axis for axis in AXES if axis not in (*down, joined)]
-    named = [*down, *across, *filter(None, [joined])]
+    down = grid.spec.rows
+    undeclared = [axis for axis in AXES if axis not in (*down, *grid.spec.columns, grid.spec.joined)]
     varies = {axis for axis in AXES if len({position(cell, axis) for cell in cells}) > 1} | {"image", "method"}
-    across = [axis for axis in (*across, *(a for a in AXES if a not in named)) if axis in varies] or across[-1:]
-    return down, across
+    across = [axis for axis in (*grid.spec.columns, *undeclared) if axis in varies]
+    return down, across or (grid.spec.columns or undeclared)[-1:]
 
 
 def _title(grid: Grid, cells: list[Cell], shown: list[str], titled: bool) -> str:
-    conditions = dict.fromkeys(condition_label(cell.condition) for cell in cells)
-    parts = [
+    return joined(
         grid.dataset.label if titled else "",
-        "" if "metric" in shown else " / ".join(dict.fromkeys(cell.metric.heading for cell in cells)),
-        "" if "condition" in shown else " / ".join(conditions),
-    ]
-    return ", ".join(filter(None, parts))
+        "" if "metric" in shown else " / ".join(distinct(cell.metric.heading for cell in cells)),
+        "" if "condition" in shown else " / ".join(distinct(condition_label(cell.condition) for cell in cells)),
+    )
 
 
 def _text(cell: Cell, best: set[Cell], sheet: Sheet) -> Text:

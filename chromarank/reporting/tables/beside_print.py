@@ -9,6 +9,7 @@ from chromarank.reporting.tables.sheet import GAP, Block, Row, Sheet, Text, cond
 from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.published.values import AVERAGE
+from chromarank.wording import joined
 
 _HEADINGS = ("Ours", "Paper", "Diff.", "Verdict")
 _METHODS_ACROSS = 3
@@ -24,8 +25,8 @@ def beside_print(table: Experiment, cells: list[Cell]) -> Sheet:
         stacked = "condition" in grid.spec.rows or bool(means_only)
         groups: dict[str, list[Cell]] = {}
         for cell in means_only or inside:
-            parts = grid.dataset.label, cell.metric.heading, "" if stacked else condition_label(cell.condition)
-            groups.setdefault(", ".join(filter(None, parts)), []).append(cell)
+            title = joined(grid.dataset.label, cell.metric.heading, "" if stacked else condition_label(cell.condition))
+            groups.setdefault(title, []).append(cell)
         for title, group in groups.items():
             methods = list(dict.fromkeys(cell.column.name for cell in group))
             for names in np.array_split(methods, math.ceil(len(methods) / _METHODS_ACROSS)):
@@ -37,22 +38,20 @@ def beside_print(table: Experiment, cells: list[Cell]) -> Sheet:
 def _block(title: str, cells: list[Cell], images: list[str], stacked: bool, sheet: Sheet) -> Block:
     methods = {cell.column.name: label(cell, "method", sheet) for cell in cells}
     stub = ["image", "condition"] if stacked else ["image"]
-    header = spanning_header(
-        [[method, Text(heading)] for method in methods.values() for heading in _HEADINGS],
-        [a.capitalize() for a in stub],
-    )
+    headings = [[method, Text(heading)] for method in methods.values() for heading in _HEADINGS]
+    header = spanning_header(headings, [axis.capitalize() for axis in stub])
     lines: dict[tuple[str, str], dict[str, Cell]] = {}
     for cell in sorted(cells, key=lambda cell: images.index(cell.image)):
         lines.setdefault((cell.image, cell.condition), {})[cell.column.name] = cell
     rows: list[Row] = []
     for line in lines.values():
         labels = [[label(next(iter(line.values())), axis, sheet)] for axis in stub]
-        rows.append(labels + [texts for method in methods for texts in _four(line.get(method), sheet)])
+        rows.append(labels + [texts for method in methods for texts in _compared(line.get(method), sheet)])
     rules = [index for index, (image, _) in enumerate(lines) if image == AVERAGE and index][:1]
     return Block(title, header, rows, len(stub), tuple(rules))
 
 
-def _four(cell: Cell | None, sheet: Sheet) -> Row:
+def _compared(cell: Cell | None, sheet: Sheet) -> Row:
     if cell is None:
         return [[] for _ in _HEADINGS]
     printed = cell.printed

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable
+from typing import TypeVar
 
 from chromarank.catalogue.metrics import SECONDS
 from chromarank.reporting.tables.sheet import GAP, Sheet, Text, condition_label, with_interval
@@ -10,6 +11,9 @@ from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Experiment, Plan
 from chromarank.reproduce.published.values import AVERAGE
 from chromarank.reproduce.statistics import CONFIDENCE
+from chromarank.wording import distinct
+
+Item = TypeVar("Item")
 
 AXES = ("image", "condition", "method", "metric")
 
@@ -19,10 +23,11 @@ _STALE = "Stale: this value was recorded before a change that affects it."
 _SCORINGS = {"raw": "Results are scored without clipping.", "uint8": "Results are rounded to 8 bits before scoring."}
 
 
-def grouped(cells: Iterable[Cell], key: Callable[[Cell], Hashable]) -> list[list[Cell]]:
-    groups: dict[Hashable, list[Cell]] = {}
-    for cell in cells:
-        groups.setdefault(key(cell), []).append(cell)
+def grouped(items: Iterable[Item], key: Callable[[Item], Hashable]) -> list[list[Item]]:
+    """The items that share a key, in the order in which each key first appears."""
+    groups: dict[Hashable, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
     return list(groups.values())
 
 
@@ -63,9 +68,12 @@ def ours(cell: Cell, sheet: Sheet, *, bold: bool = False) -> Text:
     """Our value with its interval, or a gap with its reason."""
     if math.isnan(cell.value):
         return Text("failed" if cell.failed else GAP, marks=sheet.marks([cell.gap and f"No value: {cell.gap}."]))
-    timed_on = f"Timed on {' and '.join(cell.machines)}." * bool(cell.machines)
-    marks = sheet.marks([_CALIBRATION * cell.calibration, _STALE * cell.stale, timed_on])
-    return Text(with_interval(cell.value, cell.margin, cell.metric), bold, marks)
+    notes = [
+        _CALIBRATION if cell.calibration else "",
+        _STALE if cell.stale else "",
+        f"Timed on {' and '.join(cell.machines)}." if cell.machines else "",
+    ]
+    return Text(with_interval(cell.value, cell.margin, cell.metric), bold, sheet.marks(notes))
 
 
 def printed_note(note: str) -> str:
@@ -87,7 +95,7 @@ def remarks(plan: Plan, table: Experiment, cells: list[Cell], altered: set[tuple
         lines.append(f"Each value is the mean of {len(seeds)} draws of noise, with its {CONFIDENCE:.0%} interval.")
     if names := dict.fromkeys(cell.image for cell in cells if (cell.dataset, cell.image) in altered):
         lines.append(f"Not the published pixels, and so without a verdict: {', '.join(names)}.")
-    return list(dict.fromkeys(lines + [MIXED_TIMES] * any(cell.machines for cell in cells)))
+    return distinct([*lines, MIXED_TIMES if any(cell.machines for cell in cells) else ""])
 
 
 def grid_remarks(grid: Grid, cells: list[Cell]) -> list[str]:
@@ -97,10 +105,10 @@ def grid_remarks(grid: Grid, cells: list[Cell]) -> list[str]:
         lines.append(f"On centre crops of {grid.crop} × {grid.crop} pixels{verdict}.")
     if grid.border:
         lines.append(f"A border of {grid.border} pixels is not scored.")
-    counts = [
-        (kind, len(getattr(grid, kind)), len(getattr(whole, kind))) for kind in ("images", "conditions", "columns")
-    ]
-    if parts := [f"{have} of {due} {kind}" for kind, have, due in counts if have < due]:
+    sizes = {
+        kind: (len(getattr(grid, kind)), len(getattr(whole, kind))) for kind in ("images", "conditions", "columns")
+    }
+    if parts := [f"{run} of {declared} {kind}" for kind, (run, declared) in sizes.items() if run < declared]:
         lines.append(f"A partial run on {grid.dataset.label}: {', '.join(parts)}.")
     if any(c.image == AVERAGE and not c.gap for c in cells) and grid.spec.average == "pooled":
         lines.append("As in the paper, the average is the PSNR of the images' mean squared error.")

@@ -1,5 +1,6 @@
 """A sheet as LaTeX that needs only the package booktabs."""
 
+import itertools
 import re
 import unicodedata
 from dataclasses import replace
@@ -7,6 +8,7 @@ from dataclasses import replace
 from chromarank.reporting.tables.sheet import Block, Sheet, Text
 from chromarank.storage.locations import FORMAT_VERSION
 
+_GREEK = ("alpha", "beta", "gamma", "delta", "epsilon", "lambda", "mu", "rho", "sigma")
 _SYMBOLS = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{character: f"{{{character}}}" for character in "[]*"},  # after \\ they would be its arguments
@@ -24,15 +26,10 @@ _SYMBOLS = {
     "×": r"$\times$",
     "ß": r"\ss{}",
     "Δ": r"$\Delta$",
-    **dict(
-        zip(
-            "αβγδελμρσ",
-            (f"$\\{name}$" for name in ["alpha", "beta", "gamma", "delta", "epsilon", "lambda", "mu", "rho", "sigma"]),
-            strict=True,
-        )
-    ),
+    **{letter: f"$\\{name}$" for letter, name in zip("αβγδελμρσ", _GREEK, strict=True)},
 }
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
+_FIRST_LINE = f"% chromarank, format {FORMAT_VERSION}. Needs booktabs."
 _ROWS_IN_A_FLOAT = 55
 _SHRINK_TO_FIT = r"\ifdefined\resizebox\ifdim\wd8>\linewidth\sbox8{\resizebox{\linewidth}{!}{\usebox8}}\fi\fi"
 
@@ -53,18 +50,13 @@ def latex(sheet: Sheet) -> str:
     else:
         head = [r"\begin{center}", rf"\textbf{{{_escaped(sheet.title)}.}} {caption}\par\smallskip"]
         lines = [*head, *body, r"\end{center}"]
-    remark = f"% chromarank, format {FORMAT_VERSION}. Needs booktabs. With graphicx, a wide table shrinks to fit."
-    return "\n".join([remark, *lines]) + "\n"
+    return "\n".join([f"{_FIRST_LINE} With graphicx, a wide table shrinks to fit.", *lines]) + "\n"
 
 
 def _bare(sheet: Sheet) -> str:
     """The tabular alone. What a caption should say stands above it, in comments."""
-    remarks = [
-        f"chromarank, format {FORMAT_VERSION}. Needs booktabs.",
-        sheet.caption,
-        *(it.title for it in sheet.blocks),
-    ]
-    lines = [f"% {_escaped(line)}" for line in (*remarks, *sheet.remarks, *sheet.footnotes) if line]
+    remarks = [sheet.caption, *(block.title for block in sheet.blocks), *sheet.remarks, *sheet.footnotes]
+    lines = [_FIRST_LINE, *(f"% {_escaped(line)}" for line in remarks if line)]
     for block in sheet.blocks:
         rows = [[[replace(text, marks=()) for text in cell] for cell in row] for row in block.rows]
         header = [[replace(text, text=text.text.replace(" = ", "=")) for text in level] for level in block.header]
@@ -85,12 +77,13 @@ def _tabular(block: Block) -> list[str]:
     for level in block.header:
         lines.append(" & ".join(map(_heading, level)) + r" \\")
         if level is not block.header[-1]:
-            ends = [sum(text.span for text in level[: index + 1]) for index in range(len(level))]
+            ends = itertools.accumulate(text.span for text in level)
             rules = [(end - text.span + 1, end) for text, end in zip(level, ends, strict=True) if text.text]
             lines.append("".join(rf"\cmidrule(lr){{{start}-{end}}}" for start, end in rules))
     lines.append(r"\midrule")
     for index, row in enumerate(block.rows):
-        lines += [r"\midrule"] * (index in block.rules)
+        if index in block.rules:
+            lines.append(r"\midrule")
         lines.append(" & ".join("/".join(map(_text, cell)) for cell in row) + r" \\")
     return [*lines, r"\bottomrule", r"\end{tabular}"]
 

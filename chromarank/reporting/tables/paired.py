@@ -1,4 +1,4 @@
-"""Is a lead real? Paired intervals of the difference between methods."""
+"""Paired differences between methods, with the intervals and tests that tell a lead from noise."""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -33,9 +33,8 @@ def add_pairs(
     """
     labels = {name: labels[name] for name in (*first, *reversed(list(labels))) if name in labels}
     scores = scores[scores["method"].isin(list(labels))]
-    for (dataset, condition, *values), group in scores.groupby(
-        ["dataset", "condition", *apart], sort=False, dropna=False
-    ):
+    groups = scores.groupby(["dataset", "condition", *apart], sort=False, dropna=False)
+    for (dataset, condition, *values), group in groups:
         rows = [row for metric in metrics for row in _rows(group[group["metric"] == metric.name], metric, labels)]
         settings = [f"{name} = {value}" for name, value in zip(apart, values, strict=True)]
         if rows:
@@ -46,17 +45,16 @@ def add_pairs(
 
 
 def _rows(scores: pd.DataFrame, metric: Metric, labels: Mapping[str, str]) -> list[Row]:
-    values = scores.drop_duplicates(["image", "seed", "method"]).pivot(
-        index=["image", "seed"], columns="method", values="value"
-    )
+    unique = scores.drop_duplicates(["image", "seed", "method"])
+    values = unique.pivot(index=["image", "seed"], columns="method", values="value")
     found = []
     for first, second in itertools.combinations([name for name in labels if name in values], 2):
         pairs, unit = values[[first, second]].dropna(), "draws"
-        due, images = (len(set(each.index.get_level_values("image"))) for each in (values, pairs))
+        planned, images = (len(set(each.index.get_level_values("image"))) for each in (values, pairs))
         if images > 1:
-            pairs, unit = pairs.groupby(level="image").mean(), "images" if images == due else f"of {due} images"
-        elif due > 1:
-            unit = f"draws on 1 of {due} images"
+            pairs, unit = pairs.groupby(level="image").mean(), "images" if images == planned else f"of {planned} images"
+        elif planned > 1:
+            unit = f"draws on 1 of {planned} images"
         if len(pairs) < 2:
             continue
         sides = pairs[first].tolist(), pairs[second].tolist()

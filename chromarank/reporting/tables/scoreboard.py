@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from chromarank.catalogue.metrics import Metric
 from chromarank.reporting.tables.sheet import Block, Sheet, Text
 from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.planning.paper import Paper
@@ -26,7 +27,7 @@ class Tally:
     def percent(self) -> int:
         """Never 100 unless all match."""
         matches, total = self.count("matches"), len(self.cells)
-        return min(round(100 * matches / total), 100 - (matches < total))
+        return 100 if matches == total else min(round(100 * matches / total), 99)
 
 
 @dataclass(frozen=True)
@@ -82,15 +83,17 @@ class Scoreboard:
             for name, tally in self.groups.items()
         ]
         metrics = {cell.metric.name: cell.metric for tally in self.groups.values() for cell in tally.cells}
-        tolerances = []
-        for metric in metrics.values():
-            absolute, relative = metric.tolerance.absolute, metric.tolerance.relative
-            amounts = [f"{absolute:g} {metric.unit}".strip()] * bool(absolute) + [f"{relative:.0%}"] * bool(relative)
-            tolerances.append(f"{' plus '.join(amounts) or 0} of {metric.label}")
         remarks = [
-            f"A cell matches if it is within {', or '.join(tolerances)}.",
+            f"A cell matches if it is within {', or '.join(map(_tolerance, metrics.values()))}.",
             "A fitted match needs a setting that was chosen because it meets print, and does not count as a match.",
             "Only the variant that stands for each printed column is counted, and averages are not.",
-            *[f"These cells are not judged: {self.aside}."] * bool(self.aside),
         ]
+        if self.aside:
+            remarks.append(f"These cells are not judged: {self.aside}.")
         return Sheet("scoreboard", "Scoreboard", self.headline, [Block("", [header], rows)], remarks)
+
+
+def _tolerance(metric: Metric) -> str:
+    absolute, relative = metric.tolerance.absolute, metric.tolerance.relative
+    amounts = [f"{absolute:g} {metric.unit}".strip() if absolute else "", f"{relative:.0%}" if relative else ""]
+    return f"{' plus '.join(filter(None, amounts)) or 0} of {metric.label}"

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from chromarank.catalogue.metrics import SECONDS, Metric
+from chromarank.wording import distinct
 
 GAP = "–"
 
@@ -53,7 +54,7 @@ class Sheet:
 
     def marks(self, notes: Iterable[str]) -> tuple[int, ...]:
         """Add those of the footnotes that are new, and return the numbers of all."""
-        wanted = [note for note in dict.fromkeys(notes) if note]
+        wanted = distinct(notes)
         self.footnotes += [note for note in wanted if note not in self.footnotes]
         return tuple(sorted(self.footnotes.index(note) + 1 for note in wanted))
 
@@ -91,5 +92,5 @@ def with_interval(value: float, margin: float, metric: Metric) -> str:
 def condition_label(condition: str) -> str:
     """`sigma=5;impulse=0.1` reads `σ = 5, impulse = 0.1`."""
     words = {"sigma": "σ", "salt_pepper": "density", "real": "real noise"}
-    pairs = [part.partition("=") for part in condition.split(";")]
-    return ", ".join(f"{words.get(key, key)}{' = ' if equals else ''}{value}" for key, equals, value in pairs)
+    pairs = [part.split("=", 1) for part in condition.split(";")]
+    return ", ".join(" = ".join([words.get(key, key), *value]) for key, *value in pairs)

@@ -12,6 +12,7 @@ from chromarank.reporting.tables.sheet import Sheet
 from chromarank.reproduce.comparison import shown_metrics
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.results import Results
+from chromarank.wording import distinct
 
 
 def sheets_of(results: Results, table: Experiment) -> list[Sheet]:
@@ -20,26 +21,21 @@ def sheets_of(results: Results, table: Experiment) -> list[Sheet]:
     if table.lists_parameters:
         return parameter_sheets(plan, table)
     cells = results.cells_of(table)
-    sheets = [as_printed(plan, table, cells), summary(plan, table, cells)]
+    full, means = as_printed(plan, table, cells), summary(plan, table, cells)
+    sheets = [means, full] if table.spec.ranked else [full, means]
     if plan.paper.published:
         sheets.append(beside_print(table, cells))
     if (paired := _paired(results, table)) and paired.blocks:
         sheets.append(paired)
     warnings = [results.warnings.get(column.name) for grid in table.grids for column in grid.columns]
-    general = [
-        *results.notices,
-        *results.band_remarks(table),
-        *remarks(plan, table, cells, results.altered),
-        *filter(None, warnings),
-    ]
-    sheets = [sheets[1], sheets[0], *sheets[2:]] if table.spec.ranked else sheets
+    general = [*results.notices, *results.band_remarks(table), *remarks(plan, table, cells, results.altered), *warnings]
     for sheet in sheets:
-        sheet.remarks = list(dict.fromkeys([*general, *sheet.remarks]))
+        sheet.remarks = distinct([*general, *sheet.remarks])
     return sheets
 
 
 def _paired(results: Results, table: Experiment) -> Sheet | None:
-    """Wanted wherever the user is the one who compares: with repeats, an own method, or no paper."""
+    """Paired differences are shown wherever the user compares methods: with repeats, an own method, or no paper."""
     plan, columns = results.plan, [column for grid in table.grids for column in grid.columns]
     labels = {each.name: each.label for each in columns if each.method and each.primary and each.name != DEGRADED}
     own = [column.name for column in columns if column.is_own]

@@ -44,8 +44,9 @@ def _bands(block: Block, cells: list[list[RichText]]) -> list[list[int]]:
     stub = list(range(block.stub))
     bands = [stub]
     for index in range(block.stub, block.width):
-        fits = bands[-1] == stub or width([*bands[-1], index]) <= output.width
-        bands[-1:] = [[*bands[-1], index]] if fits else [bands[-1], [*stub, index]]
+        if bands[-1] != stub and width([*bands[-1], index]) > output.width:
+            bands.append(stub)
+        bands[-1] = [*bands[-1], index]
     return bands
 
 
@@ -53,14 +54,14 @@ def _headings(block: Block, band: list[int]) -> list[str]:
     """A heading that spans columns stands above the first of them in the band."""
     levels = [[(at, text.text) for at, text in enumerate(level) for _ in range(text.span)] for level in block.header]
     return [
-        "\n".join(level[index][1] * (before is None or level[before] != level[index]) for level in levels)
+        "\n".join("" if before is not None and level[before] == level[index] else level[index][1] for level in levels)
         for before, index in zip([None, *band], band, strict=False)
     ]
 
 
 def _text(text: Text, marked: bool) -> RichText:
     style = "bold" if text.bold else "underline" if text.underlined else ""
-    return RichText(text.text + _mark(text.marks) * marked, style=style)
+    return RichText(text.text + _mark(text.marks) if marked else text.text, style=style)
 
 
 def _mark(numbers: tuple[int, ...]) -> str:

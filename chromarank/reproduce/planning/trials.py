@@ -157,6 +157,11 @@ class Trial:
     def is_input(self) -> bool:
         return self.method.name == DEGRADED
 
+    @property
+    def is_calibration(self) -> bool:
+        """Whether its method's parameters were chosen on this very image."""
+        return self.column.calibrated_on(self.case.dataset, self.case.image, self.case.condition)
+
     def treated(self, restored: Image, clean: Image) -> Image:
         """The result as it is scored. Where the reference has highlights beyond white, so may the result."""
         if self.scoring == "raw":
