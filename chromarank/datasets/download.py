@@ -16,7 +16,7 @@ from chromarank.storage.locations import cache_folder, replacing
 _TIMEOUT_SECONDS = 20
 _PAUSES = (1, 2, 3, 4)  # the seconds between tries, unless the host asks for more
 _LONGEST_PAUSE = 60
-_PASSING_REFUSALS = (403, 408, 429)  # GitHub also answers 403 to too many requests
+_TEMPORARY_REFUSALS = (403, 408, 429)  # GitHub also answers 403 to too many requests
 
 _unreachable: set[str] = set()  # hosts that get one try a file, or a machine with no network would wait for an hour
 
@@ -69,16 +69,17 @@ def _checksum(path: Path, like: str) -> str:
 
 
 def _retrieve(url: str, sha256: str, path: Path) -> None:
-    """Try again while the fault may pass: a busy host, a cut connection or a wrong checksum."""
+    """Try again while the fault may be temporary: a busy host, a cut connection or a wrong checksum."""
     import requests
 
     host = urlsplit(url).netloc
-    for pause in (*(() if host in _unreachable else _PAUSES), None):
+    pauses = () if host in _unreachable else _PAUSES
+    for pause in (*pauses, None):  # None marks the last try
         try:
             _download(url, sha256, path)
         except requests.RequestException as error:
             answer = error.response
-            is_final = answer is not None and answer.status_code < 500 and answer.status_code not in _PASSING_REFUSALS
+            is_final = answer is not None and answer.status_code < 500 and answer.status_code not in _TEMPORARY_REFUSALS
             asked = 0 if answer is None else _seconds(answer.headers.get("Retry-After", "0"))
             if asked > _LONGEST_PAUSE:
                 raise OSError(f"{_cause(error)}, and the host asks to wait {asked:.0f} seconds") from error

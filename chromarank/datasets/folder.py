@@ -11,6 +11,7 @@ from chromarank.files.folders import SUFFIXES, Stored, files_in, pictures_in
 from chromarank.files.matlab_files import holds_no_picture
 from chromarank.files.pairing import ROLE_WORDS, pair, subject, words
 from chromarank.files.reading import read_picture
+from chromarank.wording import abridged
 
 _MOST_WARNINGS = 3
 
@@ -28,9 +29,8 @@ class _FirstWarnings(set[str]):
 def folder(
     *, clean: str | None, noisy: str | None, data_range: float | None = None, channel_axis: int | None = None
 ) -> list[Entry]:
-    given = {
-        role: Path(str(path)).expanduser() for role, path in (("clean", clean), ("noisy", noisy)) if path is not None
-    }
+    roles = {"clean": clean, "noisy": noisy}
+    given = {role: Path(str(path)).expanduser() for role, path in roles.items() if path is not None}
     if not given:
         raise InputError("dataset=folder needs dataset.clean=FOLDER, dataset.noisy=FOLDER or both")
     if data_range is not None and number("dataset.data_range", data_range) == 0:
@@ -99,12 +99,11 @@ def _under_clean_names(noisy: dict[str, Stored], clean: dict[str, Stored], given
             )
         if (rival := partners.setdefault(references[name], file)) != file:
             raise InputError(f"{rival} and {file} both belong to {reference}; move one")
-    for name in sorted(clean.keys() - partners.keys()):
-        raise InputError(f"{clean[name]} has no partner of a like name in {given['noisy']}")
+    if unpaired := clean.keys() - partners.keys():
+        raise InputError(f"{clean[min(unpaired)]} has no partner of a like name in {given['noisy']}")
     return partners
 
 
 def _warn_of_left_out(files: set[Path], reason: str) -> None:
     if names := sorted(file.name for file in files):
-        shown = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
-        logging.getLogger(__name__).warning("Left out of %s, as %s: %s", min(files).parent, reason, shown)
+        logging.getLogger(__name__).warning("Left out of %s, as %s: %s", min(files).parent, reason, abridged(names, 5))

@@ -21,14 +21,14 @@ def is_array_file(path: Path, header: bytes) -> bool:
 
 def stack_shape(path: Path, variable: str) -> Index:
     """The sides of the stack, or none if the file holds one picture."""
-    shape, is_cell = _outline(path, variable)
+    shape, is_cell = _header(path, variable)
     if is_cell:
         return (math.prod(shape),) if math.prod(shape) > 1 else ()
     return shape[:-3] if math.prod(shape[:-3]) > 1 and min(shape[-1], shape[-3]) <= 4 < shape[-2] else ()
 
 
 def decode_array(path: Path, variable: str, index: Index) -> Decoded:
-    (shape, is_cell), stack = _outline(path, variable), stack_shape(path, variable)
+    (shape, is_cell), stack = _header(path, variable), stack_shape(path, variable)
     if len(index) != len(stack):
         raise UnsupportedError(f"it holds {math.prod(stack)} arrays, where one is expected")
     if not is_cell:
@@ -39,7 +39,7 @@ def decode_array(path: Path, variable: str, index: Index) -> Decoded:
     return Decoded(samples, "NPY" if _is_numpy(path) else "MAT", bands_are_last=False)
 
 
-def _outline(path: Path, variable: str) -> tuple[tuple[int, ...], bool]:
+def _header(path: Path, variable: str) -> tuple[tuple[int, ...], bool]:
     """The shape, and whether it is that of a cell array, from the file's header alone."""
     if _is_numpy(path):
         return _array(path, variable).shape, False

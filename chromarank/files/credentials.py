@@ -10,5 +10,6 @@ _REFERENCE = re.compile(rb"""dcterms:provenance=(["']).*?\1|<dcterms:provenance>
 def without_reference(xmp: bytes, notes: list[str]) -> bytes:
     """Blank the property by which XMP points to a signature. The length stays, so no offset changes."""
     blanked, count = _REFERENCE.subn(lambda found: b" " * len(found[0]), xmp)
-    notes += [CREDENTIALS_NOTE] * count
+    if count:
+        notes.append(CREDENTIALS_NOTE)
     return blanked

@@ -59,7 +59,7 @@ def bands_come_first(shape: tuple[int, ...]) -> bool:
 
 
 def without_alpha(samples: Samples) -> tuple[Samples, Samples]:
-    """Part samples whose last channel is alpha."""
+    """Split samples whose last channel is alpha into the colours and that channel."""
     return samples[..., 0] if samples.shape[2] == 2 else samples[..., :-1], samples[..., -1]
 
 
@@ -69,7 +69,7 @@ def grey_if_colourless(samples: Samples) -> Samples:
     return samples[..., 0] if colourless else samples
 
 
-def from_inks(inks: Samples, profile: bytes | None) -> tuple[Samples, str | None]:
+def cmyk_to_rgb(inks: Samples, profile: bytes | None) -> tuple[Samples, str | None]:
     """CMYK to sRGB through the file's profile, or by the plain formula. The doubt says why a profile was not used."""
     full, doubt = np.iinfo(inks.dtype).max, None
     if profile is not None:

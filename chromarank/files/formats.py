@@ -18,7 +18,7 @@ from chromarank.files.decoded import (
     Decoded,
     UnsupportedError,
     check_shape,
-    from_inks,
+    cmyk_to_rgb,
     grey_if_colourless,
     without_alpha,
 )
@@ -72,7 +72,7 @@ def from_pillow(image: PIL.Image.Image) -> Decoded:
     """The colours that an image shows, which for a palette or inks are not the numbers that it holds."""
     profile, alpha, doubt = image.info.get("icc_profile") or None, None, None
     if image.mode == "CMYK":
-        (samples, doubt), profile = from_inks(np.asarray(image), profile), None
+        (samples, doubt), profile = cmyk_to_rgb(np.asarray(image), profile), None
     elif image.mode in ("1", "F") or image.mode.startswith("I"):
         samples = np.asarray(image)
     else:

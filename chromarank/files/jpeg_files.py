@@ -5,12 +5,12 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-import PIL.Image
 from PIL.JpegImagePlugin import JpegImageFile
 
 from chromarank.files.credentials import CREDENTIALS_NOTE, without_reference
 from chromarank.files.decoded import Decoded, UnsupportedError
-from chromarank.files.jpeg_offsets import Move, mended_segment, mended_trailer
+from chromarank.files.jpeg_offsets import Move, updated_segment, updated_trailer
+from chromarank.files.writing import encoded
 from chromarank.imaging.white import Samples
 
 SIGNATURE = b"\xff\xd8\xff"
@@ -36,9 +36,9 @@ def with_metadata_first(content: bytes) -> bytes:
 
 
 def rewrite_jpeg(samples: Samples, decoded: Decoded, original: bytes, notes: list[str]) -> bytes:
-    old, new = _split(original), _split(_encoded(samples, original))
+    old, new = _split(original), _split(_at_high_quality(samples, original))
     old_end, kept, size = len(original) - len(old.trailer), [], len(_START)
-    for place, segment in (_still_true(old.metadata, decoded, notes) or new.metadata).items():
+    for place, segment in (_valid_metadata(old.metadata, decoded, notes) or new.metadata).items():
         if segment.startswith(b"http://ns.adobe.com/xap/", 4):
             # In the directory of a motion photo or a gain map, 0 stands for the picture's length, whatever that is.
             stated = b'Length="%d"' % old_end
@@ -46,8 +46,8 @@ def rewrite_jpeg(samples: Samples, decoded: Decoded, original: bytes, notes: lis
         kept.append((segment, place, size))
         size += len(segment)
     move = Move(old.trailer, old_end, size + len(new.picture))
-    segments = [mended_segment(*each, move, notes) for each in kept]
-    return b"".join([_START, *segments, new.picture, mended_trailer(move)])
+    segments = [updated_segment(*each, move, notes) for each in kept]
+    return b"".join([_START, *segments, new.picture, updated_trailer(move)])
 
 
 def _split(content: bytes) -> _Parts:
@@ -65,7 +65,7 @@ def _split(content: bytes) -> _Parts:
     return _Parts(metadata, b"".join([*picture, content[position:end]]), content[end:])
 
 
-def _still_true(metadata: dict[int, bytes], decoded: Decoded, notes: list[str]) -> dict[int, bytes]:
+def _valid_metadata(metadata: dict[int, bytes], decoded: Decoded, notes: list[str]) -> dict[int, bytes]:
     """Leave out Adobe's marker, which describes the old coding of colour, a CMYK profile, and a C2PA signature."""
     outdated = [(0xEE, b"Adobe"), *([(0xE2, b"ICC_PROFILE\0")] if decoded.converted_from else [])]
     for segment in metadata.values():
@@ -79,16 +79,13 @@ def _still_true(metadata: dict[int, bytes], decoded: Decoded, notes: list[str]) 
     }
 
 
-def _encoded(samples: Samples, original: bytes) -> bytes:
+def _at_high_quality(samples: Samples, original: bytes) -> bytes:
     """No step is coarser than the original's or than quality 95's, and the chroma keeps its full resolution."""
-    reference, result = io.BytesIO(), io.BytesIO()
-    PIL.Image.fromarray(samples[:8, :8]).save(reference, "JPEG", quality=_QUALITY)
-    reference.seek(0)
+    reference = io.BytesIO(encoded(samples[:8, :8], "JPEG", quality=_QUALITY))
     with JpegImageFile(io.BytesIO(original)) as source, JpegImageFile(reference) as fine:
         tables = [
             np.minimum(source.quantization[own[3]], fine.quantization[standard[3]]).clip(1).tolist()
             for own, standard in zip(source.layer, fine.layer, strict=False)
         ]
     tables = tables[:2] if tables[1:2] == tables[2:] else tables
-    PIL.Image.fromarray(samples).save(result, "JPEG", qtables=tables, subsampling=0)
-    return result.getvalue()
+    return encoded(samples, "JPEG", qtables=tables, subsampling=0)

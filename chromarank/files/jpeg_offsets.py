@@ -1,4 +1,4 @@
-"""Mending the offsets that point into a JPEG's trailer, which moves when the picture before it changes its size.
+"""Updating the offsets that point into a JPEG's trailer, which moves when the picture before it changes its size.
 
 Motion photos and Samsung's and Canon's trailers count from the end of the file, so they need nothing.
 """
@@ -15,6 +15,8 @@ _TARGETS = (b"\xff\xd8\xff", b"CANON OPTIONAL DATA")  # how the data start that 
 
 @dataclass(frozen=True)
 class Move:
+    """The trailer, and how far it has moved."""
+
     trailer: bytes
     old: int  # where it started in the original
     new: int
@@ -23,7 +25,7 @@ class Move:
         return self.old <= start <= start + length <= self.old + len(self.trailer)
 
 
-def mended_segment(segment: bytes, old_place: int, new_place: int, move: Move, notes: list[str]) -> bytes:
+def updated_segment(segment: bytes, old_place: int, new_place: int, move: Move, notes: list[str]) -> bytes:
     """The same segment, of the same length, for its new place in the file."""
     if segment.startswith(b"Exif\0\0", 4):
         return segment[:10] + _exif(segment[10:], old_place + 10, new_place + 10, move)
@@ -36,7 +38,7 @@ def mended_segment(segment: bytes, old_place: int, new_place: int, move: Move, n
     return segment
 
 
-def mended_trailer(move: Move) -> bytes:
+def updated_trailer(move: Move) -> bytes:
     """An AFCP trailer, in which some archives keep captions, counts from the start of the file."""
     trailer = bytearray(move.trailer)
     for found in re.finditer(rb"AXS[!*]", move.trailer[:-8]):
@@ -45,23 +47,23 @@ def mended_trailer(move: Move) -> bytes:
         if 0 <= header < found.start() and trailer.startswith(found[0], header):  # the closing record points to it
             count = struct.unpack_from(order + "H", trailer, header + 6)[0]
             for at in [found.end(), *range(header + 20, found.start(), 12)[:count]]:
-                _add(trailer, at, order, move.new - move.old)
+                _shift_offset(trailer, at, order, move.new - move.old)
     return bytes(trailer)
 
 
 def _multi_picture(index: bytes, old_base: int, new_base: int, move: Move, notes: list[str]) -> bytes:
     """The first entry holds the size of the picture itself, and the others the offsets of those in the trailer."""
-    mended, order = bytearray(index), "<" if index.startswith(b"II") else ">"
+    updated, order = bytearray(index), "<" if index.startswith(b"II") else ">"
     _, length, start = _entries(index, order)[_MP_ENTRIES]
-    struct.pack_into(order + "I", mended, start + 4, move.new)
+    struct.pack_into(order + "I", updated, start + 4, move.new)
     for at in range(start + 16, start + length, 16):
         attributes, _, offset = struct.unpack_from(order + "III", index, at)
         if not move.holds(old_base + offset, 1):
             raise LookupError
-        _add(mended, at + 8, order, (move.new - new_base) - (move.old - old_base))
+        _shift_offset(updated, at + 8, order, (move.new - new_base) - (move.old - old_base))
         if attributes >> 16 & 0xFF in _PREVIEWS_AND_OTHER_VIEWS:
             notes.append("its embedded preview or second view is kept, but is not cleaned")
-    return bytes(mended)
+    return bytes(updated)
 
 
 def _exif(exif: bytes, old_base: int, new_base: int, move: Move) -> bytes:
@@ -70,7 +72,7 @@ def _exif(exif: bytes, old_base: int, new_base: int, move: Move) -> bytes:
     Each maker has its own layout, but all use TIFF's entries. So the bytes are searched for an entry that points to
     the start of such data, counting from the EXIF, from the maker note or from the start of the file.
     """
-    mended = bytearray(exif)
+    updated = bytearray(exif)
     for order in "<>":
         note = _entries(exif, order).get(_MAKER_NOTE, (0, 0, 0))[2]
         bases = [(old_base + inner, new_base + inner) for inner in (0, note, note + 10)] + [(0, 0)]
@@ -78,9 +80,9 @@ def _exif(exif: bytes, old_base: int, new_base: int, move: Move) -> bytes:
             _, kind, count, value = struct.unpack_from(order + "HHII", exif, at)
             for old, new in bases:
                 if move.holds(old + value, count) and _is_target(move.trailer, old + value - move.old, kind, count):
-                    _add(mended, at + 8, order, (move.new - new) - (move.old - old))
+                    _shift_offset(updated, at + 8, order, (move.new - new) - (move.old - old))
                     break
-    return bytes(mended)
+    return bytes(updated)
 
 
 def _is_target(trailer: bytes, start: int, kind: int, count: int) -> bool:
@@ -101,5 +103,5 @@ def _entry_places(tiff: bytes, order: str) -> list[int]:
     return [found.start() for found in re.finditer(rb"(?s)(?=..(?:%b).{8})" % types, tiff)]
 
 
-def _add(content: bytearray, at: int, order: str, shift: int) -> None:
+def _shift_offset(content: bytearray, at: int, order: str, shift: int) -> None:
     struct.pack_into(order + "I", content, at, (struct.unpack_from(order + "I", content, at)[0] + shift) % 2**32)

@@ -21,7 +21,7 @@ _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|nan|inf", re.IGNOR
 def read_kernel(path: Path, number: int | None = None) -> Array:
     """The taps as the file has them. `number` counts from 1, and chooses among the kernels of a cell array."""
     kernels = pictures_in([path], "kernel")
-    if not 1 <= (int(len(kernels) == 1) if number is None else number) <= len(kernels):
+    if (number is None and len(kernels) > 1) or (number is not None and not 1 <= number <= len(kernels)):
         raise InputError(f"{path} holds {len(kernels)} kernels; choose one by its number, as in {path}:1")
     if path.suffix.lower() in SUFFIXES:
         samples = np.atleast_3d(decode(path, "kernel", kernels[(number or 1) - 1].index).samples)

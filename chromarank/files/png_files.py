@@ -19,9 +19,9 @@ _HEADER_BYTES = 33  # the signature and the IHDR chunk
 _LARGEST_PROFILE = 2**27
 _TEXT = (b"tEXt", b"zTXt", b"iTXt")
 _MAY_HOLD_ORIENTATION = (b"Raw profile type exif\0", b"XML:com.adobe.xmp\0\0")
-_OF_THE_CODING = b"IHDR PLTE IDAT IEND tRNS hIST sBIT iDOT acTL fcTL".split()
+_IMAGE_CHUNKS = b"IHDR PLTE IDAT IEND tRNS hIST sBIT iDOT acTL fcTL".split()
 # A chunk whose name ends in a capital may depend on the pixels. These are known not to.
-_INDEPENDENT = b"bKGD cHRM cICP cLLI gAMA iCCP mDCV pCAL sCAL sPLT sRGB sTER tIME".split()
+_SAFE_TO_COPY = b"bKGD cHRM cICP cLLI gAMA iCCP mDCV pCAL sCAL sPLT sRGB sTER tIME".split()
 
 
 def split(content: bytes) -> tuple[list[Chunk], bytes]:
@@ -64,9 +64,9 @@ def rewrite_png(samples: Samples, decoded: Decoded, original: bytes, notes: list
     for kind, body in chunks:
         if kind == b"caBX":
             notes.append(CREDENTIALS_NOTE)
-        elif kind in _OF_THE_CODING or (kind == b"bKGD" and (decoded.converted_from or depth < 8)):
+        elif kind in _IMAGE_CHUNKS or (kind == b"bKGD" and (decoded.converted_from or depth < 8)):
             continue
-        elif kind in _INDEPENDENT or kind[3:].islower():
+        elif kind in _SAFE_TO_COPY or kind[3:].islower():
             kept.append((kind, without_reference(body, notes) if kind == b"iTXt" else body))
         else:
             notes.append(f"its chunk {kind.decode('latin-1')} is dropped, since it may depend on the original pixels")

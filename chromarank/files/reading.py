@@ -51,8 +51,9 @@ def require_one_size(images: dict[Stored, Image]) -> None:
     if len(by_shape) > 1:
         sizes = (f"{path} is {' x '.join(map(str, shape))}" for shape, path in by_shape.items())
         smallest, *_, largest = sorted(shape[0] for shape in by_shape)
-        advice = "; to test enlarging, give only dataset.clean, with degradation=downsample" * (largest // smallest > 1)
-        raise InputError(f"the files of a picture must have one size, but {' and '.join(sizes)}{advice}")
+        message = f"the files of a picture must have one size, but {' and '.join(sizes)}"
+        advice = "to test enlarging, give only dataset.clean, with degradation=downsample"
+        raise InputError(f"{message}; {advice}" if largest >= 2 * smallest else message)
 
 
 def read_image(path: Path, data_range: float | None = None, warn: Warn = _log) -> tuple[Image, Style]:

@@ -5,7 +5,6 @@ The samples lie as the original's do, so its EXIF, with the orientation, is righ
 
 import io
 import warnings
-from typing import Any
 
 import numpy as np
 import PIL.Image
@@ -15,10 +14,11 @@ from chromarank.files.decoded import Decoded, UnsupportedError
 from chromarank.files.jpeg_files import rewrite_jpeg
 from chromarank.files.png_files import rewrite_png
 from chromarank.files.tiff_rewriting import rewrite_tiff
+from chromarank.files.writing import encoded
 from chromarank.imaging.white import Samples
 
-_WEBP_KEPT = {b"EXIF": "exif", b"ICCP": "icc_profile", b"XMP ": "xmp"}
-_WEBP_CODING = {b"VP8 ", b"VP8L", b"VP8X", b"ALPH", b"ANIM", b"ANMF"}
+_WEBP_METADATA = {b"EXIF": "exif", b"ICCP": "icc_profile", b"XMP ": "xmp"}
+_WEBP_IMAGE_CHUNKS = {b"VP8 ", b"VP8L", b"VP8X", b"ALPH", b"ANIM", b"ANMF"}
 
 
 def rewrite(decoded: Decoded, original: bytes) -> tuple[bytes, list[str]]:
@@ -34,13 +34,6 @@ def rewrite(decoded: Decoded, original: bytes) -> tuple[bytes, list[str]]:
         return writers[decoded.format](samples, decoded, original, notes), list(dict.fromkeys(notes))
 
 
-def encoded(samples: Samples, kind: str, **options: Any) -> bytes:
-    """8-bit samples in one of Pillow's formats."""
-    file = io.BytesIO()
-    PIL.Image.fromarray(samples).save(file, kind, **options)
-    return file.getvalue()
-
-
 def _webp(samples: Samples, decoded: Decoded, original: bytes, notes: list[str]) -> bytes:
     """A lossy WebP does not record its quality, so it gets the highest."""
     chunks, start, end = {}, 12, 8 + int.from_bytes(original[4:8], "little")
@@ -48,9 +41,9 @@ def _webp(samples: Samples, decoded: Decoded, original: bytes, notes: list[str])
         length = int.from_bytes(original[start + 4 : start + 8], "little")
         chunks[original[start : start + 4]] = original[start + 8 : start + 8 + length]
         start += 8 + length + length % 2
-    for kind in sorted(chunks.keys() - _WEBP_KEPT.keys() - _WEBP_CODING):
+    for kind in sorted(chunks.keys() - _WEBP_METADATA.keys() - _WEBP_IMAGE_CHUNKS):
         notes.append(CREDENTIALS_NOTE if kind == b"C2PA" else f"its chunk {kind.decode('latin-1')} is dropped")
-    kept = {key: without_reference(chunks[kind], notes) for kind, key in _WEBP_KEPT.items() if kind in chunks}
+    kept = {key: without_reference(chunks[kind], notes) for kind, key in _WEBP_METADATA.items() if kind in chunks}
     coding = {"lossless": True} if b"VP8L" in chunks else {"quality": 100}
     return encoded(samples, "WEBP", exact=True, **coding, **kept) + original[end:]
 

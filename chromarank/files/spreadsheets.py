@@ -20,7 +20,7 @@ def read_rows(path: Path, columns: Sequence[str]) -> dict[int, Row]:
     try:
         lines = unicodedata.normalize("NFC", path.read_text(encoding="utf-8-sig")).splitlines(keepends=True)
         rows = {line: row for line, row in _rows(lines, [*columns, "value"]) if not _NO_VALUE.fullmatch(row["value"])}
-        _spell_with_points(rows)
+        _use_decimal_points(rows)
     except UnicodeDecodeError:
         raise InputError(f'{path} is not UTF-8 text; save it as "CSV UTF-8"') from None
     except (csv.Error, InputError) as error:
@@ -40,21 +40,21 @@ def _rows(lines: list[str], columns: list[str]) -> Iterator[tuple[int, Row]]:
         if names.count(name) != 1:
             raise InputError(f"line {start + 1}: the header must have one column named {name}")
     at = names.index("value")
-    may_be_parted = delimiter == "," and names[at + 1 : at + 2] in ([], ["note"])
+    comma_may_split = delimiter == "," and names[at + 1 : at + 2] in ([], ["note"])
     for fields in reader:
         cells, line = [field.strip() for field in fields], start + reader.line_num
         is_comment = len(cells) == 1 or (cells and cells[0].startswith("#") and len(cells) < len(columns))
         if is_comment or not any(cells) or [cell.lower() for cell in cells] == names:
             continue
         whole, fraction = [*cells[at:], "", ""][:2]
-        if may_be_parted and whole.lstrip("-").isdigit() and fraction.isdigit():
-            raise InputError(f"line {line}: a comma parts {whole},{fraction} into two cells; write a decimal point")
+        if comma_may_split and whole.lstrip("-").isdigit() and fraction.isdigit():
+            raise InputError(f"line {line}: a comma splits {whole},{fraction} into two cells; write a decimal point")
         if any(cells[len(names) :]) or len(cells) <= at:
             raise InputError(f"line {line}: the row lacks a cell, or has more fields than the header")
         yield line, dict.fromkeys(names, "") | dict(zip(names, cells, strict=False))
 
 
-def _spell_with_points(rows: dict[int, Row]) -> None:
+def _use_decimal_points(rows: dict[int, Row]) -> None:
     """`1,234` is a decimal only in a file where another value has a comma that cannot mark thousands."""
     texts = {line: row["value"].replace("\N{MINUS SIGN}", "-") for line, row in rows.items()}
     commas_are_decimal = any("," in text and not _PERHAPS_THOUSANDS.fullmatch(text) for text in texts.values())

@@ -7,7 +7,7 @@ import numpy as np
 import tifffile
 
 from chromarank.errors import InputError
-from chromarank.files.decoded import Decoded, UnsupportedError, check_shape, from_inks, grey_if_colourless
+from chromarank.files.decoded import Decoded, UnsupportedError, check_shape, cmyk_to_rgb, grey_if_colourless
 from chromarank.imaging.white import Samples
 
 SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -29,7 +29,7 @@ def decode_tiff(path: Path) -> Decoded:
         samples, profile, doubt = bands[0] if len(bands) == 1 else np.dstack(bands), page.iccprofile, None
         converted = _CONVERTED.get(tifffile.PHOTOMETRIC(page.photometric).name)
         if converted == "CMYK":
-            (samples, doubt), profile = from_inks(samples, profile), None
+            (samples, doubt), profile = cmyk_to_rgb(samples, profile), None
             if alpha is not None and alpha.dtype != samples.dtype:  # a profile gives 8 bits
                 alpha = (alpha >> 8).astype(samples.dtype)
         is_array = len(parts) == 1 and parts[0].axes.startswith("Q") and pages > 1
@@ -44,7 +44,7 @@ def main_page(file: tifffile.TiffFile) -> tifffile.TiffPage:
 def _without_previews(file: tifffile.TiffFile) -> list[tifffile.TiffPageSeries]:
     """The runs of pages of full size. A preview is marked as one, or has at most half the picture's sides."""
     found = [series for series in file.series if not series.keyframe.is_mask]
-    if not found or _is_cut_short(file):
+    if not found or _is_truncated(file):
         raise InputError("it is truncated")
     sizes = [(series.keyframe.imagelength, series.keyframe.imagewidth) for series in found]
     full = max(sizes, key=math.prod)
@@ -54,7 +54,7 @@ def _without_previews(file: tifffile.TiffFile) -> list[tifffile.TiffPageSeries]:
     return [series for series, size in zip(found, sizes, strict=True) if size == full]
 
 
-def _is_cut_short(file: tifffile.TiffFile) -> bool:
+def _is_truncated(file: tifffile.TiffFile) -> bool:
     """tifffile stops at a page that lies beyond the end, and would give the bands before it as the whole."""
     handle = file.filehandle
     handle.seek(file.pages.next_page_offset or 0)
@@ -75,7 +75,7 @@ def _read(series: tifffile.TiffPageSeries, siblings: int) -> Samples:
 
 
 def _without_alpha(samples: Samples, page: tifffile.TiffPage) -> tuple[Samples, Samples | None]:
-    """Part the colours from alpha. Associated alpha has been multiplied into them, which is undone."""
+    """Separate the colours from alpha. Associated alpha has been multiplied into them, which is undone."""
     kinds = [kind for kind in page.extrasamples if kind != tifffile.EXTRASAMPLE.UNSPECIFIED]
     if not kinds:
         return samples, None

@@ -1,6 +1,6 @@
 """Putting new samples into an existing TIFF.
 
-Maker notes and other tags hold offsets that no library can mend. So every kept value stays where it is, with its type
+Maker notes and other tags hold offsets that no library can update. So every kept value stays where it is, with its type
 and byte order. The new strips fill the room of the old ones, and a new directory is appended.
 """
 
@@ -17,14 +17,14 @@ from chromarank.files.tiff_files import main_page
 from chromarank.imaging.white import Samples
 
 _TAG = tifffile.TIFF.TAGS
-_CODING_TAGS = """
+_ENCODING_NAMES = """
     NewSubfileType SubfileType FillOrder MinSampleValue MaxSampleValue PlanarConfiguration FreeOffsets FreeByteCounts
     T4Options T6Options Predictor ColorMap TileWidth TileLength TileOffsets TileByteCounts SubIFDs InkSet InkNames
     NumberOfInks DotRange ExtraSamples SMinSampleValue SMaxSampleValue JPEGTables YCbCrCoefficients YCbCrSubSampling
     YCbCrPositioning ReferenceBlackWhite
 """
-_OF_THE_CODING = {_TAG[name] for name in _CODING_TAGS.split()} | set(range(512, 522))  # and those of the old JPEG
-_ANNOUNCED = {
+_ENCODING_TAGS = {_TAG[name] for name in _ENCODING_NAMES.split()} | set(range(512, 522))  # and those of the old JPEG
+_DROPPED_WITH_NOTE = {
     52545: CREDENTIALS_NOTE,
     _TAG["ImageSourceData"]: "its layers are dropped, since an editor would show them in place of the cleaned picture",
 }
@@ -67,9 +67,8 @@ class _File:
 
     def finished(self, entries: dict[int, bytes]) -> bytes:
         form, ordered = self.form, [entry for _, entry in sorted(entries.items())]
-        directory = self.store(
-            b"".join([struct.pack(form.tagnoformat, len(ordered)), *ordered, bytes(form.offsetsize)])
-        )
+        count, no_next_page = struct.pack(form.tagnoformat, len(ordered)), bytes(form.offsetsize)
+        directory = self.store(b"".join([count, *ordered, no_next_page]))
         struct.pack_into(form.offsetformat, self.content, form.offsetsize, directory)
         return bytes(self.content)
 
@@ -80,12 +79,12 @@ def rewrite_tiff(samples: Samples, decoded: Decoded, original: bytes, notes: lis
         pages = {each.offset: each for top in source.pages for each in (top, *(top.aspage().pages or ()))}
         freed = [span for each in pages.values() for span in zip(each.dataoffsets, each.databytecounts, strict=False)]
         tags = {tag.code: tag for each in (source.pages.first, page) for tag in each.tags}  # the first may be a preview
-    dropped = _OF_THE_CODING | _ANNOUNCED.keys()
+    dropped = _ENCODING_TAGS | _DROPPED_WITH_NOTE.keys()
     if page.shape != samples.shape and (page.is_shaped or page.is_ome):  # the description is of the old layout
         dropped.add(_TAG["ImageDescription"])
     if not decoded.icc_profile:
         dropped.add(_TAG["InterColorProfile"])
-    notes += [note for code, note in _ANNOUNCED.items() if code in tags]
+    notes += [note for code, note in _DROPPED_WITH_NOTE.items() if code in tags]
     if len(pages) > 1:
         notes.append("its previews and masks are dropped")
     if page.bitspersample != 8 * samples.itemsize and not decoded.converted_from:

@@ -1,14 +1,19 @@
-"""From pixels on 0-255 to a lossless file in the style of the input."""
+"""Writing pictures: a lossless file in the style of the input, or an address that a page can hold."""
 
+import base64
+import io
 import zlib
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import PIL.Image
 import tifffile
 
 from chromarank.files.png_files import encode_png
 from chromarank.imaging.arrays import PEAK, Image
 from chromarank.imaging.picture import Style
+from chromarank.imaging.white import Samples
 from chromarank.storage.locations import replacing
 
 
@@ -43,3 +48,14 @@ def write_image(stem: Path, image: Image, style: Style | None = None) -> Path:
             metadata = [(b"iCCP", b"ICC profile\0\0" + zlib.compress(profile))] if profile else []
             scratch.write_bytes(encode_png(samples, metadata, level=3))
     return path
+
+
+def encoded(samples: Samples, kind: str, **options: Any) -> bytes:
+    """8-bit samples in one of Pillow's formats."""
+    file = io.BytesIO()
+    PIL.Image.fromarray(samples).save(file, kind, **options)
+    return file.getvalue()
+
+
+def data_url(content: bytes, kind: str) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"

@@ -7,7 +7,7 @@ import numpy as np
 
 from chromarank.imaging.arrays import PEAK, Image
 
-_FAR = 2  # times the mean squared error, which is 3 dB
+_FAR_WORSE = 2  # times the mean squared error, which is 3 dB
 _HARMLESS = PEAK**2 / 1000  # a mean squared error that is 30 dB
 _SAMPLED_SIDE = 128
 
@@ -23,18 +23,19 @@ def likely_mistake(clean: Image, given: Image, result: Image) -> str:
     before, after = error(given), error(result)
     if after < _HARMLESS:
         return ""
-    least, cause = min((error(mended), cause) for cause, mended in _mended(given, result, step))
-    if _FAR * least < after and least < 1.25 * before + _HARMLESS:
+    least, cause = min((error(corrected), cause) for cause, corrected in _corrections(given, result, step))
+    if _FAR_WORSE * least < after and least < 1.25 * before + _HARMLESS:
         return f"is far worse than it could be: {cause}"
-    if after < _FAR * before and _correlation(result, clean, step) > _correlation(given, clean, step) / 2:
+    if after < _FAR_WORSE * before and _correlation(result, clean, step) > _correlation(given, clean, step) / 2:
         return ""
     is_picture = _correlation(result[1:], result[:-1], step) > 0.8
     if is_picture and _correlation(result, clean, step) < 0.6:
         return "shows another picture than its input: the results may be under each other's names"
-    return "is far worse than its input" * (after > _FAR * before)
+    return "is far worse than its input" if after > _FAR_WORSE * before else ""
 
 
-def _mended(given: Image, result: Image, step: int) -> Iterator[tuple[str, Image]]:
+def _corrections(given: Image, result: Image, step: int) -> Iterator[tuple[str, Image]]:
+    """Each common mistake, with the result as it would be without that mistake."""
     for order in list(itertools.permutations(range(3)))[1:] if result.shape[2:] == (3,) else ():
         yield "its channels seem to be in another order than RGB, such as BGR", result[..., order]
     noise = result - result[::step, ::step].mean()

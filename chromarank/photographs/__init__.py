@@ -1,1 +1,1 @@
-"""Cleaning a folder of photographs into a copy of it. `command.py` is the way in."""
+"""Cleaning a folder of photographs into a copy of it. Start reading at `job.py`."""

@@ -25,7 +25,8 @@ def working_white(samples: Samples) -> float:
     """The result goes back on the scale that it came on, so 12 bits stored as 16 need no word from the user."""
     if samples.dtype == np.uint8:
         return PEAK
-    return (samples.dtype.kind == "f" and plain_white(samples)) or likely_white(float(samples.max()))
+    white = plain_white(samples) if samples.dtype.kind == "f" else None
+    return white or likely_white(float(samples.max()))
 
 
 def clean(decoded: Decoded, restore: Callable[[Observation], Image], strength: float) -> Cleaned:

@@ -15,8 +15,8 @@ from chromarank.files.rewriting import rewrite
 from chromarank.imaging.arrays import Image
 from chromarank.imaging.observation import Observation
 from chromarank.photographs import cleaning
-from chromarank.photographs.album import Found, find
 from chromarank.photographs.crops import choose_crops
+from chromarank.photographs.finding import Found, find
 from chromarank.photographs.ledger import Ledger, Record, checksum
 from chromarank.storage.digest import digest
 from chromarank.storage.fingerprint import source_fingerprint
@@ -42,10 +42,8 @@ class Job:
         self.found, self.ledger = find(source, out), Ledger(out)
         self.photographs = [each for each in self.found if not each.left_out]
         if not self.photographs:
-            others = [f"{each.name} ({each.left_out})" for each in self.found[:3]]
-            raise InputError(
-                f"photos={source} has no photograph that can be read: {', '.join(others) or 'it is empty'}"
-            )
+            others = ", ".join(f"{each.name} ({each.left_out})" for each in self.found[:3])
+            raise InputError(f"photos={source} has no photograph that can be read: {others or 'it is empty'}")
         self._originals = {os.path.realpath(each.path) for each in self.found}
         self._apply = method.prepared()
         code = method.fingerprint(), source_fingerprint(cleaning.__name__)
@@ -65,7 +63,7 @@ class Job:
         if found.left_out:
             return Outcome(found.name, "failed" if found.unreadable else "skipped", found.left_out)
         try:
-            return self._finish(found)
+            return self._clean(found)
         except (NotApplicableError, UnsupportedError) as error:
             return Outcome(found.name, "skipped", str(error))
         except OSError as error:
@@ -73,11 +71,11 @@ class Job:
         except Exception as error:
             return Outcome(found.name, "failed", explained(error, "cleaning"))
 
-    def _finish(self, found: Found) -> Outcome:
+    def _clean(self, found: Found) -> Outcome:
         if found.path.exists() and not found.path.is_file():
             raise NotApplicableError("not an ordinary file")
         source = checksum(found.path)
-        name, earlier = self._place(found, source)
+        name, earlier = self._result_name(found, source)
         if earlier and earlier.recipe == self._recipe:
             return Outcome(found.name, "already cleaned", "", earlier, found.path)
         notes = [] if name == found.name else [f"saved as {name}, since another file has its name"]
@@ -96,7 +94,7 @@ class Job:
         self.ledger.write(record, content, found.path.stat().st_mtime_ns)
         return Outcome(found.name, "cleaned", "; ".join(notes), record, found.path)
 
-    def _place(self, found: Found, source: str) -> tuple[str, Record | None]:
+    def _result_name(self, found: Found, source: str) -> tuple[str, Record | None]:
         """The name of the earlier result of this very file, with its record, or else the first name that is free.
 
         A result of any other content may be the only copy of its picture, even if the name and the date are the same.

@@ -1,4 +1,4 @@
-"""The output folder's memory of which original each result came from, and how.
+"""The records of an output folder, which say from which original each result was made, and how.
 
 A record is filed under its result's name and content, and is written before the result. So a file counts as ours only
 while it is exactly what was written, wherever a run stopped. No other file is ever replaced. People share these
@@ -26,7 +26,7 @@ _RECORDS = ".photographs"
 class Record:
     name: str  # of the result, under the output folder
     checksum: str  # of the original
-    recipe: str
+    recipe: str  # a checksum of the method, its parameters, its code and the strength
     method: str
     strength: float
     levels: list[float]  # as found, before the strength
@@ -65,7 +65,7 @@ class Ledger:
             lock.release()
 
     def names(self, name: str) -> Iterator[str]:
-        """`name` and its numbered stand-ins, up to the first that is free."""
+        """`name` and then `name (2)` and so on, up to the first that is free."""
         stem, suffix = name.removesuffix(Path(name).suffix), Path(name).suffix
         for candidate in itertools.chain([name], (f"{stem} ({number}){suffix}" for number in itertools.count(2))):
             yield candidate
@@ -77,7 +77,7 @@ class Ledger:
         path = self.folder / name
         if path.is_symlink() or not path.is_file():
             return None
-        return _read(self._place(name, checksum(path)))
+        return _read(self._record_path(name, checksum(path)))
 
     def records(self) -> list[Record]:
         """Those whose results are still there, by name."""
@@ -85,7 +85,7 @@ class Ledger:
         return sorted((each for each in found if (self.folder / each.name).is_file()), key=lambda each: each.name)
 
     def write(self, record: Record, content: bytes, modified_ns: int) -> None:
-        path, place = self.folder / record.name, self._place(record.name, hashlib.sha256(content).hexdigest())
+        path, place = self.folder / record.name, self._record_path(record.name, hashlib.sha256(content).hexdigest())
         _write(place, record)
         with replacing(path) as scratch:
             scratch.write_bytes(content)
@@ -101,7 +101,7 @@ class Ledger:
             if (record := _read(place)) and b'"original": ' in place.read_bytes():
                 _write(place, record)
 
-    def _place(self, name: str, content_checksum: str) -> Path:
+    def _record_path(self, name: str, content_checksum: str) -> Path:
         name_checksum = hashlib.sha256(os.fsencode(name)).hexdigest()
         return self.folder / _RECORDS / f"{name_checksum[:20]}-{content_checksum[:20]}.json"
 

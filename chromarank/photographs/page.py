@@ -1,6 +1,5 @@
 """The page of an output folder: crops before and after at full size, and the level found in every photograph."""
 
-import base64
 from collections import Counter
 from dataclasses import dataclass
 from importlib import resources
@@ -13,7 +12,7 @@ import numpy as np
 from chromarank.errors import InputError
 from chromarank.files.formats import decode
 from chromarank.files.reading import shown_samples
-from chromarank.files.rewriting import encoded
+from chromarank.files.writing import data_url, encoded
 from chromarank.imaging.arrays import PEAK
 from chromarank.imaging.white import Samples, to_pixels
 from chromarank.photographs.cleaning import working_white
@@ -77,4 +76,4 @@ def _pairs(record: Record, original: Path, folder: Path) -> list[_Pair]:
 
 def _embedded(samples: Samples, white: float, icc_profile: bytes | None) -> str:
     pixels = np.rint(to_pixels(samples, white)).clip(0, PEAK).astype(np.uint8)
-    return f"data:image/png;base64,{base64.b64encode(encoded(pixels, 'PNG', icc_profile=icc_profile)).decode()}"
+    return data_url(encoded(pixels, "png", icc_profile=icc_profile), "png")

@@ -4,7 +4,7 @@ import pytest
 
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
-from chromarank.photographs.command import clean_photographs
+from chromarank.commands.photographs import clean_photographs
 from chromarank.runtime.execution import execution
 
 

@@ -26,14 +26,14 @@ class Found:
 
 
 def find(source: Path, out: Path) -> list[Found]:
-    """All under `source`, which may be one file. Refuse an `out` where results would mix with the originals."""
+    """Every file under `source`, which may be one file. Refuse an `out` where results would mix with the originals."""
     if not source.exists():
         raise InputError(f"photos={source}: there is no such file or folder")
     folder, target = source.resolve() if source.is_dir() else source.parent.resolve(), out.resolve()
     if out.exists() and out.samefile(folder):
         raise InputError(f"out={out} is where the originals are, and they are never overwritten; choose another out=")
     if not source.is_dir():
-        return [_judged(source, source.name)]
+        return [_by_suffix(source, source.name)]
     if target.is_relative_to(folder) and out.is_dir() and not holds_results(out) and _contents(out):
         raise InputError(f"out={out} lies inside {source} and has files of its own; choose a new or empty folder")
     return list(_walk(source, "", target, {folder}))
@@ -52,7 +52,7 @@ def _walk(folder: Path, prefix: str, out: Path, above: set[Path]) -> Iterator[Fo
         if path.name.startswith("."):
             yield Found(path, name, "hidden")
         elif not os.path.isdir(path):  # noqa: PTH112 - pathlib's raises where the folder may be listed but not entered
-            yield _judged(path, name)
+            yield _by_suffix(path, name)
         elif any(each.is_relative_to(real) for each in above):
             yield Found(path, name, "a link to a folder above it")
         elif holds_results(path):
@@ -64,14 +64,14 @@ def _walk(folder: Path, prefix: str, out: Path, above: set[Path]) -> Iterator[Fo
 def _contents(folder: Path) -> list[Path]:
     """Without the files that operating systems leave about. A hidden folder or photograph is worth a mention."""
 
-    def is_litter(path: Path) -> bool:
+    def is_system_file(path: Path) -> bool:
         is_content = path.suffix.lower() in _SUFFIXES or (path.is_dir() and not holds_results(folder))
         return path.name.startswith("._") or (is_stray(path) and not is_content)
 
-    return sorted(path for path in folder.iterdir() if not is_litter(path))
+    return sorted(path for path in folder.iterdir() if not is_system_file(path))
 
 
-def _judged(path: Path, name: str) -> Found:
+def _by_suffix(path: Path, name: str) -> Found:
     suffix = path.suffix.lower()
     if suffix in _SUFFIXES:
         return Found(path, name)
