@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 import yaml
@@ -14,6 +13,7 @@ from chromarank.reporting.claims.judgement import FAILS, HOLDS, UNDECIDED, UNTES
 from chromarank.reporting.claims.settings import Setting
 from chromarank.reporting.claims.verdicts import judge_claims
 from chromarank.reproduce.planning.trials import Column
+from chromarank.reproduce.published.values import Printed
 
 NAN = math.nan
 OURS, RIVAL = (Column(name, name, object(), name) for name in ("ours", "rival"))
@@ -104,8 +104,7 @@ def test_claims_about_a_parameter():
 @pytest.mark.parametrize(
     ("overrides", "verdict", "evidence"),
     [
-        ([], "holds", "3 clear wins in 3 cases"),
-        (["own=toy_methods:identity"], "holds", "3 clear wins in 3 cases"),
+        (["own=toy_methods:identity"], "holds", "3 clear wins in 3 cases"),  # the user's method is no rival
         (["images=a"], "not tested", "2 not run"),
         (["tables=2"], "not tested", "Table 1 is not in this run"),
         (["profile.crop=30"], "not tested", "crops"),
@@ -122,36 +121,32 @@ def test_only_the_papers_own_experiment_decides(toy, toy_files, declare, overrid
         assert evidence in run.text(page)
 
 
-def publish(**columns):
-    """The printed values of the toy's Table 2, where Shift scores 24.05 dB on each image."""
-    rows = [
-        f"2,folder,{image},sigma=0,{method},psnr,{value}" + "," * ("," not in str(value))
-        for method, values in columns.items()
+def with_print(results, shift, smooth):
+    """Other printed values for the toy's Table 2, where Shift scores 24.05 dB on each image."""
+    published = {
+        ("2", "folder", image, "sigma=0", method, "psnr"): value if isinstance(value, Printed) else Printed(str(value))
+        for method, values in {"shift": [shift] * 3, "smooth": smooth}.items()
         for image, value in zip("abc", values, strict=True)
-    ]
-    Path("conf/paper/toy.csv").write_text("\n".join(["table,dataset,image,condition,method,metric,value,note", *rows]))
+    }
+    return replace(results, plan=replace(results.plan, published=published))
 
 
-@pytest.mark.parametrize(
-    ("shift", "smooth", "doubt", "verdict", "evidence"),
-    [
-        (24.0, [23, 23, 23], "", HOLDS, "printed values, and at face value ours beat Smooth in 3 of 3 cases"),
-        (24.0, [23, 23, 25], "", FAILS, "2 clear wins in 3 cases (1 against), where the claim needs 3."),
-        (24.0, [23, 23, 25], "Other images.", UNDECIDED, "Other images."),
-        (24.0, [23, 23, "2.5,typo: a slip"], "", UNDECIDED, "errata (1), which decide nothing"),
-        (22.65, [23, 23, 23], "", UNDECIDED, "is itself +1.40 dB from print"),
-        (22.65, [23, 23, 23], "", UNDECIDED, "On the paper's own values the claim does not hold"),
-    ],
-)
-def test_a_rival_that_did_not_run_competes_with_print_on_one_footing(
-    scored, declare, shift, smooth, doubt, verdict, evidence
-):
-    publish(shift=[shift] * 3, smooth=smooth)
+def test_a_rival_that_did_not_run_competes_with_print_on_one_footing(scored, declare):
     claim = {"says": "Shifting wins.", "rule": "wins", "tables": [2], "method": "shift", "against": ["smooth"]}
-    declare(claims=[claim | {"doubt": doubt}])
-    (found,) = judge_claims(scored("tables=2", "methods=shift"))
-    assert found.verdict == verdict
-    assert evidence in " ".join(found.evidence)
+    declare(claims=[claim, claim | {"doubt": "Other images."}])
+    results, erratum = scored("tables=2", "methods=shift"), Printed("2.5", ("typo: a slip",))
+    for shift, smooth, verdict, evidence in [
+        (24.0, [23, 23, 23], HOLDS, "printed values, and at face value ours beat Smooth in 3 of 3 cases"),
+        (24.0, [23, 23, 25], FAILS, "2 clear wins in 3 cases (1 against), where the claim needs 3."),
+        (24.0, [23, 23, erratum], UNDECIDED, "errata (1), which decide nothing"),
+        (22.65, [23, 23, 23], UNDECIDED, "is itself +1.40 dB from print"),
+        (22.65, [23, 23, 23], UNDECIDED, "On the paper's own values the claim does not hold"),
+    ]:
+        found, _ = judge_claims(with_print(results, shift, smooth))
+        assert found.verdict == verdict
+        assert evidence in " ".join(found.evidence)
+    _, doubted = judge_claims(with_print(results, 24.0, [23, 23, 25]))
+    assert (doubted.verdict, "Other images." in doubted.evidence) == (UNDECIDED, True)
 
 
 def test_a_claim_gets_a_verdict_for_each_reading_of_the_method(toy, toy_files, declare):
