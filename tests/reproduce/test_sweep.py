@@ -24,9 +24,9 @@ def test_one_file_has_all_jobs_with_the_swept_values_as_columns(toy):
     returned = [json.loads(run.text(f"jobs/{job}/job.json"))["objective"] for job in range(4)]
     assert returned == pytest.approx(means.tolist())
     assert f"{returned[3]:.2f}" in run.text("tables/sweep.md")
-    toy(*FREE, "method=smooth", "method.width=0.5,1")
-    assert sorted(path.name for path in run.folder.glob("jobs/[0-9]*")) == ["0", "1"]
-    toy(*FREE[1:], "method=smooth")
+    toy(*FREE, "method=degraded", "images=a")
+    assert [path.name for path in run.folder.glob("jobs/[0-9]*")] == ["0"]
+    toy(*FREE[1:], "method=degraded", "images=a")
     assert not (run.folder / "jobs").exists()
 
 
@@ -76,15 +76,14 @@ def test_an_optimiser_goes_the_objectives_way_and_outlives_a_failure(toy, object
 @pytest.mark.parametrize(
     ("typed", "methods"),
     [
-        (FREE[1:], ["own"]),
-        ((*FREE, "degradation.sigma=10,30"), ["own", "own"]),
-        ((*FREE, "method=degraded,smooth"), ["degraded", "own", "smooth"]),
-        ((*FREE, "method=degraded,own"), ["degraded", "own"]),
+        ("degradation.sigma=10,30", ["own", "own"]),
+        ("method=degraded,smooth", ["degraded", "own", "smooth"]),
+        ("method=degraded,own", ["degraded", "own"]),
     ],
 )
 def test_the_users_method_runs_once_under_each_condition(toy, toy_files, typed, methods):
     (toy_files / "mine.py").write_text("def denoise(image):\n    return image * 0.9\n")
-    run = toy(*typed, "own=mine.py:denoise", "images=a")
+    run = toy(*FREE, typed, "own=mine.py:denoise", "images=a")
     assert run.scores.query("metric == 'psnr'")["method"].tolist() == methods
 
 

@@ -42,7 +42,8 @@ def pictures(results: Results, experiment: Experiment) -> Figure:
         moved |= any(
             _moved_inside(box, tiles[0].size) != box for box in _insets(results, grid, trials[0], tiles[0].size)
         )
-        rows += in_rows(tiles, 8 if len(scenes) > 1 else 4 if tiles[0].aspect > 1.3 else 5)
+        is_landscape = tiles[0].aspect > 1.3
+        rows += in_rows(tiles, most=8 if len(scenes) > 1 else 4 if is_landscape else 5)
     conditions = dict.fromkeys(condition_label(name) for grid in experiment.grids for name in grid.conditions)
     metrics = [(metric, trial) for grid, trials in scenes for metric in metrics_of(grid) for trial in trials]
     scored = distinct(metric.label for metric, trial in metrics if scores_text(results, trial, [metric]))
@@ -64,8 +65,10 @@ def _insets(results: Results, grid: Grid, trial: Trial, size: tuple[int, ...]) -
     whole = np.array(shape[1::-1]) if shape else shown
     squares = [(np.array(corner), side) for *corner, side in chosen().insets or getattr(spec, "insets", [])]
     if not squares and (shares := getattr(spec, "inset", None)):
+        # The shares are of the picture as the paper shows it, which may itself be a centre crop.
         declared, side = np.minimum(whole, grid.whole.crop or whole), _inset_side(shown)
-        squares = [(np.rint(shares * declared - side / 2).clip(0, declared - side) + (whole - declared) // 2, side)]
+        corner = np.rint(shares * declared - side / 2).clip(0, declared - side)
+        squares = [(corner + (whole - declared) // 2, side)]
     corners = [((corner - (whole - shown) // 2).astype(int).tolist(), side) for corner, side in squares]
     return [(left, top, left + side, top + side) for (left, top), side in corners]
 

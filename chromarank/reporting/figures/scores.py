@@ -42,7 +42,8 @@ def against_time(results: Results, experiment: Experiment) -> Figure:
     """A panel for each data set and condition, with each method's mean score against its mean time."""
     labels = {column.name: column.label for grid in experiment.grids for column in grid.columns}
     datasets = {grid.dataset.name: grid.dataset.label for grid in experiment.grids}
-    scores = results.scores_of(experiment.grids)[COLUMNS].replace({"dataset": datasets})
+    scores = results.scores_of(experiment.grids)[COLUMNS]
+    scores = scores.assign(dataset=scores["dataset"].map(datasets))
     return quality_against_time(scores, [], metrics_of(experiment.grids[0])[0], labels, notes_of(results, experiment))
 
 
