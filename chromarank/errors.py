@@ -14,6 +14,10 @@ class NotApplicableError(InputError):
     """The request is sound but has no meaning or cannot be met here, so a run skips it with this reason."""
 
 
+class UnavailableError(NotApplicableError):
+    """This machine lacks a package, a file or memory. That may change, so it is never stored in place of a score."""
+
+
 class UserCodeError(Exception):
     """A user's function went wrong. The message says what it did, as in `crashed with SIGSEGV`."""
 

@@ -28,6 +28,8 @@ from chromarank.runtime.execution import execution
 LIBRARY = Library()
 PINS = Path(__file__).parent / "pins"
 METHODS = [name for name in LIBRARY.names("method") if name != "own"]
+# A metric that needs a download is held to its authors' value in tests/metrics.
+METRICS = [family for family in families(LIBRARY) if not family.variants[family.default].files]
 STRENGTHS = ("fidelity", "prior_weight", "sparse_weight", "c", "level", "lambda_factor", "weights", "noise_factor")
 
 
@@ -101,7 +103,7 @@ def stronger(trial, sigma):
     if method.takes("sigma") and any(sigma):
         yield replace(trial, column=replace(trial.column, sigma_factor=1.03))
     settings = method.settings(replace(trial.case.degradation.example(), sigma=np.resize(sigma, 3)))[0]
-    for name in [name for name in STRENGTHS if name in settings][:1]:
+    for name in [name for name in STRENGTHS if not isinstance(settings.get(name, ""), str)][:1]:
         yield replace(trial, method=method.changed({name: 1.03 * np.array(settings[name])}))
 
 
@@ -114,7 +116,7 @@ def test_its_pins_notice_a_strength_that_is_3_percent_off(method):
     assert any(change > method.about.probe_tolerance for change in changes)
 
 
-@pytest.mark.parametrize("family", families(LIBRARY), ids=lambda family: family.name)
+@pytest.mark.parametrize("family", METRICS, ids=lambda family: family.name)
 def test_a_metric_behaves_as_pinned(family, request):
     probes, method = Probes(Cache()), Method.named("degraded", LIBRARY)
     treatments = [("clip", 0), ("raw", 0), ("uint8", 0), ("clip", 2)][: 4 if family.name == "psnr" else 1]

@@ -120,6 +120,7 @@ class About(Description):
     warn_unless: WarnUnless | None = None
     requires: Requirement | None = None
     files: dict[str, str] = Field(default_factory=dict)
+    file_parameters: Names = Field(default_factory=list)  # those that name weights, which come as a path
     trained: dict[str, Training] = Field(default_factory=dict)
     probe_supplies: str = ""
     probe_parameters: Parameters = Field(default_factory=dict)
@@ -132,6 +133,12 @@ class About(Description):
     def handled(self) -> list[str]:
         """The method's own degradations, and Poisson noise if it can remove Gaussian noise."""
         return list(dict.fromkeys([*self.degradations, *["poisson"] * ("gaussian" in self.degradations)]))
+
+    @property
+    def all_files(self) -> list[str]:
+        """The weights that it may need, as the manifest names them."""
+        chosen = (it.values[name] for it in self.presets for name in self.file_parameters if name in it.values)
+        return list(dict.fromkeys([*self.files.values(), *chosen]))
 
     def handles(self, degradation: str, *, linear: bool) -> bool:
         return bool({degradation, ANY, *[LINEAR] * linear} & {*self.handled})

@@ -17,6 +17,7 @@ from chromarank.imaging.colour import is_grey
 from chromarank.imaging.observation import Observation, Restore, with_gaussian_noise
 from chromarank.methods.stabilising import Anscombe
 from chromarank.runtime.iterates import reported_as
+from chromarank.runtime.timing import untimed
 
 if TYPE_CHECKING:
     from chromarank.catalogue.methods import Method
@@ -33,7 +34,9 @@ def restorer(method: "Method", extras: Parameters) -> Restore:
 
     def call(part: Observation) -> Image:
         keywords = knowledge(method, part) | resolved(method.parameters, method.about.presets, part) | denoisers
-        return method.valid(function(protected(part.image), **keywords | extras), part.picture)
+        with untimed():
+            files = {name: extras[name](keywords[name]) for name in method.about.file_parameters}
+        return method.valid(function(protected(part.image), **keywords | extras | files), part.picture)
 
     def restore(observation: Observation) -> Image:
         given, back = _adapted(method, observation, [_stabilised, _without_copied_channels, _periodic])

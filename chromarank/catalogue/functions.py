@@ -2,6 +2,7 @@
 
 import functools
 import importlib
+import inspect
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
-from chromarank.catalogue.importing import arguments_of, call_in_working_folder, user_module
+from chromarank.catalogue.importing import arguments_of, call_in_working_folder, is_checkpoint, is_network, user_module
 from chromarank.catalogue.worker import Needs, Worker
 from chromarank.errors import InputError
 from chromarank.storage.digest import digest
@@ -34,12 +35,14 @@ def isolating() -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Function:
-    """`package.module.function`, `module:function` or `file.py:function`. Nothing is imported before it is needed."""
+    """`package.module.function`, `module:function`, `file.py:function` or `net.pth`. It is imported only if needed."""
 
     address: str
 
     @property
     def place(self) -> str:
+        if is_checkpoint(self.address):
+            return self.address
         return self.address.rpartition(":" if ":" in self.address else ".")[0]
 
     @property
@@ -48,7 +51,7 @@ class Function:
 
     @property
     def is_ours(self) -> bool:
-        return self.place.startswith("chromarank.") and not self.place.endswith(".py")
+        return self.place.startswith("chromarank.") and not (self.place.endswith(".py") or is_checkpoint(self.place))
 
     def load(self) -> Callable[..., Any]:
         """The function itself, in this process."""
@@ -72,6 +75,10 @@ class Function:
         if self.is_ours:
             return _our_arguments(self.load())
         return worker.arguments(self.name) if (worker := self._worker()) else arguments_of(self.load())
+
+    def is_network(self) -> bool:
+        worker = self._worker()
+        return worker.is_network(self.name) if worker else is_network(inspect.unwrap(self.load()))
 
     def fingerprint(self) -> str:
         """Changes with its module, and with the modules of this package or of the user that it imports."""

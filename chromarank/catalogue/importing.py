@@ -1,4 +1,4 @@
-"""Import a user's module, and read a function's arguments."""
+"""Import a user's module or checkpoint, and read a function's arguments."""
 
 import importlib
 import inspect
@@ -13,9 +13,10 @@ from typing import Any, get_args
 from chromarank.errors import InputError, UserCodeError, explained, unknown
 from chromarank.runtime import processes
 from chromarank.storage.digest import digest
-from chromarank.storage.fingerprint import code_fingerprint
+from chromarank.storage.fingerprint import code_fingerprint, file_checksum
 
 ANY_KEYWORD = "**"
+_CHECKPOINTS = (".pth", ".pt", ".ckpt", ".safetensors")
 
 
 class UserModule:
@@ -29,6 +30,7 @@ class UserModule:
         self._file = Path(place).expanduser().absolute() if place.endswith(".py") else None
         self._folder = str(self._file.parent if self._file else Path.cwd())
         self._modules: dict[str, ModuleType] = {}
+        self._functions: dict[str, Callable[..., Any]] = {}
         importlib.invalidate_caches()
         with self._in_use():
             self.module = self._import()
@@ -44,7 +46,9 @@ class UserModule:
         if not callable(function):
             offered = [each for each, item in vars(self.module).items() if callable(item) and not each.startswith("_")]
             raise unknown(f"function of {self.place}", name, offered)
-        return function
+        if name not in self._functions:  # a network remembers that it has been warmed up
+            self._functions[name] = as_function(function)
+        return self._functions[name]
 
     def call(self, name: str, /, *arguments: Any, **keywords: Any) -> Any:
         with self._in_use():
@@ -80,17 +84,64 @@ class UserModule:
             raise InputError(explained(error, f"importing {self.place}")) from error
 
 
-_imported: dict[tuple[Path, str], UserModule] = {}
+class Checkpoint:
+    """A file of weights, which stands for a module whose one function is the network."""
+
+    def __init__(self, place: str) -> None:
+        from chromarank.methods.networks.checkpoints import read_checkpoint
+
+        self._file = Path(place).expanduser()
+        self.fingerprint, self._network = file_checksum(self._file), read_checkpoint(self._file)
+        if self.was_edited():
+            raise InputError(f"{place} changed while it was read; score a copy that training does not write to")
+
+    def was_edited(self) -> bool:
+        return not self._file.is_file() or file_checksum(self._file) != self.fingerprint
+
+    def function(self, _name: str) -> Callable[..., Any]:
+        return self._network
+
+    def call(self, _name: str, /, *arguments: Any, **keywords: Any) -> Any:
+        return self._network(*arguments, **keywords)
 
 
-def user_module(place: str) -> UserModule:
+def is_checkpoint(address: str) -> bool:
+    return address.lower().endswith(_CHECKPOINTS)
+
+
+def is_network(function: object) -> bool:
+    """Whether `as_function` has made it of a network. PyTorch is not imported to find out."""
+    module = sys.modules.get("chromarank.methods.networks.network")
+    return module is not None and isinstance(function, module.Network)
+
+
+def as_function(given: Callable[..., Any]) -> Callable[..., Any]:
+    """A `torch.nn.Module`, or a model that spandrel has loaded, becomes a function of an image."""
+    torch, spandrel = sys.modules.get("torch"), sys.modules.get("spandrel")
+    if torch and isinstance(given, type) and issubclass(given, torch.nn.Module):
+        raise InputError(f"{given.__name__} is a class; make a model of it, load its weights, and name that model")
+    if torch and isinstance(given, torch.nn.Module):
+        from chromarank.methods.networks.network import Network
+
+        return Network(given)
+    if spandrel and isinstance(given, spandrel.ImageModelDescriptor):
+        from chromarank.methods.networks.checkpoints import described_network
+
+        return described_network(given)
+    return given
+
+
+_imported: dict[tuple[Path, str], UserModule | Checkpoint] = {}
+
+
+def user_module(place: str) -> UserModule | Checkpoint:
     """A notebook may outlive an edit or a change of folder, so either imports the module anew.
 
     A worker keeps the code that it first imported, so that an edit cannot change a run midway.
     """
     key = Path.cwd(), place
     if key not in _imported or (not processes.is_worker and _imported[key].was_edited()):
-        _imported[key] = UserModule(place)
+        _imported[key] = Checkpoint(place) if is_checkpoint(place) else UserModule(place)
     return _imported[key]
 
 

@@ -74,7 +74,7 @@ class Method:
 
     @property
     def is_trained(self) -> bool:
-        return any(each.about.files or each.about.trained for each in self._with_denoisers())
+        return any(each.about.all_files or each.about.trained for each in self._with_denoisers())
 
     @property
     def is_thread_safe(self) -> bool:

@@ -5,10 +5,12 @@ from typing import Literal
 
 from pydantic import Field
 
+from chromarank.catalogue import resources
+from chromarank.catalogue.about import Requirement
 from chromarank.catalogue.declarations import Description, Parameters, parse
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
-from chromarank.errors import NotApplicableError, unknown
+from chromarank.errors import NotApplicableError, UnavailableError, unknown
 from chromarank.imaging.arrays import Image
 
 
@@ -22,6 +24,8 @@ class Variant(Description):
     label: str = ""
     arguments: Parameters = Field(default_factory=dict)
     colour_only: bool = False
+    requires: Requirement | None = None
+    files: dict[str, str] = Field(default_factory=dict)  # arguments that are weights, by their names in the manifest
 
 
 class Family(Description):
@@ -51,7 +55,17 @@ class Metric:
     def __call__(self, clean: Image, image: Image) -> float:
         if self.variant.colour_only and clean.ndim == 2:
             raise NotApplicableError(f"{self.definition} needs a colour image")
-        return float(self.function.callable()(clean, image, **self.variant.arguments))
+        files = self.supplies()
+        return float(self.function.callable()(clean, image, **self.variant.arguments | files))
+
+    def supplies(self) -> Parameters:
+        """Its files of weights, fetched if need be."""
+        if reason := resources.missing_package(self.variant.requires):
+            raise UnavailableError(f"{self.name} {reason}")
+        try:
+            return {argument: resources.weights_file(name) for argument, name in self.variant.files.items()}
+        except NotApplicableError as error:
+            raise UnavailableError(str(error)) from error
 
     @property
     def function(self) -> Function:
@@ -71,6 +85,7 @@ class Metric:
 
 
 SECONDS = Metric("seconds", "seconds", "Time", "s", False, 2, Tolerance(), Variant(function=""))
+COUNTS = ("parameters", "flops")  # a network has these rows of scores besides its time
 
 
 def families(library: Library) -> list[Family]:

@@ -1,4 +1,4 @@
-"""A user's own method: a Python function, or a folder of results that were computed elsewhere."""
+"""A user's own method: a Python function, a network, or a folder of results that were computed elsewhere."""
 
 import hashlib
 import re
@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from chromarank.catalogue.about import About
+from chromarank.catalogue.about import About, Requirement
 from chromarank.catalogue.datasets import Dataset
 from chromarank.catalogue.declarations import Parameters, parse
 from chromarank.catalogue.functions import Function, GivenFunction
-from chromarank.catalogue.importing import ANY_KEYWORD
+from chromarank.catalogue.importing import ANY_KEYWORD, as_function, is_checkpoint
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import OWN, Method, ResultError
+from chromarank.catalogue.resources import missing_package
 from chromarank.errors import InputError, NotApplicableError, unknown
 from chromarank.files.folders import SUFFIXES, Stored, files_in, pictures_in
 from chromarank.files.pairing import pair
@@ -32,24 +33,36 @@ _SYNONYMS = {"noise": "sigma", "x": "factor"}  # as other programs name a degrad
 
 
 def own_method(name: str, source: Source, library: Library) -> Method:
-    """The column `name`, from a function or its address, a folder of results, or the name of one of the methods."""
+    """The column `name`, from a function, a network, the address of either, a folder of results, or a method's name."""
     address = source if isinstance(source, str) else getattr(source, "__name__", type(source).__name__)
     if name != OWN and name in library.names("method"):
         raise InputError(f'there already is a method named {name}; name your column, as in "own={{mine: {address}}}"')
     described = {"function": address, "citation": f"Your method, {address}."} | ({} if name == OWN else {"label": name})
     about = parse(About, library.read("method", OWN)["about"] | described, "an own method")
     if not isinstance(source, str):
-        return OwnFunction(name, {}, about, GivenFunction(address, source), library, is_own=True)
+        return _called(name, about, GivenFunction(address, as_function(source)), library)
     if Path(address).expanduser().is_dir():
         return OwnFolder(name, {}, about, Function(address), library, is_own=True)
     if address != OWN and address in library.names("method"):
         method = Method.named(address, library)
         return replace(method, name=name, about=method.about.model_copy(update={"label": about.label}), is_own=True)
-    if ":" not in address[2:]:  # past a drive's letter
-        raise InputError(f"own={address} is no folder; a function is named as in own=mine.py:denoise")
-    method = OwnFunction(name, {}, about, Function(address), library, is_own=True)
-    method.arguments()
-    return method
+    if is_checkpoint(address):
+        if not Path(address).expanduser().is_file():
+            raise InputError(f"cannot find {address}")
+        if reason := missing_package(Requirement(module=["torch", "spandrel"], extra="cnn")):
+            raise InputError(f"own={address} {reason}")
+    elif ":" not in address[2:]:  # past a drive's letter
+        raise InputError(
+            f"own={address} is no folder; a function is named as in own=mine.py:denoise, and a checkpoint as in "
+            "own=net.pth"
+        )
+    return _called(name, about, Function(address), library)
+
+
+def _called(name: str, about: About, function: Function, library: Library) -> Method:
+    if function.is_network():
+        return OwnNetwork(name, {}, about.model_copy(update={"sigma_per_channel": False}), function, library, {}, True)
+    return OwnFunction(name, {}, about, function, library, is_own=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +86,15 @@ class OwnFunction(Method):
     def valid(self, result: Any, given: Image) -> Image:
         super().valid(result, given)
         return result_pixels(np.asarray(result), given, f"the result of {self.title}")
+
+
+@dataclass(frozen=True, eq=False)
+class OwnNetwork(OwnFunction):
+    is_trained = True
+
+    def valid(self, result: Any, given: Image) -> Image:
+        """The scale is not the user's choice here, so it is not doubted."""
+        return Method.valid(self, result, given)
 
 
 @dataclass(frozen=True, eq=False)

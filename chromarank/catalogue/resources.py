@@ -3,10 +3,10 @@
 import importlib.util
 import logging
 import math
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 
 from chromarank.catalogue.about import About, Requirement, Training
 from chromarank.catalogue.datasets import Dataset
@@ -14,7 +14,7 @@ from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
 from chromarank.errors import NotApplicableError, install_command
-from chromarank.runtime.cgroups import memory_left
+from chromarank.runtime.cgroups import available_memory as available_memory
 from chromarank.storage.archive import load_arrays, save_arrays
 from chromarank.storage.digest import digest
 from chromarank.storage.locations import cache_folder
@@ -27,22 +27,31 @@ def missing_package(requires: Requirement | None) -> str | None:
     return None
 
 
-def weights_checksums(about: About) -> dict[str, str]:
-    return {name: _manifest().weights_checksum(name) for name in about.files.values()}
+def weights_used(about: About, calls: list[Parameters]) -> list[str]:
+    """The manifest's names of the files that calls with these parameters need."""
+    return [*about.files.values(), *(call[parameter] for call in calls for parameter in about.file_parameters)]
+
+
+def weights_checksums(names: list[str]) -> dict[str, str]:
+    return {name: _manifest().weights_checksum(name) for name in names}
+
+
+def weights_file(name: str) -> Path:
+    return Path(_manifest().weights_file(name))
+
+
+def has_any_weights(about: About) -> bool:
+    return any(map(_manifest().weights_available, about.all_files))
 
 
 def supplies(about: About, library: Library) -> Parameters:
-    """The arguments that are files of weights or trained models, fetched or trained if need be."""
-    files = {argument: _manifest().weights_file(name) for argument, name in about.files.items()}
+    """The arguments that are files of weights or trained models, fetched or trained if need be.
+
+    Where a parameter names the file, it is the function that fetches one, so that only those in use are downloaded.
+    """
+    files: Parameters = {argument: weights_file(name) for argument, name in about.files.items()}
+    files |= dict.fromkeys(about.file_parameters, weights_file)
     return files | {argument: _trained_model(recipe, library) for argument, recipe in about.trained.items()}
-
-
-def available_memory() -> int:
-    """In bytes. Containers and job schedulers may allow less than the machine has."""
-    limits = [psutil.virtual_memory().available, memory_left()]
-    if hasattr(psutil, "RLIMIT_AS") and (allowed := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
-        limits.append(allowed)
-    return int(min(limits))
 
 
 def require_memory(name: str, about: About, shape: tuple[int, ...]) -> None:

@@ -12,8 +12,9 @@ from typing import Any
 
 import cloudpickle  # an operator is a pair of closures
 
-from chromarank.catalogue.importing import arguments_of, user_module
+from chromarank.catalogue.importing import arguments_of, is_network, user_module
 from chromarank.errors import InputError, NotApplicableError, UserCodeError, explained
+from chromarank.runtime import usage
 from chromarank.runtime.execution import Execution, current, execution
 from chromarank.runtime.processes import peak_memory, start_worker
 from chromarank.runtime.timing import discount, timed
@@ -48,13 +49,17 @@ class Worker:
             self._arguments[name] = self._ask(_arguments, name)
         return self._arguments[name]
 
+    def is_network(self, name: str) -> bool:
+        return bool(self._ask(_is_network, name))
+
     def call(self, name: str, /, *arguments: Any, **keywords: Any) -> Any:
         start = time.perf_counter()
         if self._executor is None and self._ask(_fingerprint) != self.fingerprint:
             self.close()
             raise UserCodeError("was edited during the run, and cannot be started again after its crash")
-        result, seconds, needs = self._ask(_call, name, cloudpickle.dumps((arguments, keywords)), current())
+        result, seconds, needs, calls = self._ask(_call, name, cloudpickle.dumps((arguments, keywords)), current())
         self.needs.setdefault(name, needs)
+        usage.record(*calls)
         discount(time.perf_counter() - start - seconds)
         return result
 
@@ -102,15 +107,19 @@ def _arguments(place: str, name: str) -> dict[str, str]:
     return arguments_of(user_module(place).function(name))
 
 
-def _call(place: str, name: str, pickled: bytes, how: Execution) -> tuple[Any, float, Needs]:
+def _is_network(place: str, name: str) -> bool:
+    return is_network(user_module(place).function(name))
+
+
+def _call(place: str, name: str, pickled: bytes, how: Execution) -> tuple[Any, float, Needs, list[usage.Usage]]:
     arguments, keywords = pickle.loads(pickled)
-    with execution(how.threads, how.backend, how.device):
+    with execution(how.threads, how.backend, how.device), usage.recording() as calls:
         _shared.clear()
         start = time.process_time(), time.perf_counter()
         result, seconds = timed(lambda: user_module(place).call(name, *arguments, **keywords))
         is_parallel = time.process_time() - start[0] > _PARALLEL_ABOVE * (time.perf_counter() - start[1]) + 0.02
     needs = Needs(peak_memory(), is_parallel or bool(_shared) or _uses_gpu())
-    return result.__array__() if hasattr(result, "__array__") else result, seconds, needs
+    return result.__array__() if hasattr(result, "__array__") else result, seconds, needs, calls
 
 
 _written: set[str] = set()

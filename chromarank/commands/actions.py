@@ -106,8 +106,8 @@ def _dataset_state(name: str, library: Library) -> str:
 def _method_state(method: Method) -> str:
     if obstacle := method.obstacle():
         return f"cannot run\n{obstacle}"
-    if not all(map(weights_available, method.about.files.values())):
-        return "needs weights\naction=fetch downloads the weights."
+    if not all(map(weights_available, method.about.all_files)):
+        return "needs weights\nThe weights are downloaded at first use."
     return "ready\nThe method trains a model at first use." if method.about.trained else "ready"
 
 
@@ -118,10 +118,11 @@ def fetch(request: Request) -> None:
         plan = make_plan(request)
         about = [trial.method.about for trial in plan.trials]
         entries = [plan.entry(trial.case) for trial in plan.trials]
-        weights = [name for each in about for name in each.files.values()]
+        weights = [name for each in about for name in each.all_files]
+        weights += [name for grid in plan.grids for it in grid.metrics for name in it.variant.files.values()]
         datasets = [recipe.dataset for each in about for recipe in each.trained.values()]
     else:
-        entries, weights = [], weights_names()
+        entries, weights = [], weights_names(large=False)
         datasets = [name for name in library.names("dataset") if name != "folder"]
     entries += [entry for name in set(datasets) for entry in Dataset.named(name, library).entries.values()]
     tasks: list[Callable[[], object]] = [entry.load for entry in dict.fromkeys(entries) if entry.paths]

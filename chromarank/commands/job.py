@@ -27,6 +27,7 @@ from chromarank.reproduce.store.cache import Cache
 from chromarank.reproduce.store.folder import Record, read_folder, read_folders, save_record
 from chromarank.reproduce.store.layout import parse_layout, plain_layout
 from chromarank.runtime.console import messages, output
+from chromarank.runtime.devices import torch_device
 from chromarank.runtime.execution import execution
 from chromarank.runtime.processes import Pool, process_pool
 from chromarank.storage.output_folder import OutputFolder
@@ -48,7 +49,9 @@ def request_of(overrides: Sequence[str], config_dir: str | None = None, own: obj
 
 
 def run_job(request: Request) -> Finished:
-    with execution(request.threads, request.backend), isolating(), process_pool() as pool:
+    if request.action == "run" and request.device not in ("auto", "cpu"):
+        torch_device(request.device)  # which refuses a GPU that is not there, before any work
+    with execution(request.threads, request.backend, request.device), isolating(), process_pool() as pool:
         if request.photos:
             from chromarank.commands import photographs
 

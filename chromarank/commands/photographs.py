@@ -15,7 +15,7 @@ from chromarank.reproduce.config.request import Request
 from chromarank.runtime.console import messages, output
 from chromarank.wording import abridged
 
-_KEYS = ("photos", "out", "strength", "method", "threads", "backend")
+_KEYS = ("photos", "out", "strength", "method", "threads", "backend", "device")
 _IMPLIED = ("degradation=real", "action=run")
 
 

@@ -15,7 +15,7 @@ methods: null
 conditions: null
 
 parameters: {}  # changes to a paper's methods: +parameters.wtnn.c=50
-own: null  # file.py:function, module:function or a folder of results; a list of them, or a mapping from names
+own: null  # file.py:function, module:function, a checkpoint or a folder of results; a list of them, or a mapping from names
 recorded: null  # an earlier run's results folder, or a list of them
 
 metrics: ${oc.select:paper.collects,[psnr, ssim, fsim, ergas, scielab]}
@@ -38,6 +38,7 @@ repeats: 1
 threads: null  # all that the process may use
 workers: null  # how many trials run at once; by default as many as the cores and the memory allow
 backend: fast  # or reference
+device: auto  # of networks and LPIPS; or cpu, cuda, cuda:1, mps
 shard: null  # 3/8 runs the third of eight parts
 
 action: run  # or plan, list, fetch, export, report, cache, clear_cache
@@ -66,13 +67,14 @@ hydra:
         datasets, methods, conditions                  filters in a paper; otherwise, what to run
         method.NAME, dataset.NAME, degradation.NAME    parameters of a run without a paper
         +parameters.METHOD.NAME                        a parameter of a method inside a paper
-        own         your method: file.py:function, module:function or a folder of results; or a list
+        own         your method: file.py:function, file.py:model, net.pth or a folder of results; or a list
         recorded    results folders, such as results/wtnn, whose scores need no rerun
-        metrics     [psnr,ssim,fsim,ergas,scielab]; a job returns the mean `objective`
+        metrics     [psnr,ssim,fsim,ergas,scielab,lpips]; a job returns the mean `objective`
         border      the pixels at each edge that are not scored
         style.width, .small_print, .xlabel, .ylabel, .insets   figures for your own paper
         seed, repeats                                  the first seed, and the number of draws
         threads, workers, backend, shard               the cores; trials at once; fast or reference; 3/8
+        device      where PyTorch computes: auto, cpu, cuda, cuda:1 or mps
         action      run, plan, list, fetch, export, report, cache or clear_cache
         photos, strength                               a file or folder to clean; a factor on its noise
         out         the output folder

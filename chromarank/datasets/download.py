@@ -25,7 +25,7 @@ _unreachable: set[str] = set()  # hosts that get one try a file, or a machine wi
 class Source:
     file: str  # relative to the data folder
     url: str
-    sha256: str  # or failing that `git:` and the blob's id; empty for a file that only a user supplies
+    sha256: str  # or failing that `git:` and the blob's id; empty where none is known
     notice: str  # the credit and the terms, shown before the first download
 
     def path(self) -> Path:
@@ -34,7 +34,8 @@ class Source:
         return supplied if supplied is not None and supplied.is_file() else cache_folder() / "data" / self.file
 
     def checksum(self) -> str:
-        return _checksum(self.path(), self.sha256)
+        path = self.path()
+        return _checksum_as_of(path, self.sha256, (status := path.stat()).st_ctime_ns, status.st_mtime_ns)
 
     def intact(self) -> bool:
         return self.checksum() == self.sha256
@@ -58,6 +59,11 @@ class Source:
     def _supplied(self) -> Path | None:
         folder = os.environ.get("CHROMARANK_DATA")
         return Path(folder).expanduser() / self.file if folder else None
+
+
+@functools.lru_cache(maxsize=64)  # every trial asks for that of its weights, which may be hundreds of megabytes
+def _checksum_as_of(path: Path, like: str, *_times: int) -> str:
+    return _checksum(path, like)
 
 
 def _checksum(path: Path, like: str) -> str:
@@ -100,7 +106,7 @@ def _download(url: str, sha256: str, path: Path) -> None:
         answer.raise_for_status()
         with scratch.open("wb") as file:
             file.writelines(answer.iter_content(2**20))
-        if _checksum(scratch, sha256) != sha256:
+        if sha256 and _checksum(scratch, sha256) != sha256:
             raise requests.RequestException("its checksum is wrong")
 
 

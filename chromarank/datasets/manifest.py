@@ -20,8 +20,15 @@ from chromarank.imaging.picture import Picture, Style
 
 Row = dict[str, str]
 
-_MIXTURES_NOTICE = "PGPD's mixtures, by J. Xu et al., ICCV 2015. Terms: Non-commercial use only."
 _NETWORKS_NOTICE = "network weights by K. Zhang et al., IEEE TIP 2017 and 2018. Terms: No licence is stated."
+_NOTICES = {  # of the other weights, by the first word of their names
+    "pgpd": "PGPD's mixtures, by J. Xu et al., ICCV 2015. Terms: Non-commercial use only.",
+    "drunet": "DRUNet's weights, by K. Zhang et al., IEEE TPAMI 2022. Terms: The MIT licence.",
+    "scunet": "SCUNet's weights, by K. Zhang et al., Machine Intelligence Research 2023. Terms: The MIT licence.",
+    "swinir": "SwinIR's weights, by J. Liang et al., ICCV Workshops 2021. Terms: The Apache licence 2.0.",
+    "restormer": "Restormer's weights, by S. W. Zamir et al., CVPR 2022. Terms: Released for academic use.",
+    "vgg16": "VGG16's weights for LPIPS (553 MB), trained for torchvision. Terms: The BSD licence.",
+}
 
 
 def listed(*, collection: str, grey: bool = False, centre: int | None = None) -> list[Entry]:
@@ -44,8 +51,10 @@ def listed(*, collection: str, grey: bool = False, centre: int | None = None) ->
     ]
 
 
-def weights_names() -> list[str]:
-    return list(dict.fromkeys(row["name"] for row in _rows() if row["role"] == "weights"))
+def weights_names(*, large: bool = True) -> list[str]:
+    """The large files are those of the newer networks and of LPIPS, which come to gigabytes."""
+    rows = [row for row in _rows() if row["role"] == "weights" and (large or row["dataset"] != "large_weights")]
+    return list(dict.fromkeys(row["name"] for row in rows))
 
 
 def weights_available(name: str) -> bool:
@@ -54,14 +63,14 @@ def weights_available(name: str) -> bool:
 
 
 def weights_checksum(name: str) -> str:
-    """The published checksum, or where there is none, that of the file supplied."""
+    """The published checksum, or where there is none, that of the file if it is on this machine."""
     source = _weights(name)
-    return source.sha256 or source.checksum()
+    return source.sha256 or (source.checksum() if source.path().is_file() else "")
 
 
 def weights_untried(name: str) -> bool:
     """Whether the project has never had the file, and so knows no SHA-256 of it."""
-    return _weights(name).sha256.startswith("git:")
+    return not (checksum := _weights(name).sha256) or checksum.startswith("git:")
 
 
 def weights_file(name: str) -> Path:
@@ -109,7 +118,7 @@ def _cut(image: Image, side: int | None) -> Image:
 
 def _source(row: Row) -> Source:
     if row["role"] == "weights":
-        notice = _MIXTURES_NOTICE if row["name"].startswith("pgpd") else _NETWORKS_NOTICE
+        notice = _NOTICES.get(row["name"].partition("_")[0], _NETWORKS_NOTICE)
     else:
         notice = _dataset_notice(row["dataset"])
     return Source(row["file"], row["url"], row["sha256"], notice)

@@ -5,13 +5,14 @@ from collections import Counter
 from chromarank.reporting.claims.verdicts import claims_sentence
 from chromarank.reporting.output import Written
 from chromarank.reporting.tables.cells import MIXED_TIMES
+from chromarank.reporting.tables.means import MISSED
 from chromarank.reporting.tables.scoreboard import Scoreboard
 from chromarank.reporting.tables.terminal import show
 from chromarank.reproduce.results import Results
 from chromarank.runtime.console import messages, output
 
 _MOST_REASONS = 12
-_PARTIAL = ("On centre crops", "A partial run", MIXED_TIMES)  # the remarks without which a mean would mislead
+_PARTIAL = ("On centre crops", "A partial run", MIXED_TIMES, MISSED)  # without these, a mean would mislead
 
 
 def summarise(results: Results, written: Written) -> None:

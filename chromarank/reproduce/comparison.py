@@ -200,7 +200,10 @@ def _of_grid(
             machines=tuple(dict.fromkeys(map(machine_of, times))),
         )
 
-    for condition, column, metric in itertools.product(span.conditions, span.columns, shown_metrics(plan, grid)):
+    tried = {(row.condition, row.method) for row in scores[scores["status"] != "skipped"].itertuples()}
+    quoted = {it.name: replace(it, method=None) for it in span.columns if only_means and it.quoted_until_run}
+    for condition, declared, metric in itertools.product(span.conditions, span.columns, shown_metrics(plan, grid)):
+        column = declared if (condition, declared.name) in tried else quoted.get(declared.name, declared)
         cells = [entry(image, condition, column, metric) for image in span.images if column.runs_on(image)]
         if not ((grid.spec.timed and metric == SECONDS) or (only_means and column.method is None)):
             yield from cells  # a timed table prints only the mean time, and a quoted mean has no images

@@ -26,6 +26,7 @@ _PACKAGES = (
     "hydra-core",
     "matplotlib",
     "torch",
+    "spandrel",
     "bm3d",
 )
 _BRIEF = ("date", "commit", "versions", "processor", "overrides", "trials")
@@ -51,6 +52,8 @@ def provenance(record: Record, sources: Sequence[Record], *, is_new: bool) -> di
             "config": {key: value for key, value in request.config.items() if key not in unused},
             "threads": request.threads,
             "backend": request.backend,
+            "device": request.device,
+            "timed_on": sorted({it.trial.run.machine for it in outcomes if it.status == "computed" and it.trial}),
             "stand_ins": plan.stand_ins,
             "methods": {
                 name: {"function": it.function.address, "parameters": it.parameters} for name, it in methods.items()

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from chromarank.catalogue.metrics import SECONDS
+from chromarank.catalogue.metrics import COUNTS, SECONDS
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.published.values import KEY
@@ -88,7 +88,7 @@ def _rows(trial: Trial, outcome: Outcome) -> Iterator[dict[str, Any]]:
         key = TIME if metric == SECONDS else trial.key_of(metric)
         value, state = _value(outcome, key), outcome.states.get(key, "")
         is_text, run = isinstance(value, str), stored.run if stored and key == TIME and stored.seconds else None
-        yield shared | {
+        row = shared | {
             "metric": metric.name,
             "definition": metric.definition,
             "value": math.nan if is_text else value,
@@ -103,6 +103,9 @@ def _rows(trial: Trial, outcome: Outcome) -> Iterator[dict[str, Any]]:
             "run": run.id if run else "",
             "machine": run.machine if run else "",
         }
+        yield row
+    for name in COUNTS if stored and stored.counts else ():  # they hold as long as the restoration and its time do
+        yield row | {"metric": name, "definition": name, "value": stored and stored.counts[name]}
 
 
 def _value(outcome: Outcome, key: str) -> Value:
@@ -111,4 +114,5 @@ def _value(outcome: Outcome, key: str) -> Value:
         return outcome.reason
     if key == TIME:
         return stored.seconds or "the result was computed elsewhere"
-    return outcome.faults.get(key) or (stored.scores[key].value if key in stored.scores else _NOT_RECORDED)
+    score = stored.scores.get(key)
+    return outcome.faults.get(key) or (score.value if score else stored.unscored.get(key, _NOT_RECORDED))

@@ -18,6 +18,16 @@ def core_limit() -> float:
     return min(limits)
 
 
+def available_memory() -> int:
+    """In bytes. Containers and job schedulers may allow less than the machine has."""
+    import psutil
+
+    limits = [psutil.virtual_memory().available, memory_left()]
+    if hasattr(psutil, "RLIMIT_AS") and (allowed := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        limits.append(allowed)
+    return int(min(limits))
+
+
 def memory_left() -> float:
     """In bytes. Cached files do not count as used, since the kernel drops them on demand."""
     limits = [math.inf]

@@ -1,6 +1,8 @@
 """Where PyTorch computes: on the processor or on a GPU."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from chromarank.errors import InputError, install_command
@@ -27,3 +29,25 @@ def torch_device(name: str) -> Any:
         found = [kind if count == 1 else f"{kind}:{index}" for kind, count in counts.items() for index in range(count)]
         raise InputError(f"PyTorch {torch.__version__} finds no device {name} here; choose from: {', '.join(found)}")
     return device
+
+
+def gpu_name(device: Any) -> str:
+    """As a time's machine is named. It is empty for the processor."""
+    import torch
+
+    return str(torch.cuda.get_device_name(device)) if device.type == "cuda" else device.type * (device.type != "cpu")
+
+
+@contextmanager
+def inference(threads: int) -> Iterator[None]:
+    """No gradients, and on a GPU the same result in each run, at full single precision."""
+    import torch
+
+    before = torch.get_num_threads()
+    torch.set_num_threads(threads)
+    exact = torch.backends.cudnn.flags(enabled=True, deterministic=True, allow_tf32=False)
+    try:
+        with torch.no_grad(), exact if torch.cuda.is_initialized() else nullcontext():
+            yield
+    finally:
+        torch.set_num_threads(before)

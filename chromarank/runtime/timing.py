@@ -42,6 +42,17 @@ def discount(seconds: float) -> None:
     _overheads.get([]).append(seconds)
 
 
+@contextmanager
+def untimed() -> Iterator[None]:
+    """Leave this block out of the call that is being timed, if one is."""
+    token, start = _overheads.set([]), time.perf_counter()
+    try:
+        yield
+    finally:
+        _overheads.reset(token)
+        discount(time.perf_counter() - start)
+
+
 def duration(seconds: float) -> str:
     if seconds < 100:
         return f"{max(seconds, 1):.0f} s"

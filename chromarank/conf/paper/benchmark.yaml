@@ -22,10 +22,10 @@ tables:
       - ffdnet
       - {name: dncnn_blind, printed: dncnn, primary: true}
       - &ircnn {name: ircnn, label: IRCNN, <<: &trained {quoted: true, trained: true, note: &quoted Quoted.}}
-      - &drunet {name: drunet, label: DRUNet, <<: *trained}
-      - &swinir {name: swinir, label: SwinIR, <<: *trained}
-      - &restormer {name: restormer, label: Restormer, <<: *trained}
-      - &scunet {name: scunet, label: SCUNet, <<: *trained}
+      - &drunet {name: drunet, label: DRUNet, <<: &on_request {<<: *trained, quoted_until_run: true}}
+      - &swinir {name: swinir, label: SwinIR, <<: *on_request}
+      - &restormer {name: restormer, label: Restormer, <<: *on_request}
+      - &scunet {name: scunet, label: SCUNet, <<: *on_request}
       - &xformer {name: xformer, label: Xformer, <<: *trained}
       - &grl {name: grl_b, label: GRL-B, <<: *trained}
       - &dmid {name: dmid_d, label: DMID-d, <<: *trained}
@@ -46,8 +46,8 @@ tables:
       - {name: nlridge, label: NL-Ridge, <<: *untrained}
       - &dip {name: dip, label: DIP, <<: *untrained}
       - &self2self {name: self2self, label: Self2Self, <<: *untrained}
-      - &dncnn {name: dncnn, label: DnCNN, <<: *trained}
-      - {name: ffdnet, label: FFDNet, <<: *trained}
+      - {name: dncnn, quoted_until_run: true}
+      - {name: ffdnet, quoted_until_run: true}
       - *ircnn
       - *drunet
       - *swinir
@@ -80,8 +80,8 @@ tables:
       - {name: a_haar_tsvd, label: A-Haar-tSVD, <<: *trained}
       - {name: ra_haar_tsvd, label: RA-Haar-tSVD, <<: *trained}
       - {name: ctnet, label: CTNet, <<: *trained}
-      - *dncnn
-      - *restormer
+      - {name: dncnn, label: DnCNN, <<: *trained}
+      - {name: restormer, label: Restormer, <<: *trained}
       - *dmid
     notes:
       - On real noise a score depends on the level that a method is given, which published work commonly chooses on the test set.

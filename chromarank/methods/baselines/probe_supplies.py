@@ -3,6 +3,7 @@
 Each function writes what it needs into a folder, and returns the arguments that stand for the real ones.
 """
 
+import importlib
 import itertools
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -15,18 +16,48 @@ from chromarank.imaging.arrays import PEAK, Array
 from chromarank.methods.baselines import epll_training
 
 _DRAWN = 2000  # times fewer patches than in training
+_SMALL_RESTORMER = {"dim": 8, "num_blocks": [1] * 4, "num_refinement_blocks": 1}
+_SMALL_SWINIR = {"img_size": 16, "window_size": 8, "embed_dim": 12, "depths": [2], "num_heads": [2]}
 
 
-def dncnn(folder: Path) -> dict[str, Path]:
-    return _matconvnet(folder / "dncnn.mat", (4, 8, 8, 3))
+def dncnn(folder: Path) -> dict[str, Any]:
+    return _matconvnets(folder, colour=(4, 8, 8, 3), grey=(1, 8, 8, 1))
 
 
-def dncnn_blind(folder: Path) -> dict[str, Path]:
-    return _matconvnet(folder / "dncnn_blind.mat", (3, 8, 8, 3))
+def dncnn_blind(folder: Path) -> dict[str, Any]:
+    return _matconvnets(folder, colour=(3, 8, 8, 3), grey=(1, 8, 8, 1))
 
 
-def ffdnet(folder: Path) -> dict[str, Path]:
-    return _matconvnet(folder / "ffdnet.mat", (13, 8, 8, 12))
+def ffdnet(folder: Path) -> dict[str, Any]:
+    return _matconvnets(folder, colour=(13, 8, 8, 12), grey=(5, 8, 8, 4))
+
+
+def pretrained(folder: Path) -> dict[str, Any]:
+    return {"weights": lambda name: small_checkpoint(name, folder / f"{name}.pth")}
+
+
+def small_checkpoint(name: str, path: Path) -> Path:
+    """The architecture that the name begins with, narrow and shallow, with random weights that depend on the name."""
+    import torch
+
+    bands, family = 1 if "grey" in name else 3, name.partition("_")[0]
+    package, kind, sizes = {
+        "drunet": ("spandrel", "DRUNet", {"in_nc": bands + 1, "out_nc": bands, "nc": [4] * 4, "nb": 2}),
+        "scunet": ("spandrel", "SCUNet", {"in_nc": bands, "config": [1, 0, 0, 0, 0, 0, 0]}),
+        "swinir": ("spandrel", "SwinIR", {"in_chans": bands, **_SMALL_SWINIR}),
+        "restormer": (
+            "spandrel_extra_arches",
+            "Restormer",
+            {"inp_channels": bands, "out_channels": bands, **_SMALL_RESTORMER},
+        ),
+    }[family]
+    model = getattr(importlib.import_module(f"{package}.architectures.{kind}"), kind)(**sizes)
+    random = np.random.RandomState(list(name.encode()))
+    for parameter in model.parameters():
+        values = random.standard_normal(parameter.shape) / np.sqrt(parameter[0].numel()) / 2
+        parameter.data = torch.tensor(values, dtype=torch.float32)
+    torch.save(model.state_dict(), path)
+    return path
 
 
 def ircnn(folder: Path) -> dict[str, Path]:
@@ -76,7 +107,11 @@ def _layers(widths: Sequence[int]) -> Iterator[tuple[Any, Any]]:
         yield weight.astype(np.float32), random.uniform(0, 0.01, outputs).astype(np.float32)
 
 
-def _matconvnet(path: Path, widths: Sequence[int]) -> dict[str, Path]:
+def _matconvnets(folder: Path, *, colour: Sequence[int], grey: Sequence[int]) -> dict[str, Any]:
+    return {"weights": lambda name: _matconvnet(folder / f"{name}.mat", grey if "grey" in name else colour)}
+
+
+def _matconvnet(path: Path, widths: Sequence[int]) -> Path:
     import h5py
 
     with h5py.File(path, "w") as file:
@@ -86,4 +121,4 @@ def _matconvnet(path: Path, widths: Sequence[int]) -> dict[str, Path]:
             layer.create_dataset("weights", data=[layer["w"].ref, layer["b"].ref], dtype=h5py.ref_dtype)
         layers = [file[str(index)].ref for index in range(len(widths) - 1)]
         file.create_dataset("net/layers", data=layers, dtype=h5py.ref_dtype)
-    return {"weights": path}
+    return path

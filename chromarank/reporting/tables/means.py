@@ -7,33 +7,40 @@ import pandas as pd
 
 from chromarank.catalogue.metrics import SECONDS, Metric
 from chromarank.reporting.tables.cells import grouped, merit, ours, places, printed_note
+from chromarank.reporting.tables.costs import costs
 from chromarank.reporting.tables.sheet import GAP, Block, Row, Sheet, Text, condition_label, spanning_header
-from chromarank.reproduce.comparison import Cell, averaged
+from chromarank.reproduce.comparison import DIFFERING, Cell, averaged
 from chromarank.reproduce.planning.plan import Experiment, Plan
 from chromarank.reproduce.planning.trials import Column
+from chromarank.reproduce.results import Results
 from chromarank.reproduce.statistics import average, standings
 
+MISSED = "A published mean is missed:"
 _MOST_COLUMNS = 9  # of numbers, which is what a journal's page holds
 
 
-def summary(plan: Plan, table: Experiment, cells: list[Cell]) -> Sheet:
+def summary(results: Results, table: Experiment, cells: list[Cell]) -> Sheet:
     """The best value of a column is in bold, and the second is underlined."""
     name = f"table{table.number}" if table.number[:1].isdigit() else table.number or "scores"
     sheet = Sheet(f"{name}_summary", table.title, f"{table.spec.caption} Means over the images.".strip(), bare=True)
     means = means_of(cells)
-    metrics = _metrics(plan, means)
+    metrics = _metrics(results.plan, means)
     means = [mean for mean in means if mean.metric.name in (metric.name for metric in metrics)]
     columns, place = columns_in_order(table, means), places(means)
     settings = list(dict.fromkeys((mean.grid, mean.condition) for mean in means))
     stacked = len(settings) * len(metrics) > _MOST_COLUMNS and len(metrics) > 1
     found = {(mean.grid, mean.condition, mean.metric.name, mean.column.name): mean for mean in means}
-    sheet.remarks += ["† Quoted, and not run here."] * any(column.method is None for column in columns)
+    quoted = any(it.column.method is None and not math.isnan(it.value) for it in means)
+    sheet.remarks += ["† Quoted, and not run here."] * quoted + _misses(cells)
+    spent = costs(results, table, sheet, with_time=SECONDS not in metrics)
     rows: list[Row] = []
     for across in [[metric] for metric in metrics] if stacked else [metrics]:
         for index, column in enumerate(columns):
             line = [found.get((grid, at, it.name, column.name)) for grid, at in settings for it in across]
             stub = [Text(across[0].heading * (index == 0))] * stacked + _names(column, table, line, sheet)
-            texts = [_text(mean, place.get(mean), sheet) if mean else Text(GAP) for mean in line]
+            is_quoted = _is_quoted(column, line)
+            texts = [_text(it, place.get(it), sheet, in_quoted_row=is_quoted) if it else Text(GAP) for it in line]
+            texts += [each.get(column.name, Text(GAP)) if len(rows) == index else Text("") for each in spent.values()]
             rows.append([[text] for text in (*stub, *texts)])
     headings = [
         [Text(grid.dataset.label), Text(condition_label(condition)), *([Text(it.heading)] if it else [])]
@@ -41,6 +48,7 @@ def summary(plan: Plan, table: Experiment, cells: list[Cell]) -> Sheet:
         for it in ([None] if stacked or len(metrics) == 1 else metrics)
     ]
     if rows and headings:
+        headings += [[*[Text("")] * (len(headings[0]) - 1), Text(heading)] for heading in spent]
         stubs = ["Metric"] * stacked + ["Method"] + ["Trained"] * table.spec.ranked
         rules = tuple(range(len(columns), len(rows), len(columns)))
         title = metrics[0].heading * (len(metrics) == 1)
@@ -51,7 +59,7 @@ def summary(plan: Plan, table: Experiment, cells: list[Cell]) -> Sheet:
 def means_of(cells: list[Cell]) -> list[Cell]:
     """One for each data set, condition, method and metric, over the images of the run."""
     selected = [cell for cell in cells if cell.selected]
-    return [_mean(line) for line in grouped(selected, lambda it: (it.grid, it.condition, it.column, it.metric))]
+    return [_mean(line) for line in grouped(selected, lambda it: (it.grid, it.condition, it.column.name, it.metric))]
 
 
 def columns_in_order(table: Experiment, means: list[Cell]) -> list[Column]:
@@ -93,13 +101,30 @@ def _metrics(plan: Plan, means: list[Cell]) -> list[Metric]:
 
 def _names(column: Column, table: Experiment, means: list[Cell | None], sheet: Sheet) -> list[Text]:
     sources = [printed_note(note) for mean in means if mean and mean.printed for note in mean.printed.notes]
-    label = Text(column.label + "†" * (column.method is None), marks=sheet.marks(sources or column.notes))
+    label = Text(column.label + "†" * _is_quoted(column, means), marks=sheet.marks(sources or column.notes))
     trained = "yes" if column.trained else GAP if column.is_own else "no"
     return [label, *[Text(trained)] * table.spec.ranked]
 
 
-def _text(mean: Cell, place: int | None, sheet: Sheet) -> Text:
+def _is_quoted(column: Column, means: list[Cell | None]) -> bool:
+    """Whether its whole row is. A network may have run at some levels, and have no weights here for the others."""
+    valued = [mean for mean in means if mean and not math.isnan(mean.value)]
+    return column.method is None or (bool(valued) and all(mean.column.method is None for mean in valued))
+
+
+def _misses(cells: list[Cell]) -> list[str]:
+    """A method that is quoted until it runs has not been checked by this project, so a user's run is its test."""
+    return [
+        f"{MISSED} {it.column.label} has {it.value:.{it.metric.decimals}f} on {it.grid.dataset.label} at "
+        f"{condition_label(it.condition)}, against {it.printed.text}."
+        for it in cells
+        if it.column.quoted_until_run and it.stands_alone and it.printed and it.verdict in DIFFERING
+    ]
+
+
+def _text(mean: Cell, place: int | None, sheet: Sheet, *, in_quoted_row: bool) -> Text:
     if math.isnan(mean.value):
         return Text(GAP)
     text = Text(mean.printed.text) if mean.printed else ours(mean, sheet)
+    text = replace(text, text=text.text + "†" * (mean.column.method is None and not in_quoted_row))
     return replace(text, bold=place == 1, underlined=place == 2 and mean.metric != SECONDS)

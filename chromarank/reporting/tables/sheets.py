@@ -21,7 +21,7 @@ def sheets_of(results: Results, table: Experiment) -> list[Sheet]:
     if table.lists_parameters:
         return parameter_sheets(plan, table)
     cells = results.cells_of(table)
-    full, means = as_printed(plan, table, cells), summary(plan, table, cells)
+    full, means = as_printed(plan, table, cells), summary(results, table, cells)
     sheets = [means, full] if table.spec.ranked else [full, means]
     if plan.paper.published:
         sheets.append(beside_print(table, cells))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import DEGRADED, OWN
-from chromarank.catalogue.metrics import SECONDS, Metric, find_metric
+from chromarank.catalogue.metrics import COUNTS, SECONDS, Metric, find_metric
 from chromarank.reporting.tables.paired import add_pairs
 from chromarank.reporting.tables.sheet import GAP, Block, Row, Sheet, Text, with_interval
 from chromarank.reproduce.comparison import is_one_run, machine_of
@@ -20,7 +20,7 @@ def sweep_sheets(scores: pd.DataFrame, library: Library, remarks: list[str]) -> 
         return []
     apart = [str(name) for name in scores if name not in COLUMNS]
     apart += ["table"] * (scores["table"].nunique() > 1)
-    names = [name for name in scores["metric"].unique() if name != SECONDS.name]
+    names = [name for name in scores["metric"].unique() if name not in (SECONDS.name, *COUNTS)]
     metrics = [_metric(name, library) for name in names]
     summary = Sheet("sweep", "Sweep", "The mean over the images.", remarks=list(remarks))
     keys = ["dataset", "condition", "method", *apart]

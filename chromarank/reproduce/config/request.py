@@ -11,10 +11,13 @@ from omegaconf.errors import OmegaConfBaseException
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from chromarank.catalogue.declarations import Count, Declaration, Names, Natural, Parameters, parse
+from chromarank.catalogue.importing import is_checkpoint
 from chromarank.catalogue.library import Library, as_mapping
 from chromarank.catalogue.methods import OWN
+from chromarank.catalogue.metrics import COUNTS
 from chromarank.catalogue.own import Source
 from chromarank.errors import InputError
+from chromarank.runtime.devices import checked_device
 from chromarank.runtime.execution import available_cores
 
 MOST_TRIALS = 500_000
@@ -23,6 +26,7 @@ Folder = Annotated[Path | None, BeforeValidator(lambda path: Path(str(path)).exp
 Folders = Annotated[
     list[Annotated[Path, AfterValidator(Path.expanduser)]], BeforeValidator(lambda paths: _texts(paths))
 ]
+Own = Annotated[Source, BeforeValidator(lambda source: str(source) if isinstance(source, Path) else source)]
 
 # With none of these typed, a report shows what a folder holds.
 _DEFINING_A_RUN = (
@@ -75,7 +79,7 @@ class Options(Declaration):
     conditions: Names | None = None
     profile: Profile
     parameters: dict[str, Parameters] = Field(default_factory=dict)
-    own: dict[str, Source] = Field(default_factory=dict)  # by the column's name
+    own: dict[str, Own] = Field(default_factory=dict)  # by the column's name
     recorded: Folders = Field(default_factory=list)
     metrics: Names = Field(min_length=1)
     objective: str
@@ -88,6 +92,7 @@ class Options(Declaration):
     threads: Count | None = None
     workers: Count | None = None
     backend: Literal["fast", "reference"]
+    device: Annotated[str, BeforeValidator(checked_device)] = "auto"
     shard: tuple[int, int] | None = None  # the part, counted from 0, and the number of parts
     action: Literal["run", "plan", "list", "fetch", "export", "report", "cache", "clear_cache"]
     out: Folder = None
@@ -162,6 +167,7 @@ class Request(Options):
             raise InputError("strength acts only with photos=; a method's own parameter is set as method.strength")
         choices = {group: str(name) for group, name in hydra.runtime.choices.items() if "/" not in group}
         metrics, objective = list(dict.fromkeys(map(str.lower, options.metrics))), options.objective.lower()
+        metrics = [name for name in metrics if name not in COUNTS] or ["psnr"]  # a network's are always collected
         if objective not in (*metrics, "seconds"):  # a wanted objective is collected; the default one gives way
             metrics, objective = (
                 ([*metrics, objective], objective) if _typed("objective", overrides) else (metrics, metrics[0])
@@ -214,7 +220,9 @@ def _typed(key: str, overrides: tuple[str, ...]) -> bool:
 
 
 def _name_of(source: object) -> str:
-    return getattr(source, "__name__", None) or Path(str(source).rpartition(":")[2]).name
+    if callable(source):
+        return getattr(source, "__name__", type(source).__name__)
+    return Path(str(source)).stem if is_checkpoint(str(source)) else Path(str(source).rpartition(":")[2]).name
 
 
 def _threads(launcher: Any) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import get_args
 
 from chromarank.catalogue.methods import DEGRADED, OWN, Method
+from chromarank.catalogue.resources import has_any_weights
 from chromarank.errors import InputError
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.planning.paper import ColumnSpec, Source
@@ -17,6 +18,7 @@ _FITTED = "Fitted: a setting was chosen because it meets the printed values, so 
 def columns_of(specs: list[ColumnSpec], own: Mapping[str, Method], request: Request) -> list[Column]:
     if OWN not in own and any(spec.name == OWN for spec in specs):
         raise InputError("method=own needs to know your method: add own=mine.py:denoise")
+    specs = [_unquoted_if_wanted(spec, request) for spec in specs]
     methods = {
         spec.name: own.get(spec.name) or Method.named(spec.name, request.library) for spec in specs if not spec.quoted
     }
@@ -25,6 +27,15 @@ def columns_of(specs: list[ColumnSpec], own: Mapping[str, Method], request: Requ
         _column(methods[spec.name], spec, request, spec.name in primaries) if spec.name in methods else _quoted(spec)
         for spec in specs
     ]
+
+
+def _unquoted_if_wanted(spec: ColumnSpec, request: Request) -> ColumnSpec:
+    """A costly network, which is both `quoted` and `quoted_until_run`, runs if it is named or has its weights here."""
+    if not (spec.quoted and spec.quoted_until_run):
+        return spec
+    is_named = spec.name in map(str.casefold, request.methods or ())
+    is_wanted = is_named or has_any_weights(Method.named(spec.name, request.library).about)
+    return spec.model_copy(update={"quoted": False, "note": ""}) if is_wanted else spec
 
 
 def primary_methods(specs: list[ColumnSpec], methods: Mapping[str, Method]) -> dict[str, str]:

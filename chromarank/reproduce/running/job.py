@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from chromarank.errors import NotApplicableError, UserCodeError, explained
+from chromarank.catalogue.resources import missing_package
+from chromarank.errors import NotApplicableError, UnavailableError, UserCodeError, explained
 from chromarank.files.writing import write_image
 from chromarank.imaging.arrays import Image
 from chromarank.imaging.mistakes import likely_mistake
@@ -17,13 +19,17 @@ from chromarank.imaging.observation import Observation, Restore
 from chromarank.reproduce.running.inputs import Input
 from chromarank.reproduce.running.measures import Measure, following
 from chromarank.reproduce.running.probes import Probes
-from chromarank.reproduce.running.reuse import Wanted, measure_fingerprint
+from chromarank.reproduce.running.reuse import Wanted, measure_fingerprint, settings_of
 from chromarank.reproduce.store.cache import Cache, StorageError, storing_in
 from chromarank.reproduce.store.entries import NOT_RUN, Code, Outcome, Run, Score, StoredTrial, Value
+from chromarank.runtime.devices import torch_device
 from chromarank.runtime.execution import in_parallel
 from chromarank.runtime.iterates import listening
 from chromarank.runtime.timing import timed
+from chromarank.runtime.usage import Usage, recording
 from chromarank.storage.digest import digest
+
+_TILED = "was made in tiles, as memory was short, which can change its scores"
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +55,12 @@ class Job:
             status = "skipped" if isinstance(error, NotApplicableError) else "failed"
             return Outcome(status, reason=explained(error, self.wanted.trial.method.title))  # type: ignore[arg-type]
 
+    def takes_gpu(self, device: str) -> bool:
+        """Trials that shared a GPU would slow each other down, and might not fit."""
+        needs = [self.wanted.trial.method.about.requires, *(it.variant.requires for it in self.wanted.trial.metrics)]
+        uses_torch = any(it and "torch" in it.module and not missing_package(it) for it in needs)
+        return device != "cpu" and (device != "auto" or (uses_torch and torch_device(device).type != "cpu"))
+
     @functools.cached_property
     def _observation(self) -> Observation:
         return self.wanted.trial.column.observed(self.given.observation)
@@ -71,9 +83,11 @@ class Job:
                     seconds=self.earlier.seconds,
                     scores=self.earlier.scores | stored.scores,
                 )
-        scores, faults = self._score(image, [it for key, it in measures.items() if key not in stored.scores])
+        scores, errors = self._score(image, [it for key, it in measures.items() if key not in stored.scores])
+        unscored = {key: str(error) for key, error in errors.items() if isinstance(error, UnavailableError)}
+        faults = {key: explained(it, measures[key].function.name) for key, it in errors.items() if key not in unscored}
         facts = replace(stored.input, style=self.given.facts.style, white=self.given.facts.white)
-        stored, picture = replace(stored, input=facts, scores=stored.scores | scores), None
+        stored, picture = replace(stored, input=facts, scores=stored.scores | scores, unscored=unscored), None
         if self.pictures:
             with storing_in(self.pictures):
                 picture = write_image(self.pictures / picture_name(stored), image, self.given.style)
@@ -90,22 +104,28 @@ class Job:
             behaviour = probes_of(self.command).of_method(trial, wanted.input.sigma)
         series: dict[str, Value] = {}
         curves = [measure for measure in wanted.measures.values() if measure.per_iterate]
-        with listening(following(curves, clean, observation, series) if curves else None):
+        with listening(following(curves, clean, observation, series) if curves else None), recording() as calls:
             image, seconds = timed(lambda: restore(observation))
         single = np.ascontiguousarray(image, np.float32)
         checksum = hashlib.sha256(single.data).hexdigest()[:32]
         if not trial.is_input:  # which is as quick to make again as to read
             self.cache.save_result(checksum, single)
             image = single.astype(np.float64)  # as the cache gives it, so that new and cached results score alike
-        return image, StoredTrial(
-            wanted.input,
-            wanted.settings,
-            Code(wanted.fingerprint, behaviour),
-            timing(),
-            seconds if method.is_timed else None,
-            {key: Score(self._code_of(wanted.measures[key]), value) for key, value in series.items()},
-            checksum,
-            remark=likely_mistake(clean, observation.picture, image) if method.is_own and clean is not None else "",
+        run, gpu = timing(), next((it.gpu for it in calls if it.gpu), "")
+        remark = likely_mistake(clean, observation.picture, image) if method.is_own and clean is not None else ""
+        return (
+            image,
+            StoredTrial(
+                wanted.input,
+                settings_of(trial, self.given.observation),  # with the checksums of weights that have just been fetched
+                Code(wanted.fingerprint, behaviour),
+                replace(run, id=digest(run.id, gpu)[:8], machine=gpu) if gpu else run,
+                seconds if method.is_timed else None,
+                {key: Score(self._code_of(wanted.measures[key]), value) for key, value in series.items()},
+                checksum,
+                remark=remark or _TILED * any(it.is_tiled for it in calls),
+                counts=_counts(calls, image) if trial.column.trained else {},
+            ),
         )
 
     def _prepared(self) -> Restore:
@@ -124,7 +144,7 @@ class Job:
                     known[key](trial.column.observed(probes_of(self.command).likeness(trial, wanted.input.sigma)))
         return known[key]
 
-    def _score(self, image: Image, measures: list[Measure]) -> tuple[dict[str, Score], dict[str, str]]:
+    def _score(self, image: Image, measures: list[Measure]) -> tuple[dict[str, Score], dict[str, Exception]]:
         def measured(measure: Measure) -> Value | Exception:
             try:
                 return measure(self.given.clean, self._observation, image)
@@ -132,17 +152,24 @@ class Job:
                 return error
 
         are_ours = all(measure.function.is_ours for measure in measures)  # a user's may not be safe in threads
-        scores, faults = {}, {}
+        scores, errors = {}, {}
         for measure, value in zip(measures, list((in_parallel if are_ours else map)(measured, measures)), strict=True):
             if isinstance(value, Exception):
-                faults[measure.key] = explained(value, measure.function.name)
+                errors[measure.key] = value
             else:
                 scores[measure.key] = Score(self._code_of(measure), value)
-        return scores, faults
+        return scores, errors
 
     def _code_of(self, measure: Measure) -> Code:
         behaviour = probes_of(self.command).of_measure(measure, self.wanted.input.channels)
         return Code(measure_fingerprint(measure), behaviour)
+
+
+def _counts(calls: list[Usage], result: Image) -> dict[str, int]:
+    """A method may call its network many times, as on each band or in each iteration."""
+    if not (sizes := [it.parameters for it in calls if it.parameters is not None]):
+        return {}
+    return {"parameters": max(sizes), "flops": sum(it.flops for it in calls), "pixels": math.prod(result.shape[:2])}
 
 
 def picture_name(stored: StoredTrial) -> str:

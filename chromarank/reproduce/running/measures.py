@@ -9,7 +9,7 @@ import numpy as np
 
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.metrics import Metric
-from chromarank.errors import NotApplicableError
+from chromarank.errors import NotApplicableError, UnavailableError
 from chromarank.imaging.arrays import Image, shaved
 from chromarank.imaging.observation import Observation
 from chromarank.reproduce.planning.paper import Convergence, ErrorCounts
@@ -36,6 +36,8 @@ class Measure:
     def __call__(self, clean: Image | None, observation: Observation, restored: Image) -> Value:
         try:
             return self.compute(clean, observation, restored)
+        except UnavailableError:
+            raise
         except NotApplicableError as error:
             return str(error)
 

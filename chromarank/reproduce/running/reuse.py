@@ -59,9 +59,8 @@ def settings_of(trial: Trial, observation: Observation) -> Parameters:
     method, calls = trial.method, trial.method.settings(trial.column.observed(observation))
     values = {name: [call[name] for call in calls] for name in calls[0]}
     settings = {name: each[0] if each.count(each[0]) == len(each) else each for name, each in values.items()}
-    weights = {
-        f"({name})": checksum for name, checksum in resources.weights_checksums(method.about).items() if checksum
-    }
+    checksums = resources.weights_checksums(resources.weights_used(method.about, calls))
+    weights = {f"({name})": checksum for name, checksum in checksums.items() if checksum}
     training = {f"({name})": recipe.dataset for name, recipe in method.about.trained.items()}
     return dict(without_home(canonical(settings | weights | training | {"(backend)": current().backend})))
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from chromarank.catalogue import resources
 from chromarank.catalogue.methods import Method
-from chromarank.errors import NotApplicableError, explained
+from chromarank.errors import InputError, NotApplicableError, explained
 from chromarank.imaging.display import displayed
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Trial
@@ -62,6 +62,7 @@ class Runner:
         self._shown = {trial.name for trial in plan.pictured}
         self._fingerprints: dict[Method, str] = {}
         self._announced: set[str] = set()
+        self._unobtainable: dict[str, str] = {}  # why, by the name of the weights
         self.trials = {trial.name: trial for trial in reversed(plan.trials)}
         self.outcomes: dict[str, Outcome] = {}
         self.facts: dict[str, InputFacts] = {}
@@ -218,6 +219,8 @@ class Runner:
             return None
         if not has_result:
             self._prepare(trial.method)
+        if self.request.action == "run":
+            self._fetch(trial, None if has_result else given)
         earlier = stored and replace(
             stored, scores={key: it for key, it in stored.scores.items() if key not in doubted}
         )
@@ -242,6 +245,25 @@ class Runner:
             self._announced.add(f"supplies of {method.name}")
             with suppress(Exception):  # its trials will meet the fault again, and report it
                 resources.supplies(method.about, method.library)
+
+    def _fetch(self, trial: Trial, to_restore: Input | None) -> None:
+        """The same for the weights of its metrics, and for those that its input chooses. Each is tried once."""
+        for metric in (it for it in trial.metrics if f"supplies of {it.definition}" not in self._announced):
+            self._announced.add(f"supplies of {metric.definition}")
+            try:
+                metric.supplies()
+            except InputError as error:
+                logging.getLogger(__name__).warning("%s is left out: %s", metric.label, error)
+        if to_restore and trial.method.about.file_parameters:
+            calls = trial.method.settings(trial.column.observed(to_restore.observation))
+            for name in resources.weights_used(trial.method.about, calls):
+                if name not in self._unobtainable:
+                    try:
+                        resources.weights_file(name)
+                    except NotApplicableError as error:
+                        self._unobtainable[name] = str(error)
+                if name in self._unobtainable:
+                    raise NotApplicableError(self._unobtainable[name])
 
     def _end(self, job: Job, outcome: Outcome) -> Trial:
         wanted, found = job.wanted, self.outcomes[job.wanted.trial.name]

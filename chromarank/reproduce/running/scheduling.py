@@ -46,7 +46,7 @@ class Scheduler:
         while job := set_aside[0] if set_aside else next(jobs, None):
             self._adapt_to(job)
             if set_aside or not (self._may_share(job) and self._is_pool_worthwhile()):
-                with execution(self.load.threads, self._request.backend):
+                with execution(self.load.threads, self._request.backend, self._request.device):
                     outcome = job(partial(self._timing_after, job))
                 if set_aside:
                     set_aside.popleft()
@@ -57,7 +57,7 @@ class Scheduler:
     def _in_pool(self, jobs: Iterator[Job], set_aside: deque[Job]) -> Iterator[tuple[Job, Outcome]]:
         """Until a job needs another load, or a process dies."""
         running: dict[int, Job] = {}
-        load, backend = self.load, self._request.backend
+        load, how = self.load, (self._request.backend, self._request.device)
 
         def tasks() -> Iterator[bytes]:
             for number, job in enumerate(jobs):
@@ -65,7 +65,7 @@ class Scheduler:
                 if not self._may_share(job) or self._most_workers(job) < load.trials:
                     return
                 try:
-                    task = cloudpickle.dumps(partial(_work, number, job, self._run_on(load.threads), backend))
+                    task = cloudpickle.dumps(partial(_work, number, job, self._run_on(load.threads), *how))
                 except Exception:  # a user's operator may hold anything
                     return
                 yield task
@@ -103,7 +103,7 @@ class Scheduler:
         if self._request.workers:
             return self._request.workers
         needs = [it for function in job.wanted.users_code if (it := function.needs())]
-        if any(it.runs_alone for it in needs) or not method.is_thread_safe:
+        if any(it.runs_alone for it in needs) or not method.is_thread_safe or job.takes_gpu(self._request.device):
             return 1
         per_sample = max(_BYTES_PER_SAMPLE, method.about.bytes_per_pixel / 3)
         memory = job.given.observation.picture.size * per_sample + max(
@@ -116,6 +116,6 @@ class Scheduler:
         return self._run_on(self.load.threads)
 
 
-def _work(number: int, job: Job, run: Run, backend: str) -> tuple[int, Outcome]:
-    with execution(run.threads, backend):
+def _work(number: int, job: Job, run: Run, backend: str, device: str) -> tuple[int, Outcome]:
+    with execution(run.threads, backend, device):
         return number, job(lambda: run)

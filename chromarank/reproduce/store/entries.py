@@ -67,7 +67,9 @@ class StoredTrial:
     result: str | None = None  # the checksum of the restored picture
     bands: int | None = None  # how many bands of a cube the method took at once, if not all
     warning: str = ""  # the method is known to do badly on such an input
-    remark: str = ""  # a user's result is far worse than its input
+    remark: str = ""  # a user's result is far worse than its input, or a network's was made in tiles
+    counts: dict[str, int] = field(default_factory=dict)  # a network's `parameters` and `flops`, and the `pixels` made
+    unscored: dict[str, str] = field(default_factory=dict)  # what the machine lacked for a measure, by its key
 
 
 @dataclass(frozen=True)

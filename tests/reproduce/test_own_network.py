@@ -1,0 +1,95 @@
+"""A user's network and the pretrained rivals, from the command to the table."""
+
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+import chromarank
+from chromarank.methods.baselines.probe_supplies import small_checkpoint
+
+torch = pytest.importorskip("torch", reason="needs the extra `cnn`")
+pytest.importorskip("spandrel", reason="needs the extra `cnn`")
+
+MODEL = """
+import os, torch
+class Net(torch.nn.Conv2d):
+    def forward(self, x):
+        return os.abort() if x.shape[-1] != 48 else super().forward(x)
+model = Net(3, 3, 1, bias=False)
+model.load_state_dict(torch.load("weights.pth"))
+"""
+FOLDER = ("dataset=folder", "dataset.clean=clean")
+
+
+def scaling(gain):
+    layer = torch.nn.Conv2d(3, 3, 1, bias=False)
+    layer.weight.data = gain * torch.eye(3)[..., None, None]
+    return layer
+
+
+def test_a_checkpoint_has_its_costs_in_the_table_and_never_an_old_score(toy, toy_files):
+    small_checkpoint("drunet_color", toy_files / "net.pth")
+    first = toy("+paper=toy", "tables=1", "own=net.pth", "workers=1")
+    assert first.status == 0
+    count = sum(it.numel() for it in torch.load("net.pth").values())
+    assert set(first.values("own", "parameters").values()) == {count}
+    before, table = first.values("own"), first.text("tables/table1_summary.tex")
+    assert re.search(rf"Own .* & {count / 1e6:.5f} & [\d.]+ & [\d.]+ \\\\", table)
+    assert "a multiplication and an addition as two" in table
+
+    small_checkpoint("drunet_color_retrained", toy_files / "net.pth")
+    shutil.rmtree("cache")
+    assert (
+        toy("recorded=out", "action=report", out="alone")
+        .text("tables/table1_summary.tex")
+        .count(table.splitlines()[-3])
+    )
+    after = toy("+paper=toy", "tables=1", "own=net.pth", "workers=1").values("own")
+    assert all(after[key] != before[key] for key in before)
+
+
+def test_a_module_by_address_is_isolated_and_one_passed_to_run_scores_alike(toy, toy_files):
+    (toy_files / "net.py").write_text(MODEL)
+    torch.save(scaling(0.9).state_dict(), "weights.pth")
+    addressed = toy(*FOLDER, "own=net.py:model", "workers=1")
+    assert set(addressed.values("own", "flops").values()) == {2 * 9 * 40 * 48}
+    passed = chromarank.run(*FOLDER, "metrics=psnr", "out=passed", own=[scaling(0.9), lambda image: 0.9 * image])
+    psnr = passed.query("metric == 'psnr'").groupby("method")["value"].apply(list)
+    np.testing.assert_allclose([psnr["Conv2d"], psnr["<lambda>"]], [list(addressed.values("own").values())] * 2)
+    assert set(passed.query("metric == 'parameters'")["method"]) == {"Conv2d"}
+    crashed = toy(*FOLDER, "own=net.py:model", "images=a", "profile.crop=32")
+    assert "crashed with SIGABRT" in crashed.scores["reason"][0]
+
+
+@pytest.mark.parametrize(
+    ("override", "cause"),
+    [("own=absent.pth", "cannot find absent.pth"), ("device=gpu", "unknown device"), ("device=cuda:63", "no device")],
+)
+def test_what_cannot_run_is_refused_at_once(toy, override, cause):
+    refused = toy(*FOLDER, override)
+    assert (refused.status, cause in refused.err, refused.folder.exists()) == (2, True, False)
+
+
+def test_lpips_is_skipped_without_its_weights_and_scored_once_they_are_there(toy, monkeypatch):
+    arguments = *FOLDER, "method=degraded", "images=a", "metrics=[psnr,lpips]"
+    without = toy(*arguments)
+    row = without.scores.query("metric == 'lpips'").iloc[0]
+    assert (without.status, row["status"], "CHROMARANK_OFFLINE is set" in row["reason"]) == (0, "skipped", True)
+    monkeypatch.setattr("chromarank.catalogue.resources.weights_file", str)
+    monkeypatch.setattr("chromarank.metrics.lpips.lpips", lambda clean, image, backbone: 0.25)
+    assert list(toy(*arguments).values("degraded", "lpips").values()) == [0.25]
+
+
+def test_a_rival_is_quoted_until_it_runs_and_a_miss_is_said(command, real_data, workspace, monkeypatch):
+    arguments = "+paper=benchmark", "tables=grey", "datasets=set12grey", "conditions=sigma=50", "metrics=psnr"
+    arguments += "methods=drunet", "workers=1", "out=out"
+    quoted = command(*arguments)
+    assert r"DRUNet$^\dagger$ & yes & 27.90" in quoted.text("tables/grey_summary.tex")
+    assert "weights/drunet_gray.pth is missing" in quoted.err
+    (workspace / "cache/data/weights").mkdir(parents=True)
+    small_checkpoint("drunet_grey", workspace / "cache/data/weights/drunet_gray.pth")
+    ran = command(*arguments)
+    assert "dagger" not in ran.text("tables/grey_summary.tex")
+    assert re.search(r"published mean is missed: DRUNet has [\d.]+ .* against\s+27.90", ran.out)
