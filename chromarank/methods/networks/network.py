@@ -131,7 +131,7 @@ def _fitted(apply: Callable[[Image], Image], planes: Image, device: Any, side: i
 
 def _side_that_fits(apply: Callable[[Image], Image], planes: Image, device: Any) -> int:
     """A GPU says when it runs out of memory. On the processor the system may end the process, so a corner is tried."""
-    side, area = max(planes.shape[:2]), math.prod(planes.shape[:2])
+    side, area = int(max(planes.shape[:2])), math.prod(planes.shape[:2])
     if device.type == "cpu" and area > _SURELY_FITS:
         corner = planes[:128, :128]
         most = available_memory() / bytes_needed(partial(apply, corner)) * math.prod(corner.shape[:2])
