@@ -11,6 +11,8 @@ __all__ = ["load", "restore", "run", "score"]
 
 def __getattr__(name: str) -> object:
     """Import on first use, so that the command line answers at once."""
+    if name == "nn":  # it is not in __all__, as it needs PyTorch
+        return importlib.import_module("chromarank.nn")
     if name not in __all__:
         raise AttributeError(f"module 'chromarank' has no attribute {name!r}")
     return getattr(importlib.import_module("chromarank.interface"), name)

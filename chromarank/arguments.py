@@ -16,6 +16,13 @@ from chromarank.errors import InputError, unknown
 from chromarank.files.decoded import bands_come_first
 from chromarank.imaging.arrays import PEAK, Array, Image, Mask, finite_numbers
 from chromarank.imaging.observation import BOUNDARIES, NEEDS, Observation, Operator, as_picture
+from chromarank.imaging.tensors import (
+    AnyArray,
+    contiguous,
+    is_tensor,
+    namespace,
+    on_host,
+)
 from chromarank.imaging.white import WHITE_OF_TYPE, Samples, doubt_beside, scale_of, to_pixels
 
 Given = ArrayLike | PIL.Image.Image
@@ -28,17 +35,43 @@ _HINTS = {name: f"; give it a {needs[0]}" for name, needs in _NEEDS.items()} | {
 }
 
 
-def picture(image: Given, data_range: float | None) -> tuple[Image, float]:
+def channels_last(image: AnyArray, channel_axis: int | None, name: str) -> AnyArray:
+    """A grey image has no such axis, and is left as it is. So is a Pillow image, which knows its own layout."""
+    if channel_axis is None:
+        return image
+    if isinstance(channel_axis, bool) or not isinstance(channel_axis, numbers.Integral) or not -3 <= channel_axis < 3:
+        raise InputError(f"channel_axis must be an axis of {name}, such as 0 or -1, not {channel_axis!r}")
+    if isinstance(image, PIL.Image.Image):
+        if channel_axis % 3 != 2:
+            raise InputError(f"{name} is a Pillow image, whose channels come last; leave channel_axis out")
+        return image
+    image = image if is_tensor(image) else np.asarray(image)
+    return namespace(image).moveaxis(image, channel_axis, -1) if image.ndim == 3 else image
+
+
+def as_given(result: AnyArray, image: AnyArray, channel_axis: int | None) -> AnyArray:
+    """A result in the library and the layout of the caller's image. A tensor keeps its device and a floating type."""
+    if channel_axis is not None and result.ndim == 3:
+        result = contiguous(namespace(result).moveaxis(result, -1, channel_axis))
+    if not is_tensor(image):
+        return result
+    xp = namespace(image)
+    result = result if is_tensor(result) else xp.from_numpy(result)
+    return result.to(image.device, image.dtype if image.is_floating_point() else xp.float32)
+
+
+def picture(image: Given, data_range: float | None, channel_axis: int | None = None) -> tuple[Image, float]:
     """The pixels on 0-255, and the value that was white."""
-    samples, stated = _samples(image, "image"), _stated(data_range)
+    samples, stated = _samples(image, "image", channel_axis), _stated(data_range)
     white, doubt = scale_of(samples, stated, "image", "data_range")
     _warn(doubt or _unconverted(image))
     return to_pixels(samples, white), white
 
 
-def pair(clean: Given, image: Given, data_range: float | None) -> tuple[Image, Image]:
+def pair(clean: Given, image: Given, data_range: float | None, channel_axis: int | None = None) -> tuple[Image, Image]:
     """A reference and an image that can be compared with it."""
-    first, second, stated = _samples(clean, "clean"), _samples(image, "image"), _stated(data_range)
+    first, second = _samples(clean, "clean", channel_axis), _samples(image, "image", channel_axis)
+    stated = _stated(data_range)
     if first.shape != second.shape:
         raise InputError(f"clean has the shape {first.shape} and image {second.shape}; they must be equal")
     white, doubt = scale_of(first, stated, "clean", "data_range")
@@ -56,15 +89,19 @@ def _stated(data_range: float | None) -> float | None:
     return None if data_range is None else _positive("data_range", data_range)
 
 
-def _samples(image: Given, name: str) -> Samples:
+def _samples(image: Given, name: str, channel_axis: int | None) -> Samples:
     """A Pillow image gives the colours that it shows, without its alpha."""
+    image = channels_last(on_host(image), channel_axis, name)
     if isinstance(image, PIL.Image.Image) and not _unconverted(image):
         from chromarank.files.formats import from_pillow
 
         return from_pillow(image).samples
     samples = np.asarray(image)
-    if samples.size == 0 or samples.ndim not in (2, 3) or bands_come_first(samples.shape):
-        raise InputError(f"{name} must be H x W, or H x W x C with the bands last, and its shape is {samples.shape}")
+    if samples.size == 0 or samples.ndim not in (2, 3) or (channel_axis is None and bands_come_first(samples.shape)):
+        raise InputError(
+            f"{name} must be H x W, or H x W x C with the bands last unless channel_axis says where they are, "
+            f"and its shape is {samples.shape}"
+        )
     return samples
 
 
@@ -84,7 +121,7 @@ def measurements(measured: Given, operator: Any, data_range: float | None) -> tu
     """Data from a user's operator on 0-255, the operator checked, and white. No range of values can be expected."""
     from chromarank.imaging.linear import checked, in_real_numbers
 
-    samples = np.asarray(measured)
+    samples = np.asarray(on_host(measured))
     if (white := _stated(data_range) or WHITE_OF_TYPE.get(samples.dtype.name)) is None:
         raise InputError(
             f"{samples.dtype.name} data need data_range, the value of white in the image, such as 1 or 255"

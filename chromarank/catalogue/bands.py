@@ -1,12 +1,14 @@
 """A method that takes one band, or three, on an image that has more."""
 
 from collections.abc import Callable
-from dataclasses import replace
-
-import numpy as np
 
 from chromarank.imaging.arrays import Image
 from chromarank.imaging.observation import Observation
+from chromarank.imaging.tensors import (
+    AnyArray,
+    joined,
+    with_channels,
+)
 from chromarank.runtime.iterates import has_listener, listening, report, reported_as
 
 
@@ -16,21 +18,12 @@ def parts(observation: Observation, size: int | None) -> list[Observation]:
         size = 1
     if size is None:
         return [observation]
-    image, sigma, mask, bands = observation.image, observation.sigma, observation.mask, observation.image.shape[2]
+    bands = observation.image.shape[2]
     starts = [min(start, bands - size) for start in range(0, bands, size)]
-    picks: list[int | slice] = [start if size == 1 else slice(start, start + size) for start in starts]
-    return [
-        replace(
-            observation,
-            image=image[..., at],
-            sigma=np.atleast_1d(sigma[at]),
-            mask=mask if mask is None else mask[..., at],
-        )
-        for at in picks
-    ]
+    return [observation.in_bands(start if size == 1 else slice(start, start + size)) for start in starts]
 
 
-def in_parts(restore: Callable[[Observation], Image], observation: Observation, size: int | None) -> Image:
+def in_parts(restore: Callable[[Observation], Image], observation: Observation, size: int | None) -> AnyArray:
     """Restore each part in turn. A listener gets whole images, with each part at the same iteration or its last."""
     *earlier, last = parts(observation, size)
     if last is observation:
@@ -43,12 +36,12 @@ def in_parts(restore: Callable[[Observation], Image], observation: Observation, 
         histories[-1][-1:] = [result]
     reported = 0
 
-    def whole(estimate: Image) -> Image:
+    def whole(estimate: Image) -> AnyArray:
         nonlocal reported
         reported += 1
         pieces = [history[min(reported, len(history)) - 1] for history in histories]
         rest = observation.image.shape[2] - len(pieces) * (size or 1)
-        return np.dstack([*pieces, np.atleast_3d(estimate)[..., -rest:]])
+        return joined([*pieces, with_channels(estimate)[..., -rest:]])
 
     with reported_as(whole):
         result = restore(last)

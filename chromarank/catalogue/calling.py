@@ -3,18 +3,29 @@
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from chromarank.catalogue import bands
+from chromarank.catalogue import bands, placing
 from chromarank.catalogue.about import LINEAR, overall_level
 from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.parameters import resolved
 from chromarank.imaging.arrays import Image
 from chromarank.imaging.colour import is_grey
 from chromarank.imaging.observation import Observation, Restore, with_gaussian_noise
+from chromarank.imaging.tensors import (
+    AnyArray,
+    contiguous,
+    copied,
+    is_tensor,
+    joined,
+    needs_gradient,
+    on_host,
+    root,
+    zeros,
+)
 from chromarank.methods.stabilising import Anscombe
 from chromarank.runtime.iterates import reported_as
 from chromarank.runtime.timing import untimed
@@ -29,14 +40,16 @@ Adapter = Callable[["Method", Observation], Adapted | None]  # None leaves the o
 def restorer(method: "Method", extras: Parameters) -> Restore:
     """The method as a function of an observation. `extras` are further arguments of each call."""
     function = method.function.callable()
-    protected = np.ascontiguousarray if method.function.is_ours else np.copy  # others' code may write to its input
+    protected = contiguous if method.function.is_ours else np.copy  # others' code may write to its input
     denoisers = {name: _as_denoiser(each.prepared()) for name, each in method.denoisers.items()}
 
-    def call(part: Observation) -> Image:
+    def call(part: Observation) -> AnyArray:
         keywords = knowledge(method, part) | resolved(method.parameters, method.about.presets, part) | denoisers
         with untimed():
             files = {name: extras[name](keywords[name]) for name in method.about.file_parameters}
-        return method.valid(function(protected(part.image), **keywords | extras | files), part.picture)
+        apply, image = partial(function, **keywords | extras | files), protected(part.image)
+        result = apply(image) if placing.needs_arrays(method, part, extras) else placing.placed(apply, image)
+        return result if is_tensor(image) else method.valid(result, part.picture)
 
     def restore(observation: Observation) -> Image:
         given, back = _adapted(method, observation, [_stabilised, _without_copied_channels, _periodic])
@@ -64,6 +77,8 @@ def knowledge(method: "Method", observation: Observation) -> Parameters:
         "degradation": observation.degradation,
     }
     known = deepcopy({name: value for name, value in known.items() if name in asked})
+    if "sigma" in known and (traced := observation.traced_sigma) is not None:
+        known["sigma"] = traced if per_channel else root((traced**2).mean())
     if "operator" in asked and observation.operator:
         known["operator"] = observation.operator
     elif "operator" in asked and any(getattr(observation, name) is not None for name in {"kernel", "mask"} - {*asked}):
@@ -89,7 +104,7 @@ def _stabilised(method: "Method", observation: Observation) -> Adapted | None:
         return None
     anscombe = Anscombe(peak)
     image, sigma = anscombe.forward(observation.image), np.full(observation.sigma.shape, anscombe.sigma)
-    return replace(observation, image=image, degradation="gaussian", sigma=sigma), anscombe.inverse
+    return replace(observation, image=image, degradation="gaussian", sigma=sigma, traced_sigma=None), anscombe.inverse
 
 
 def _without_copied_channels(method: "Method", observation: Observation) -> Adapted | None:
@@ -101,14 +116,15 @@ def _without_copied_channels(method: "Method", observation: Observation) -> Adap
     image, mask, channels = observation.image, observation.mask, observation.sigma.size
     if channels == 1 or observation.operator or (method.is_own and not method.function.is_ours):
         return None
-    if np.ptp(observation.sigma) or not is_grey(image) or not (mask is None or is_grey(mask)):
+    if observation.is_iterate and is_tensor(image):  # to look would stall the device, and the input was looked at
         return None
-    level = observation.sigma[0]
-    grey = replace(
-        observation, image=image[..., 0], sigma=np.array([level]), mask=mask if mask is None else mask[..., 0]
-    )
+    if np.ptp(observation.sigma) or not is_grey(on_host(image)) or not (mask is None or is_grey(mask)):
+        return None
+    level, grey = observation.sigma[0], observation.in_bands(0)
+    if needs_gradient(image):  # the channels share the gradient
+        grey = replace(grey, image=image.mean(axis=2))
     if not (method.mismatch(grey) or any(map(callable, method.parameters.values()))):
-        return grey, lambda result: np.dstack([result] * channels)
+        return grey, lambda result: joined([result] * channels)
     if observation.is_linear:  # deblurring was measured to gain nothing from the added noise
         return None
     if observation.degradation == "gaussian" and not level and not method.takes("sigma"):  # it is blind
@@ -134,16 +150,18 @@ def _periodic(method: "Method", observation: Observation) -> Adapted | None:
     asked = method.arguments().keys()
     if "boundary" in asked or not asked & {"kernel", "operator"}:
         return None
-    if observation.boundary == "auto" and wraps_around(image, kernel, mask):
+    if observation.boundary == "auto" and wraps_around(on_host(image), kernel, mask):
         return None
     widths = margins(image.shape, kernel)
     inside = tuple(slice(before, before + length) for (before, _), length in zip(widths, image.shape, strict=True))
     if mask is not None or (LINEAR in method.degradations and asked & {"mask", "operator"}):
-        image, mask = np.pad(image, widths), np.pad(np.ones(image.shape, bool) if mask is None else mask, widths)
+        mask = np.pad(np.ones(image.shape, bool) if mask is None else mask, widths)
+        image = zeros(mask.shape, image)
+        image[inside] = observation.image
     else:
         image = with_margins(image, kernel, observation.sigma)
-    return replace(observation, image=image, mask=mask, boundary="periodic"), lambda result: result[inside].copy()
+    return replace(observation, image=image, mask=mask, boundary="periodic"), lambda result: copied(result[inside])
 
 
 def _as_denoiser(restore: Restore) -> Callable[[Image, float], Image]:
-    return lambda image, level: restore(with_gaussian_noise(image, level))
+    return lambda image, level: restore(replace(with_gaussian_noise(image, level), is_iterate=True))

@@ -2,14 +2,18 @@
 
 import numpy as np
 
-from chromarank.imaging.arrays import Array, Image, Mask
+from chromarank.imaging.arrays import Image, Mask
+from chromarank.imaging.tensors import (
+    AnyArray,
+    like,
+)
 
 LUMA = np.array([0.299, 0.587, 0.114])
 OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])  # orthonormal
 
 
-def transform(image: Image, matrix: Array) -> Image:
-    return image @ matrix.T
+def transform(image: AnyArray, matrix: AnyArray) -> AnyArray:
+    return image @ like(matrix.T, image)
 
 
 def is_grey(bands: Image | Mask) -> bool:

@@ -1,23 +1,34 @@
 """Periodic convolution. Degradations and solvers both go through here, so they agree on a kernel's centre."""
 
+from typing import Any
+
 import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
 from chromarank.imaging.arrays import Array, Image
+from chromarank.imaging.tensors import (
+    AnyArray,
+    is_tensor,
+    namespace,
+)
 
 Spectrum = NDArray[np.complex128]
 
 
 def to_spectrum(image: Image) -> Spectrum:
     """The half spectrum of each channel."""
-    spectrum: Spectrum = scipy.fft.rfft2(image, axes=(0, 1))
+    spectrum: Spectrum = _fft(image).rfftn(image, axes=(0, 1))
     return spectrum
 
 
 def to_image(spectrum: Spectrum, shape: tuple[int, ...]) -> Image:
-    image: Image = scipy.fft.irfft2(spectrum, s=shape[:2], axes=(0, 1))
+    image: Image = _fft(spectrum).irfftn(spectrum, s=shape[:2], axes=(0, 1))
     return image
+
+
+def _fft(values: AnyArray) -> Any:
+    return namespace(values).fft if is_tensor(values) else scipy.fft
 
 
 def transfer_function(kernel: Array, shape: tuple[int, ...]) -> Spectrum:

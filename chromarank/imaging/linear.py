@@ -10,20 +10,33 @@ from chromarank.errors import InputError
 from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.imaging.fourier import to_image, to_spectrum, transfer_function
 from chromarank.imaging.observation import Operator
+from chromarank.imaging.tensors import (
+    AnyArray,
+    contiguous,
+    is_tensor,
+    like,
+    once_per_device,
+)
 
 _ADJOINT_TOLERANCE = 1e-4  # which an operator in float32 meets
 
 
+def _times(factor: AnyArray) -> Callable[[AnyArray], AnyArray]:
+    sent = once_per_device(lambda values: like(factor, values))
+    return lambda values: values * sent(values)
+
+
 def masking(mask: Mask) -> Operator:
-    return Operator(lambda image: image * mask, lambda measured: measured * mask)
+    return Operator(_times(mask), _times(mask))
 
 
 def convolution(kernel: Array, shape: tuple[int, ...]) -> Operator:
     """Periodic, in each channel."""
     blur = transfer_function(kernel, shape)
+    forward, adjoint = _times(blur), _times(blur.conj())
     return Operator(
-        lambda image: to_image(to_spectrum(image) * blur, shape),
-        lambda measured: to_image(to_spectrum(measured) * blur.conj(), shape),
+        lambda image: to_image(forward(to_spectrum(image)), shape),
+        lambda measured: to_image(adjoint(to_spectrum(measured)), shape),
     )
 
 
@@ -39,13 +52,13 @@ def blurring_and_masking(shape: tuple[int, ...], kernel: Array | None, mask: Mas
 def downsampling(factor: int, shape: tuple[int, ...]) -> Operator:
     """MATLAB's imresize(image, 1 / factor): bicubic, antialiased, and mirrored at the edges. Sizes round up."""
     down, across = (_bicubic(length, -(-length // factor), factor) for length in shape[:2])
-    return Operator(lambda image: _separably(down, across, image), lambda small: _separably(down.T, across.T, small))
+    return Operator(_separably(down, across), _separably(down.T, across.T))
 
 
 def upsampled(small: Image, factor: float, shape: tuple[int, ...]) -> Image:
     """MATLAB's imresize(small, factor), cut to `shape`."""
     down, across = (_bicubic(short, length, 1 / factor) for short, length in zip(small.shape[:2], shape, strict=False))
-    return _separably(down, across, small)
+    return _separably(down, across)(small)
 
 
 def _bicubic(length: int, samples: int, spacing: float) -> scipy.sparse.csr_array:
@@ -60,10 +73,15 @@ def _bicubic(length: int, samples: int, spacing: float) -> scipy.sparse.csr_arra
     return scipy.sparse.csr_array((weights.ravel(), (rows, mirrored.ravel())), shape=(samples, length))
 
 
-def _separably(down: scipy.sparse.sparray, across: scipy.sparse.sparray, image: Image) -> Image:
-    for matrix in (down, across):
-        image = (matrix @ image.reshape(len(image), -1)).reshape(-1, *image.shape[1:]).swapaxes(0, 1)
-    return np.ascontiguousarray(image)
+def _separably(down: scipy.sparse.sparray, across: scipy.sparse.sparray) -> Callable[[Image], Image]:
+    dense = once_per_device(lambda tensor: [like(matrix.toarray(), tensor) for matrix in (down, across)])
+
+    def apply(image: AnyArray) -> AnyArray:
+        for matrix in dense(image) if is_tensor(image) else (down, across):
+            image = (matrix @ image.reshape(len(image), -1)).reshape(-1, *image.shape[1:]).swapaxes(0, 1)
+        return contiguous(image)
+
+    return apply
 
 
 def checked(pair: object, measured: Array) -> Operator:

@@ -1,13 +1,19 @@
 """A degraded image with what is known about its degradation: all that a method may see."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from chromarank.imaging.arrays import Array, Image, Mask
+from chromarank.imaging.tensors import (
+    AnyArray,
+    needs_gradient,
+    on_host,
+    with_channels,
+)
 
 NEEDS = {
     "blur": ("kernel",),
@@ -36,6 +42,8 @@ class Observation:
     operator: Operator | None = None
     facts: Mapping[str, Any] = field(default_factory=dict)  # such as `peak`: each goes to the methods that name it
     boundary: str = "auto"  # of a blur: "periodic", "open" if the scene goes on past the edges, or "auto" to find out
+    traced_sigma: AnyArray = None  # `sigma` as a tensor on the host, if a gradient must reach it
+    is_iterate: bool = False  # a method is handing it to its denoiser
 
     @property
     def is_linear(self) -> bool:
@@ -48,6 +56,12 @@ class Observation:
         needed = NEEDS.get(self.degradation, ())
         return next((name for name in needed if getattr(self, name, self.facts.get(name)) is None), None)
 
+    def in_bands(self, at: int | slice) -> "Observation":
+        """Some of its channels. A single one is a grey image."""
+        sigma, traced = (None if each is None else each[at].reshape(-1) for each in (self.sigma, self.traced_sigma))
+        mask = None if self.mask is None else self.mask[..., at]
+        return replace(self, image=self.image[..., at], sigma=np.asarray(sigma), mask=mask, traced_sigma=traced)
+
     @cached_property
     def picture(self) -> Image:
         """The input in the shape of a result."""
@@ -57,8 +71,10 @@ class Observation:
 Restore = Callable[[Observation], Image]
 
 
-def with_gaussian_noise(image: Image, level: float) -> Observation:
-    return Observation(image, "gaussian", np.full(np.atleast_3d(image).shape[2], level))
+def with_gaussian_noise(image: Image, level: AnyArray) -> Observation:
+    channels = with_channels(image).shape[2]
+    traced = level.expand(channels) if needs_gradient(level) else None
+    return Observation(image, "gaussian", np.full(channels, on_host(level)), traced_sigma=traced)
 
 
 def as_picture(measured: Array, operator: Operator | None) -> Image:

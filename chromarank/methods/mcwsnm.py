@@ -12,6 +12,13 @@ from typing import Any, Unpack
 import numpy as np
 
 from chromarank.imaging.arrays import EPS, Array, Image, require_size
+from chromarank.imaging.tensors import (
+    AnyArray,
+    like,
+    namespace,
+    root,
+    takes_tensors,
+)
 from chromarank.methods.proximal.loop import FEWER, Loop, denoise, each_channel
 from chromarank.methods.proximal.matching import match
 from chromarank.methods.proximal.passes import Grouping, Passes
@@ -29,6 +36,7 @@ _EDGE_SHARE = 0.08  # at the paper's c, singular values vanish up to 0.95 of the
 
 
 @iterative
+@takes_tensors
 def mcwsnm(
     image: Image,
     *,
@@ -175,32 +183,33 @@ def _schatten(
 def _admm_suffices(sigma: Array) -> bool:
     """Whether the levels are within a ratio that grows from 1, when the least is 5, to 2 when it is 10."""
     least = sigma.min() + 1e-6
-    return sigma.size <= 3 and bool(sigma.max() <= least * min(least / _FAINT_SIGMA, _MILD_RATIO))
+    return len(sigma) <= 3 and bool(sigma.max() <= least * min(least / _FAINT_SIGMA, _MILD_RATIO))
 
 
 def _whitened(image: Image, sigma: Array, p: float, c: float, loop: Loop) -> Image:
-    scale = np.maximum(sigma, _LEAST_SHARE * sigma.max()) / _WHITE_LEVEL
+    sigma = like(sigma, image)
+    scale = sigma.clip(min=_LEAST_SHARE * sigma.max()) / _WHITE_LEVEL
 
     def rule(levels: Array, shape: Shape) -> Direct:
         noise_edge = (np.sqrt(shape.members) + np.sqrt(shape.channels) * shape.side) * levels[:, 0]
         strength = c * _EDGE_SHARE * noise_edge**2
         return Direct({MEMBERS: _shrinkage(_for_any_power(strength, p), p)})
 
-    def back(white: Image) -> Image:
+    def back(white: AnyArray) -> AnyArray:
         """A channel that was taken for noisier than it is gives up only as much as its own noise accounts for."""
-        return np.asarray(image - (image - white * scale) * (sigma / (scale * _WHITE_LEVEL)) ** 2)
+        return image - (image - like(white, image) * scale) * (sigma / (scale * _WHITE_LEVEL)) ** 2
 
     with reported_as(back):
         return back(denoise(image / scale, _WHITE_LEVEL, rule, loop))
 
 
 def _shrinkage(strength: Array, p: float) -> Reweighted:
-    return Reweighted(strength, np.zeros_like(strength), rounds=4, p=p, steps=4)
+    return Reweighted(strength, namespace(strength).zeros_like(strength), rounds=4, p=p, steps=4)
 
 
-def _for_any_power(strength: Array, p: float) -> Array:
+def _for_any_power(strength: Array, p: float) -> AnyArray:
     """The K at which GST has about the threshold that `strength` gives it at the released p."""
-    return np.asarray(strength * (2 * np.sqrt(strength) + EPS) ** (1 / p - p - (1 / _RELEASED_P - _RELEASED_P)))
+    return strength * (2 * root(strength) + EPS) ** (1 / p - p - (1 / _RELEASED_P - _RELEASED_P))
 
 
 def _for_more_bands(shape: Shape) -> float:
@@ -208,5 +217,5 @@ def _for_more_bands(shape: Shape) -> float:
     return max(shape.channels / 3, 1)
 
 
-def _trust(levels: Array) -> Array:
-    return np.asarray((levels.min(axis=1, keepdims=True) + EPS) / (levels + EPS))
+def _trust(levels: Array) -> AnyArray:
+    return (namespace(levels).min(levels, axis=1, keepdims=True) + EPS) / (levels + EPS)

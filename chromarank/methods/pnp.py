@@ -4,11 +4,18 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, cg
 
 from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.imaging.linear import blurring_and_masking
 from chromarank.imaging.observation import Operator
+from chromarank.imaging.tensors import (
+    AnyArray,
+    detached,
+    namespace,
+    needs_gradient,
+    on_accelerator,
+    takes_tensors,
+)
 from chromarank.methods.proximal.deconvolution import Deconvolution
 from chromarank.methods.proximal.differences import difference, difference_adjoint
 from chromarank.runtime.iterates import iterative, report, unreported
@@ -20,6 +27,7 @@ _SMOOTHNESS, _SMOOTHNESS_PER_VARIANCE, _CHROMA = 3e-3, 3e-4, 4.0  # of the start
 
 
 @iterative
+@takes_tensors
 def pnp(
     image: Array,
     *,
@@ -62,14 +70,16 @@ def pnp(
     ((16, 16), True)
     """
     data = _LeastSquares(image, operator or blurring_and_masking(image.shape, kernel, mask))
-    sigma /= data.norm
+    sigma = sigma / data.norm
     blur = Deconvolution(image / data.norm, kernel / data.norm) if kernel is not None and mask is None else None
     near = data.near if blur is None or operator else blur.near
 
     estimate = fitted = data.smooth(_SMOOTHNESS + _SMOOTHNESS_PER_VARIANCE * sigma**2)
-    for level in np.geomspace(np.hypot(first_level, sigma), np.hypot(last_level, noise_share * sigma), iterations):
+    first, last = (first_level**2 + sigma**2) ** 0.5, (last_level**2 + (noise_share * sigma) ** 2) ** 0.5
+    for iteration in range(iterations):
+        level = first * (last / first) ** (iteration / max(iterations - 1, 1))
         with unreported():
-            denoised = denoiser(fitted, float(level))
+            denoised = denoiser(fitted, level)
         fitted = near(denoised, weight * (max(sigma, _LEAST_SIGMA) / level) ** 2)
         estimate = denoised if sigma > _FAINT_SIGMA else fitted
         report(estimate)
@@ -81,7 +91,7 @@ class _LeastSquares:
 
     def __init__(self, measured: Array, operator: Operator) -> None:
         self._operator, back = operator, operator.adjoint(measured)
-        probe = 1 + np.random.RandomState(0).standard_normal(back.shape)
+        probe = 1 + np.random.RandomState(0).standard_normal(tuple(back.shape))
         for _ in range(_POWER_STEPS):
             probe = operator.adjoint(operator.forward(probe / np.linalg.norm(probe)))
         self._square = float(np.linalg.norm(probe))
@@ -94,21 +104,42 @@ class _LeastSquares:
     def smooth(self, weight: float) -> Image:
         """With the penalty weight (|D x|^2 + _CHROMA |D (x - the mean of its channels)|^2)."""
 
-        def roughness(x: Image) -> Image:
+        def roughness(x: AnyArray) -> AnyArray:
             if x.ndim == 3:
                 x = x + _CHROMA * (x - x.mean(axis=2, keepdims=True))
-            return np.asarray(weight * sum(difference_adjoint(difference(x, axis), axis) for axis in (0, 1)))
+            return weight * sum(difference_adjoint(difference(x, axis), axis) for axis in (0, 1))
 
         return self._solve(roughness, self._data, 1e-6)
 
     def _normal(self, x: Image) -> Image:
         return self._operator.adjoint(self._operator.forward(x)) / self._square
 
-    def _solve(self, penalty: Callable[[Image], Image], right: Image, tolerance: float) -> Image:
-        def apply(flat: Array) -> Array:
-            x = flat.reshape(right.shape)
-            return (self._normal(x) + penalty(x)).ravel()
+    def _solve(self, penalty: Callable[[Image], Image], right: AnyArray, tolerance: float) -> Image:
+        def solve(given: AnyArray) -> Image:
+            return _conjugate_gradients(lambda x: detached(self._normal(x) + penalty(x)), detached(given), tolerance)
 
-        matrix = LinearOperator((right.size, right.size), apply, dtype=float)
-        solution: Array = cg(matrix, right.ravel(), rtol=tolerance, maxiter=_CG_STEPS)[0]
-        return solution.reshape(right.shape)
+        solution = solve(right)
+        if needs_gradient(right):  # the matrix is symmetric, so the backward pass is one more solution
+            residual = right - self._normal(solution) - penalty(solution)
+            residual.register_hook(lambda upstream: None if upstream is None else solve(upstream))
+            solution = solution + (residual - residual.detach())
+        return solution
+
+
+def _conjugate_gradients(matrix: Callable[[Image], Image], right: AnyArray, tolerance: float) -> Image:
+    """Asking a device whether it has converged would stall it. So there the remaining steps have no length instead."""
+    xp, residual, direction = namespace(right), right, right
+    solution: Image = xp.zeros_like(right)
+    square = right.ravel() @ right.ravel()
+    enough = tolerance**2 * square
+    for _ in range(_CG_STEPS):
+        goes_on = square > enough
+        if not (on_accelerator(right) or goes_on):
+            break
+        product = matrix(direction)
+        length = xp.where(goes_on, square / (direction.ravel() @ product.ravel()), 0)
+        solution += length * direction
+        residual = residual - length * product
+        previous, square = square, residual.ravel() @ residual.ravel()
+        direction = residual + xp.where(goes_on, square / previous, 0) * direction
+    return solution

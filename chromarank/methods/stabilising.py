@@ -6,6 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from chromarank.imaging.arrays import PEAK, Array, Image
+from chromarank.imaging.tensors import (
+    AnyArray,
+    contiguous,
+    like,
+    namespace,
+)
 
 _TABULATED = 400  # the mean count beyond which the asymptotic inverse is right to 1e-6 of a count
 
@@ -31,17 +37,25 @@ class Anscombe:
         return float(PEAK / _stabilised(np.array(self.peak)))
 
     def forward(self, image: Image) -> Image:
-        return self.sigma * _stabilised(np.maximum(image, 0) * (self.peak / PEAK))
+        return self.sigma * _stabilised(image.clip(min=0) * (self.peak / PEAK))
 
-    def inverse(self, denoised: Image) -> Image:
+    def inverse(self, denoised: Image) -> AnyArray:
         expected, means = _expectations()
         values = denoised / self.sigma
-        bias = np.interp(values, expected, means - expected**2 / 4)  # which is smooth, and tends to -1/8
-        return np.where(values > expected[0], values**2 / 4 + bias, 0) * (PEAK / self.peak)
+        bias = _interpolated(values, expected, means - expected**2 / 4)  # which is smooth, and tends to -1/8
+        return namespace(values).where(values > expected[0], values**2 / 4 + bias, 0) * (PEAK / self.peak)
 
 
 def _stabilised(counts: Array) -> Array:
-    return 2 * np.sqrt(counts + 3 / 8)
+    return 2 * (counts + 3 / 8) ** 0.5
+
+
+def _interpolated(values: AnyArray, points: AnyArray, heights: AnyArray) -> AnyArray:
+    """`np.interp`, which the array API lacks."""
+    values = contiguous(values.clip(points[0], points[-1]))
+    slopes, points, heights = (like(each, values) for each in (np.diff(heights) / np.diff(points), points, heights))
+    before = namespace(values).searchsorted(points[1:-1], values)
+    return heights[before] + slopes[before] * (values - points[before])
 
 
 @functools.cache

@@ -12,6 +12,9 @@ import numpy as np
 
 from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.imaging.colour import OPPONENT, transform
+from chromarank.imaging.tensors import (
+    takes_tensors,
+)
 from chromarank.methods.proximal.inpainting import inpaint
 from chromarank.methods.proximal.loop import Loop, denoise
 from chromarank.methods.proximal.passes import Grouping, Passes
@@ -25,6 +28,7 @@ _GROWTH = 1, 1, 0.5  # of v^2 with the channels, in each mode; chosen on cubes i
 
 
 @iterative
+@takes_tensors
 def wtnn(
     image: Image, *, sigma: float, c: float, gamma: Sequence[float], shrink: Shrink | None = None, **loop: Unpack[Loop]
 ) -> Image:

@@ -2,14 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chromarank.imaging.arrays import Array
+from chromarank.imaging.tensors import (
+    AnyArray,
+    contiguous,
+    like,
+    namespace,
+)
 from chromarank.patches.arrays import Corners, Samples
+from chromarank.patches.groups import Sums, aggregate, gather, spread, sum_over_stacks
 from chromarank.patches.transforms import transform_matrix
 
 LEAST_SHARE = 1e-3  # of a block's own variance, in any coefficient of a group: less is lost in rounding
@@ -59,31 +66,50 @@ def plane_filter(noise: Array, stage: Stage) -> PlaneFilter:
     return partial(_filter, noise, stage)
 
 
-def _filter(
-    noise: Array, stage: Stage, noisy: Samples, pilot: Samples | None, groups: Groups
-) -> tuple[Samples, Samples]:
-    total, weights = np.zeros(noisy.size), np.zeros(noisy.size)
-    block = np.arange(stage.patch_size)[:, None] * noisy.shape[1] + np.arange(stage.patch_size)
-    haars = {size: transform_matrix("haar", size) for size in np.unique(groups.sizes)}
-    for corners, size in zip(groups.corners, groups.sizes, strict=True):
-        pixels, haar = corners[:size, None, None] + block, haars[size]
-        spectrum = np.tensordot(haar, stage.analysis @ noisy.flat[pixels] @ stage.analysis.T, 1)
-        variances = noise[0, 0] if len(noise) == 1 else _variances(noise, corners[:size], noisy.shape[1], haar)
+def _filter(noise: Array, stage: Stage, noisy: AnyArray, pilot: AnyArray, groups: Groups) -> tuple[AnyArray, AnyArray]:
+    """Groups of all sizes share a stack, since Haar's matrix for a small one is padded with zeros."""
+    side, members = stage.patch_size, 2 ** int(np.log2(groups.corners.shape[1]))
+    constants = stage.analysis, stage.synthesis, _padded_haars(members), noise
+    analysis, synthesis, haars, covariances = (like(each, noisy) for each in constants)
+    noisy, pilot = (None if plane is None else contiguous(plane[..., None]) for plane in (noisy, pilot))
+    is_mean = like(np.arange(members * side**2).reshape(members, -1) == 0, noisy)
+
+    def estimate(stack: slice) -> Sums:
+        corners, haar = groups.corners[stack, :members], haars[groups.sizes[stack]]
+
+        def spectrum_of(plane: AnyArray) -> AnyArray:
+            return haar @ (analysis @ gather(plane, corners, side) @ analysis.T).reshape(*corners.shape, -1)
+
+        spectrum, variances = spectrum_of(noisy), _variances(covariances, corners, noisy.shape[1], haar)
         if pilot is None:
-            gain = (spectrum**2 > stage.threshold**2 * variances).astype(float)
+            gain = spectrum**2 > stage.threshold**2 * variances
         else:
-            power = np.tensordot(haar, stage.analysis @ pilot.flat[pixels] @ stage.analysis.T, 1) ** 2
+            power = spectrum_of(pilot) ** 2
             gain = power / (power + variances)
-        gain[0, 0, 0] = 1
-        weight = 1 / np.sum(gain**2 * variances)
-        estimates = stage.synthesis @ np.tensordot(haar.T, gain * spectrum, 1) @ stage.synthesis.T
-        np.add.at(total, pixels, weight * estimates)
-        np.add.at(weights, pixels, weight * np.outer(stage.window, stage.window))
-    return total.reshape(noisy.shape), weights.reshape(noisy.shape)
+        gain = namespace(gain).where(is_mean, True, gain)
+        weights = (haar[:, 0] != 0) / (gain * gain * variances).sum(axis=(1, 2))[:, None]
+        blocks = (haar.mT @ (gain * spectrum)).reshape(*corners.shape, 1, side, side)
+        return aggregate(noisy.shape, corners, synthesis @ blocks @ synthesis.T, weights)
+
+    total, cover = sum_over_stacks(estimate, noisy, groups.corners, side)
+    return total[..., 0], spread(cover, stage.window)
 
 
-def _variances(noise: Array, corners: Corners, width: int, haar: Array) -> Array:
+@cache
+def _padded_haars(members: int) -> Array:
+    """Haar's matrices, by the size of the group."""
+    haars = np.zeros((members + 1, members, members))
+    for size in (2**power for power in range(members.bit_length())):
+        haars[size, :size, :size] = transform_matrix("haar", size)
+    return haars
+
+
+def _variances(noise: AnyArray, corners: Corners, width: int, haar: AnyArray) -> AnyArray:
+    """Of the coefficients, in a shape that broadcasts to groups x members x pixels."""
     middle, rows, columns = len(noise) // 2, corners // width, corners % width
-    between = noise[middle + rows[:, None] - rows, middle + columns[:, None] - columns]
-    variances = np.tensordot(haar[:, :, None] * haar[:, None], between, 2)
-    return np.asarray(np.maximum(variances, LEAST_SHARE * noise[middle, middle]))
+    noise = noise.reshape(*noise.shape[:2], -1)
+    if len(noise) == 1:
+        return noise[0, 0]
+    between = noise[middle + rows[..., None] - rows[:, None], middle + columns[..., None] - columns[:, None]]
+    pairs = (haar[..., None] * haar[:, :, None]).reshape(*corners.shape, -1)
+    return (pairs @ between.reshape(len(corners), -1, noise.shape[2])).clip(min=LEAST_SHARE * noise[middle, middle])

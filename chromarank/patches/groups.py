@@ -4,17 +4,32 @@ A stack of groups is an array of groups x members x channels x rows x columns.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
-import numpy as np
 from scipy.ndimage import convolve1d
 
 from chromarank.imaging.arrays import Array
-from chromarank.patches.arrays import Corners, Indices, Samples
+from chromarank.imaging.tensors import (
+    AnyArray,
+    is_tensor,
+    namespace,
+    needs_gradient,
+    on_accelerator,
+    scatter_add,
+    take,
+    zeros,
+)
+from chromarank.patches.arrays import Corners, Samples
 
 Unfolding = tuple[int, ...]  # the axes of a group that become the rows of a matrix
 MEMBERS, CHANNELS, ROWS, COLUMNS, PIXELS = (0,), (1,), (2,), (3,), (2, 3)
 SAMPLES = (1, 2, 3)  # a whole patch as a column: the transpose of MEMBERS
+
+# The groups that are estimated at once. Arrays should fit the cache, PyTorch's calls cost more, and a GPU needs many.
+_STACK, _TENSOR_STACK = 32, 128
+_DEVICE_STACK, _DEVICE_SAMPLES = 8192, 2**25
 
 
 class Shape(NamedTuple):
@@ -39,27 +54,47 @@ def matrix_shape(shape: Shape, unfolding: Unfolding) -> tuple[int, int]:
     return rows, math.prod(lengths) // rows
 
 
-def gather(tile: Array, corners: Corners, side: int) -> Array:
+def gather(tile: AnyArray, corners: Corners, side: int) -> AnyArray:
     """The stack of groups at `corners` (groups x members), from a tile of rows x columns x channels."""
-    return tile.ravel()[_positions(tile.shape, corners, side)]
+    return take(tile, _positions(tile.shape, corners, side))
 
 
-def aggregate(sums: Sums, corners: Corners, estimates: Array, weights: Array) -> None:
-    """Add a stack of estimates to the sums of their tile. `weights` is groups x members."""
-    total, cover = sums
-    positions = _positions(total.shape, corners, estimates.shape[-1])
-    weighted = estimates * weights[..., None, None, None]
-    total += np.bincount(positions.ravel(), weighted.ravel(), total.size).reshape(total.shape)
-    cover += np.bincount(corners.ravel(), weights.ravel(), cover.size).reshape(cover.shape)
+def aggregate(shape: tuple[int, ...], corners: Corners, estimates: AnyArray, weights: AnyArray) -> Sums:
+    """The sums of a stack of estimates in a tile of this shape. `weights` broadcasts to groups x members."""
+    weights = namespace(weights).broadcast_to(weights, corners.shape)
+    positions, weighted = _positions(shape, corners, estimates.shape[-1]), estimates * weights[..., None, None, None]
+    return Sums(scatter_add(positions, weighted, shape), scatter_add(corners, weights, shape[:2]))
 
 
-def spread(cover: Samples, window: Array) -> Samples:
+def sum_over_stacks(estimate: Callable[[slice], Sums], tile: AnyArray, corners: Corners, side: int) -> Sums:
+    """Add up `estimate(stack)`, for slices that together take in all of a tile's groups."""
+    size = _TENSOR_STACK if is_tensor(tile) else _STACK
+    if on_accelerator(tile):
+        size = min(_DEVICE_STACK, 1 + _DEVICE_SAMPLES // (corners.shape[1] * tile.shape[2] * side**2))
+    if needs_gradient(tile):  # the groups are a thousand times the tile's size, so the backward pass makes them again
+        from torch.utils.checkpoint import checkpoint
+
+        estimate = partial(checkpoint, estimate, use_reentrant=False, preserve_rng_state=False)
+    total, cover = zeros(tile.shape, tile), zeros(tile.shape[:2], tile)
+    for start in range(0, len(corners), size):
+        part = estimate(slice(start, start + size))
+        total += part.total
+        cover += part.cover
+    return Sums(total, cover)
+
+
+def spread(cover: AnyArray, window: Array) -> AnyArray:
     """Each pixel's weight, given the weights at the patches' corners and one axis of the window over a patch."""
     for axis in (0, 1):
-        cover = convolve1d(cover, window, axis, mode="constant", origin=-(len(window) // 2))
+        if is_tensor(cover):  # no corner is so near the end that it would wrap around
+            cover = sum(weight * cover.roll(shift, axis) for shift, weight in enumerate(window))
+        else:
+            cover = convolve1d(cover, window, axis, mode="constant", origin=-(len(window) // 2))
     return cover
 
 
-def _positions(shape: tuple[int, ...], corners: Corners, side: int) -> Indices:
-    channel, row, column = np.indices((shape[2], side, side), sparse=True)
-    return np.asarray((corners[..., None, None, None] + row * shape[1] + column) * shape[2] + channel)
+def _positions(shape: tuple[int, ...], corners: AnyArray, side: int) -> AnyArray:
+    xp = namespace(corners)
+    channel, steps = (xp.arange(length, device=corners.device) for length in (shape[2], side))
+    patch = (steps[:, None] * shape[1] + steps) * shape[2] + channel[:, None, None]
+    return xp.astype(corners, xp.int64)[..., None, None, None] * shape[2] + patch

@@ -4,6 +4,7 @@ A rule is any function of an array of groups x singular values. The two here hol
 """
 
 import functools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -12,22 +13,28 @@ from numpy.typing import ArrayLike
 
 from chromarank.errors import InputError
 from chromarank.imaging.arrays import EPS, Array
+from chromarank.imaging.tensors import (
+    AnyArray,
+    is_tensor,
+    namespace,
+    root,
+)
 from chromarank.patches.groups import Unfolding
 
 Rule = Callable[[Array], ArrayLike]
 Shrink = Callable[[Array, Array, tuple[int, int]], ArrayLike]  # a user's rule(values, sigma, shape)
 
 
-def generalised_soft_threshold(values: Array, weight: Array | float, p: float, steps: int) -> Array:
+def generalised_soft_threshold(values: AnyArray, weight: AnyArray, p: float, steps: int) -> AnyArray:
     """The minimiser of (z - value)^2 / 2 + weight |z|^p (Zuo, Meng, Zhang, Feng and Zhang, ICCV 2013)."""
-    size = np.abs(values)
+    xp, size = namespace(values), abs(values)
     if p == 1:
-        return np.asarray(np.sign(values) * np.maximum(size - weight, 0))
+        return xp.sign(values) * (size - weight).clip(min=0)
     kept = size > (2 * weight * (1 - p)) ** (1 / (2 - p)) * (1 + p / (2 * (1 - p)))
     estimate = size
     for _ in range(steps):
-        estimate = size - weight * p * np.where(kept, estimate, 1) ** (p - 1)
-    return np.where(kept, np.sign(values) * estimate, 0)
+        estimate = size - weight * p * xp.where(kept, estimate, 1) ** (p - 1)
+    return xp.where(kept, xp.sign(values) * estimate, 0)
 
 
 @dataclass(frozen=True)
@@ -43,8 +50,8 @@ class Reweighted:
     p: float = 1.0
     steps: int = 0
 
-    def __call__(self, values: Array) -> Array:
-        kept = np.sqrt(np.maximum(values**2 - self.noise[:, None], 0))
+    def __call__(self, values: AnyArray) -> AnyArray:
+        kept = root(values**2 - self.noise[:, None])
         for _ in range(self.rounds):
             weight = self.strength[:, None] / (kept ** (1 / self.p) + EPS)
             kept = generalised_soft_threshold(values, weight, self.p, self.steps)
@@ -112,20 +119,25 @@ def shrunk_values(rule: Rule, values: Array) -> Array:
     return shrunk.astype(np.float64, copy=False)
 
 
-def shrink_matrices(matrices: Array, rule: Rule) -> Array:
-    """U rule(S) V' for each of a stack of matrices, by LAPACK."""
-    if matrices.shape[1] < matrices.shape[2]:  # LAPACK is quicker on the tall one
-        return shrink_matrices(matrices.transpose(0, 2, 1), rule).transpose(0, 2, 1)
+def shrink_matrices(matrices: AnyArray, rule: Rule) -> AnyArray:
+    """U rule(S) V' for each of a stack of matrices. Arrays go through LAPACK's SVD, the most accurate way."""
+    rows, columns = matrices.shape[1:]
+    if is_tensor(matrices):
+        from chromarank.patches.gradients import shrink_through_gram
+
+        return shrink_through_gram(matrices, rule) if rows <= columns else shrink_through_gram(matrices.mT, rule).mT
+    if rows < columns:  # LAPACK is quicker on the tall one
+        return shrink_matrices(matrices.mT, rule).mT
     left, values, right = np.linalg.svd(matrices, full_matrices=False)
-    return np.asarray(left * shrunk_values(rule, values)[:, None] @ right)
+    return left * shrunk_values(rule, values)[:, None] @ right
 
 
-def shrink_unfolding(groups: Array, unfolding: Unfolding, rule: Rule) -> Array:
+def shrink_unfolding(groups: AnyArray, unfolding: Unfolding, rule: Rule) -> AnyArray:
     """Unfold each group, shrink its singular values and fold it back."""
-    axes, front = [axis + 1 for axis in unfolding], range(1, len(unfolding) + 1)
-    moved = np.moveaxis(groups, axes, front)
-    matrices = moved.reshape(len(groups), np.prod([groups.shape[axis] for axis in axes]), -1)
-    return np.moveaxis(shrink_matrices(matrices, rule).reshape(moved.shape), front, axes)
+    xp, axes, front = namespace(groups), tuple(axis + 1 for axis in unfolding), tuple(range(1, len(unfolding) + 1))
+    moved = xp.moveaxis(groups, axes, front)
+    matrices = moved.reshape(len(groups), math.prod(groups.shape[axis] for axis in axes), -1)
+    return xp.moveaxis(shrink_matrices(matrices, rule).reshape(moved.shape), front, axes)
 
 
 def shrink_by_adjoint(red: Array, green: Array, blue: Array, rule: Rule) -> Array:

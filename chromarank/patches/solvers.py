@@ -13,12 +13,14 @@ import numpy as np
 
 from chromarank.errors import InputError, NotApplicableError
 from chromarank.imaging.arrays import Array
+from chromarank.imaging.tensors import (
+    AnyArray,
+    contiguous,
+    zeros,
+)
 from chromarank.patches.arrays import Corners
-from chromarank.patches.groups import MEMBERS, Shape, Sums, Unfolding, aggregate, gather, matrix_shape
+from chromarank.patches.groups import MEMBERS, Shape, Sums, Unfolding, aggregate, gather, matrix_shape, sum_over_stacks
 from chromarank.patches.rules import Reweighted, Rule, Shrink, shrink_by_adjoint, shrink_unfolding
-from chromarank.patches.tiles import batches
-
-_STACK = 32  # groups that are solved at once
 
 
 class Solver(ABC):
@@ -28,11 +30,11 @@ class Solver(ABC):
 
     @abstractmethod
     def solve(self, groups: Array) -> Array:
-        """The estimates, in float64 and by LAPACK."""
+        """The estimates."""
 
-    def weights(self, groups: Array) -> Array:
+    def weights(self, groups: AnyArray) -> AnyArray:
         """How much each group's estimate counts."""
-        return np.ones(len(groups))
+        return zeros((len(groups),), groups) + 1
 
 
 GroupRule = Callable[[Array, Shape], Solver]  # the noise levels are groups x channels
@@ -40,14 +42,15 @@ GroupRule = Callable[[Array, Shape], Solver]  # the noise levels are groups x ch
 
 def estimate_groups(rule: GroupRule, shape: Shape, tile: Array, corners: Corners, levels: Array) -> Sums:
     """Gather, solve and aggregate the groups at `corners` (groups x members) of a tile (rows x columns x channels)."""
-    tile, sums = np.ascontiguousarray(tile), Sums(np.zeros(tile.shape), np.zeros(tile.shape[:2]))
-    for stack in batches(len(corners), _STACK):
+    tile = contiguous(tile)
+
+    def estimate(stack: slice) -> Sums:
         solver, groups = rule(levels[stack], shape), gather(tile, corners[stack], shape.side)
         mean = groups.mean(axis=1, keepdims=True) if solver.centred else 0
         groups -= mean
-        weights = solver.weights(groups)[:, None].repeat(shape.members, axis=1)
-        aggregate(sums, corners[stack], solver.solve(groups) + mean, weights)
-    return sums
+        return aggregate(tile.shape, corners[stack], solver.solve(groups) + mean, solver.weights(groups)[:, None])
+
+    return sum_over_stacks(estimate, tile, corners, shape.side)
 
 
 @dataclass(frozen=True)
@@ -57,8 +60,8 @@ class Direct(Solver):
     rules: dict[Unfolding, Rule]
     centred: bool = True
 
-    def solve(self, groups: Array) -> Array:
-        return np.asarray(sum(shrink_unfolding(groups, *pair) for pair in self.rules.items()) / len(self.rules))
+    def solve(self, groups: AnyArray) -> AnyArray:
+        return sum(shrink_unfolding(groups, *pair) for pair in self.rules.items()) / len(self.rules)
 
 
 def shrinking_by(rule: Shrink, unfoldings: Sequence[Unfolding]) -> GroupRule:
@@ -126,11 +129,11 @@ class ChannelWeighted(Solver):
     def iterates(self, groups: Array) -> Iterator[tuple[Array, Array]]:
         """X and Z after each iteration."""
         squared = self.trust[:, None, :, None, None] ** 2
-        low_rank, dual = np.zeros((2, *groups.shape))
+        low_rank = dual = zeros(groups.shape, groups)
         for rho, rule in zip(self.penalties, self.rules, strict=True):
             fitted = (squared * groups + (rho * low_rank - dual) / 2) / (squared + rho / 2)
             low_rank = shrink_unfolding(fitted + dual / rho, MEMBERS, rule)
-            dual += rho * (fitted - low_rank)
+            dual = dual + rho * (fitted - low_rank)
             yield fitted, low_rank
 
     def solve(self, groups: Array) -> Array:

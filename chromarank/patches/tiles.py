@@ -12,11 +12,18 @@ import numpy as np
 
 from chromarank.errors import InputError
 from chromarank.imaging.arrays import Array, Image, require_size
+from chromarank.imaging.tensors import (
+    AnyArray,
+    like,
+    namespace,
+    with_channels,
+)
 from chromarank.patches.arrays import Indices, Samples
 from chromarank.patches.groups import Sums, spread
 from chromarank.patches.matching import key_corners
 
 _FEWEST_KEYS, _MOST_KEYS = 16, 40  # along a tile: enough to hide Python's cost, and few enough to share out
+DEVICE_KEYS = 256  # along a tile on an accelerator, where each call must have much to do
 
 
 class Tile(NamedTuple):
@@ -32,13 +39,13 @@ def require_patches(image: Samples, side: int, step: int) -> None:
         raise InputError(f"a step of {step} leaves gaps between patches of {side}; it can be at most the patch size")
 
 
-def tiles_of(image: Samples, side: int, step: int, radius: int) -> list[Tile]:
-    """The tiles of the keys at `key_corners`, four or more along each axis if there are enough keys."""
+def tiles_of(image: Samples, side: int, step: int, radius: int, *, large: bool = False) -> list[Tile]:
+    """The tiles of the keys at `key_corners`, four or more along each axis if there are enough and they are not `large`."""
     require_patches(image, side, step)
     runs = []
     for length in image.shape[:2]:
         keys = key_corners(length, side, step)
-        most = min(max(-(-keys.size // 4), _FEWEST_KEYS), _MOST_KEYS)
+        most = DEVICE_KEYS if large else min(max(-(-keys.size // 4), _FEWEST_KEYS), _MOST_KEYS)
         runs.append(np.array_split(keys, -(-keys.size // most)))
     return [tile_around(rows, columns, side, radius) for rows in runs[0] for columns in runs[1]]
 
@@ -51,23 +58,26 @@ def tile_around(rows: Indices, columns: Indices, side: int, radius: int) -> Tile
 
 def add_up(image: Samples, tiles: list[Tile], sums: Iterable[Sums], window: Array) -> tuple[Samples, Samples]:
     """From the tiles' sums, the sum of the estimates of each sample of `image`, and their weight at each pixel."""
-    total, cover = np.zeros(image.shape, image.dtype), np.zeros(image.shape[:2], image.dtype)
+    xp = namespace(image)
+    total, cover = (xp.zeros(shape, dtype=image.dtype, device=image.device) for shape in (image.shape, image.shape[:2]))
     for tile, part in zip(tiles, sums, strict=True):
         total[tile.region] += part.total
         cover[tile.region] += part.cover
     return total, spread(cover, window)
 
 
-def key_means(tile: Tile, side: int, values: Callable[[tuple[slice, slice]], Image]) -> Array:
+def key_means(tile: Tile, side: int, values: Callable[[tuple[slice, slice]], Image]) -> AnyArray:
     """The mean of `values(part of the image)` over each key patch of a tile, as groups x channels."""
     keys = tile.rows, tile.columns
     rows, columns = (
         slice(span.start + corners[0], span.start + corners[-1] + side)
         for span, corners in zip(tile.region, keys, strict=True)
     )
-    sums = np.atleast_3d(values((rows, columns)))
+    sums = with_channels(values((rows, columns)))
     for axis, corners in enumerate(keys):
-        sums = sums.take(corners[:, None] - corners[0] + np.arange(side), axis).sum(axis + 1)
+        lines = like((corners[:, None] - corners[0] + np.arange(side)).ravel(), sums)
+        taken = namespace(sums).take(sums, lines, axis=axis)
+        sums = taken.reshape(*sums.shape[:axis], -1, side, *sums.shape[axis + 1 :]).sum(axis + 1)
     return sums.reshape(-1, sums.shape[2]) / side**2
 
 

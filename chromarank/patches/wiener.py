@@ -7,12 +7,17 @@ import numpy as np
 from scipy.fft import dct
 
 from chromarank.imaging.arrays import Array
+from chromarank.imaging.tensors import (
+    AnyArray,
+    contiguous,
+    is_tensor,
+    like,
+    namespace,
+)
 from chromarank.patches.arrays import Corners
-from chromarank.patches.groups import Sums, aggregate, gather
-from chromarank.patches.tiles import batches
+from chromarank.patches.groups import Sums, aggregate, gather, sum_over_stacks
 
 RESOLUTION = 3e-7  # of a Gram matrix's trace: float32 cannot tell smaller eigenvalues from zero
-_STACK = 64  # groups at once
 
 
 @dataclass(frozen=True)
@@ -49,32 +54,51 @@ class WienerPass:
 
 def filter_tile(noisy: Array, pilot: Array, corners: Corners, stage: WienerPass) -> Sums:
     """The images are rows x columns x channels, and `corners` is groups x members."""
-    sums, side = Sums(np.zeros(noisy.shape), np.zeros(noisy.shape[:2])), stage.patch_size
-    for stack in (corners[batch] for batch in batches(len(corners), _STACK)):
-        y, p = (gather(image, stack, side).reshape(*stack.shape, -1, side**2) for image in (noisy, pilot))
+    noisy, pilot, side = contiguous(noisy), contiguous(pilot), stage.patch_size
+    window = like(np.outer(stage.window, stage.window), noisy)
+
+    def estimate(stack: slice) -> Sums:
+        members = corners[stack]
+        y, p = (gather(image, members, side).reshape(*members.shape, -1, side**2) for image in (noisy, pilot))
         estimates, weights = filter_groups(y.swapaxes(1, 2), p.swapaxes(1, 2), stage)
-        estimates = estimates.swapaxes(1, 2).reshape(*stack.shape, -1, side, side)
-        aggregate(sums, stack, estimates * np.outer(stage.window, stage.window), weights)
-    return sums
+        estimates = estimates.swapaxes(1, 2).reshape(*members.shape, -1, side, side)
+        return aggregate(noisy.shape, members, estimates * window, weights)
+
+    return sum_over_stacks(estimate, noisy, corners, side)
 
 
-def filter_groups(noisy: Array, pilot: Array, stage: WienerPass) -> tuple[Array, Array]:
-    """The estimates of groups x channels x members x pixels, and the weight of each member."""
+def filter_groups(noisy: AnyArray, pilot: AnyArray, stage: WienerPass) -> tuple[AnyArray, AnyArray]:
+    """The estimates of groups x channels x members x pixels, and the weight of each member or of all alike."""
     count, channels, members, _ = shape = noisy.shape
     noisy_mean, pilot_mean = noisy.mean(2, keepdims=True), pilot.mean(2, keepdims=True)
     y, p = ((group - mean).reshape(count, channels, -1) for group, mean in ((noisy, noisy_mean), (pilot, pilot_mean)))
-    colours = np.linalg.eigh(p @ p.mT)[1]
+    colours = eigenvectors(p @ p.mT)
     y, p = ((colours.mT @ group).reshape(shape) for group in (y, p))
 
     if not stage.across_members:
         y, p = y.mT, p.mT
-    gram, identity, ridge = p @ p.mT, np.eye(p.shape[2]), stage.ridge * p.shape[3]
-    floor = RESOLUTION * np.trace(gram, axis1=2, axis2=3)[..., None, None]
-    gain = identity - ridge * np.linalg.inv(gram + (ridge + floor) * identity)
-    x, passed = gain @ y, np.square(gain).sum(3).mean(1)
+    gram, identity, ridge = p @ p.mT, like(np.eye(p.shape[2]), p), stage.ridge * p.shape[3]
+    floor = RESOLUTION * gram.diagonal(0, 2, 3).sum(2)[..., None, None]
+    gain = identity - ridge * _inverse(gram + (ridge + floor) * identity)
+    x, passed = gain @ y, (gain * gain).sum(3).mean(1)
     if not stage.across_members:
-        x, passed = x.mT, passed.mean(1, keepdims=True).repeat(members, 1)
+        x, passed = x.mT, passed.mean(1, keepdims=True)
 
-    power = np.square(pilot_mean @ stage.dct.T)
-    mean = (noisy_mean @ stage.dct.T * power / (power + stage.ridge / members)) @ stage.dct
+    basis = like(stage.dct, noisy)
+    power = (pilot_mean @ basis.T) ** 2
+    mean = (noisy_mean @ basis.T * power / (power + stage.ridge / members)) @ basis
     return (colours @ x.reshape(count, channels, -1)).reshape(shape) + mean, 1 / (passed + 1 / members)
+
+
+def eigenvectors(grams: AnyArray) -> AnyArray:
+    """As columns, by rising eigenvalue."""
+    if not is_tensor(grams):
+        return np.linalg.eigh(grams)[1]
+    from chromarank.patches import gradients
+
+    return gradients.eigenvectors(grams)
+
+
+def _inverse(matrices: AnyArray) -> AnyArray:
+    """PyTorch's `inv` would wait for the device, to look for singular matrices. These have a ridge."""
+    return namespace(matrices).linalg.inv_ex(matrices).inverse if is_tensor(matrices) else np.linalg.inv(matrices)

@@ -7,13 +7,21 @@ import numpy as np
 
 from chromarank.errors import InputError
 from chromarank.imaging.arrays import Image
+from chromarank.imaging.tensors import (
+    AnyArray,
+    contiguous,
+    like,
+    namespace,
+    on_accelerator,
+)
 from chromarank.kernels import wiener as compiled
 from chromarank.methods.proximal.collaborative import run_stage
 from chromarank.methods.proximal.matching import match
 from chromarank.methods.proximal.planes import to_planes
 from chromarank.patches import wiener
+from chromarank.patches.arrays import Corners
 from chromarank.patches.collaborative import Stage
-from chromarank.patches.groups import Sums
+from chromarank.patches.groups import Sums, spread
 from chromarank.patches.tiles import Tile, add_up, tiles_of
 from chromarank.patches.wiener import WienerPass
 from chromarank.runtime.execution import current, in_parallel
@@ -47,27 +55,37 @@ def stages(given: Settings) -> list[WienerPass]:
     return [WienerPass(i, **settings | {name: values[i] for name, values in lists.items()}) for i in range(passes)]
 
 
-def first_estimate(noisy: Image, threshold: float) -> Image:
+def first_estimate(noisy: Image, threshold: float) -> AnyArray:
     """BM3D's first stage, with few keys and a small window. Its second stage would not better the result."""
     planes = to_planes(noisy)
     stage = Stage(PILOT_SIDE, 4, 16, max_distance=math.inf, radius=15, kaiser_beta=2.0, threshold=threshold)
-    return np.asarray(np.moveaxis(run_stage(planes, None, np.ones((1, 1, 1, 1, 1)), stage), 0, 2), order="C")
+    return contiguous(namespace(noisy).moveaxis(run_stage(planes, None, np.ones((1, 1, 1, 1, 1)), stage), 0, 2))
 
 
-def refine(noisy: Image, pilot: Image, stage: WienerPass) -> Image:
+def refine(noisy: Image, pilot: Image, stage: WienerPass) -> AnyArray:
     """One pass: match, filter every group, and aggregate."""
     filter_tile = compiled.filter_tile if current().backend == "fast" else wiener.filter_tile
     tiles = tiles_of(noisy, stage.patch_size, stage.step, stage.radius)
 
+    def matched(tile: Tile, estimate: Image, residual: Image) -> Corners:
+        # Matching on the pilot alone gathers neighbours that share its errors, so some noise is put back.
+        guide = estimate[..., :_MATCHED] + stage.blend * residual[..., :_MATCHED]
+        dither = np.random.default_rng(stage.number).random(guide.shape, np.float32)
+        guide += like(dither, guide) * (stage.dither * math.sqrt(12))
+        matches = match(guide, tile.rows, tile.columns, side=stage.patch_size, radius=stage.radius, count=stage.members)
+        return matches.corners
+
     def work(tile: Tile) -> Sums:
         estimate = pilot[tile.region]
         residual = noisy[tile.region] - estimate
-        # Matching on the pilot alone gathers neighbours that share its errors, so some noise is put back.
-        guide = estimate[..., :_MATCHED] + stage.blend * residual[..., :_MATCHED]
-        guide += np.random.default_rng(stage.number).random(guide.shape, np.float32) * (stage.dither * math.sqrt(12))
-        matches = match(guide, tile.rows, tile.columns, side=stage.patch_size, radius=stage.radius, count=stage.members)
-        return filter_tile(estimate + stage.feedback * residual, estimate, matches.corners, stage)
+        return filter_tile(estimate + stage.feedback * residual, estimate, matched(tile, estimate, residual), stage)
 
+    if on_accelerator(noisy):  # each tile has its own dither, and then all their groups are filtered at once
+        xp, residual = namespace(noisy), noisy - pilot
+        places = xp.arange(math.prod(noisy.shape[:2]), device=noisy.device).reshape(noisy.shape[:2])
+        found = [places[it.region].ravel()[matched(it, pilot[it.region], residual[it.region])] for it in tiles]
+        total, cover = filter_tile(pilot + stage.feedback * residual, pilot, xp.concat(found), stage)
+        return total / spread(cover, stage.window)[..., None]
     total, cover = add_up(noisy, tiles, in_parallel(work, tiles), stage.window)
     total /= cover[..., None]
     return total

@@ -4,6 +4,9 @@ import numpy as np
 
 from chromarank.imaging.arrays import Array, Image
 from chromarank.imaging.fourier import to_image, to_spectrum, transfer_function
+from chromarank.imaging.tensors import (
+    like,
+)
 
 _GRID = 128  # frequencies on each axis, at least
 
@@ -22,7 +25,8 @@ class Deconvolution:
 
     def __init__(self, blurred: Image, kernel: Array) -> None:
         blur = transfer_function(kernel, blurred.shape)
-        self._shape, self._data, self._gain = blurred.shape, blur.conj() * to_spectrum(blurred), np.abs(blur) ** 2
+        self._shape, self._gain = blurred.shape, like(np.abs(blur) ** 2, blurred)
+        self._data = like(blur.conj(), blurred) * to_spectrum(blurred)
 
     def solve(self, penalty: Array | float, pull: Image | None = None) -> Image:
         """The x with (H'H + P) x = H'y + pull, where P is a number or a convolution's half spectrum."""

@@ -3,20 +3,24 @@
 import numpy as np
 
 from chromarank.imaging.arrays import Array, Image
-from chromarank.patches.arrays import Samples
+from chromarank.imaging.tensors import (
+    AnyArray,
+    namespace,
+)
 
 
-def difference(values: Samples, axis: int) -> Samples:
+def difference(values: AnyArray, axis: int) -> AnyArray:
     """The differences along one axis without wrapping, so 0 at its last index."""
-    result = np.zeros_like(values)
-    given, out = np.moveaxis(values, axis, 0), np.moveaxis(result, axis, 0)
-    np.subtract(given[1:], given[:-1], out=out[:-1])
+    result = namespace(values).zeros_like(values)
+    given, out = values.swapaxes(axis, 0), result.swapaxes(axis, 0)
+    out[:-1] = given[1:]
+    out[:-1] -= given[:-1]
     return result
 
 
-def difference_adjoint(values: Samples, axis: int) -> Samples:
-    result = np.zeros_like(values)
-    given, out = np.moveaxis(values, axis, 0), np.moveaxis(result, axis, 0)
+def difference_adjoint(values: AnyArray, axis: int) -> AnyArray:
+    result = namespace(values).zeros_like(values)
+    given, out = values.swapaxes(axis, 0), result.swapaxes(axis, 0)
     out[1:] = given[:-1]
     out[:-1] -= given[:-1]
     return result

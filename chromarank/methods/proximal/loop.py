@@ -5,6 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from chromarank.imaging.arrays import Array, Image
+from chromarank.imaging.tensors import (
+    AnyArray,
+    copied,
+    like,
+    on_host,
+    root,
+)
 from chromarank.methods.proximal.passes import Grouping, Passes
 from chromarank.patches.solvers import GroupRule
 from chromarank.patches.tiles import Tile, key_means
@@ -21,13 +28,13 @@ class Loop(Grouping):
     noise_factor: float
 
 
-def pooled(shortfall: Array) -> Array:
+def pooled(shortfall: AnyArray) -> AnyArray:
     """One variance for all channels, as WNNM has it."""
-    return np.abs(np.asarray(shortfall.mean(axis=1, keepdims=True)))  # type: ignore[no-any-return, unused-ignore]
+    return abs(shortfall.mean(axis=1, keepdims=True))
 
 
 def each_channel(shortfall: Array) -> Array:
-    return np.maximum(shortfall, 0)
+    return shortfall.clip(min=0)
 
 
 def denoise(
@@ -39,19 +46,19 @@ def denoise(
     fewer: int = FEWER,
     variance: Callable[[Array], Array] = pooled,
     apart: bool = False,
-) -> Image:
+) -> AnyArray:
     """From x = y, repeat: x += feedback (y - x); every second time, match with `fewer` members; x = a pass over x.
 
     A group's level is sigma at first, and then noise_factor sqrt(variance(sigma^2 - mean((y - x)^2))) on its key.
     Each x is reported.
     """
-    if not np.any(sigma):
-        return noisy.copy()
+    if not np.any(on_host(sigma)):
+        return copied(noisy)
     passes = Passes(noisy, rule, loop)
 
-    def remaining(tile: Tile) -> Array:
+    def remaining(tile: Tile) -> AnyArray:
         removed = key_means(tile, passes.side, lambda part: (noisy[part] - estimate[part]) ** 2)
-        return loop["noise_factor"] * np.sqrt(variance(np.square(sigma) - removed))
+        return loop["noise_factor"] * root(variance(like(sigma * sigma, removed) - removed))
 
     estimate = noisy
     for iteration in range(loop["iterations"]):

@@ -3,6 +3,10 @@
 import numpy as np
 
 from chromarank.imaging.arrays import Image
+from chromarank.imaging.tensors import (
+    namespace,
+    with_channels,
+)
 from chromarank.kernels import matching as compiled
 from chromarank.patches.arrays import Indices, Samples
 from chromarank.patches.matching import Matches, OtherImage, Search, find_nearest
@@ -27,10 +31,11 @@ def match(
     height, width = other.shape[:2]
     radius = min(radius, max(height, width) - side)
     size = rows.size * columns.size, min(count, (min(radius, height - side) + 1) * (min(radius, width - side) + 1))
-    matches = Matches(np.empty(size, np.int32), np.empty(size, np.float32))
+    xp = namespace(image)
+    matches = Matches(*(xp.empty(size, dtype=dtype, device=image.device) for dtype in (xp.int32, xp.float32)))
     rows, columns, centre_rows, centre_columns = (np.array(axis, np.int64) for axis in (rows, columns, *centres))
     search = Search(rows, columns, centre_rows, centre_columns, int(side), int(radius), height, width, among is None)
-    keys, candidates = (np.atleast_3d(each).transpose(2, 0, 1) for each in (image, other))
+    keys, candidates = (xp.moveaxis(with_channels(each), 2, 0) for each in (image, other))
     (compiled.find_nearest if current().backend == "fast" else find_nearest)(keys, candidates, search, matches)
     return matches
 

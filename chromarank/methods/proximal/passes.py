@@ -6,6 +6,12 @@ from typing import TypedDict
 import numpy as np
 
 from chromarank.imaging.arrays import Array, Image
+from chromarank.imaging.tensors import (
+    like,
+    namespace,
+    on_accelerator,
+    with_channels,
+)
 from chromarank.kernels.solvers import GroupEstimator
 from chromarank.methods.proximal.matching import match
 from chromarank.patches.arrays import Corners, Floats
@@ -31,9 +37,10 @@ class Passes:
 
     def __init__(self, image: Image, rule: GroupRule, grouping: Grouping) -> None:
         self.side, self.radius, self.members = grouping["patch_size"], grouping["radius"], grouping["members"]
-        self.rule, self.tiles = rule, tiles_of(image, self.side, grouping["step"], self.radius)
+        self.rule = rule
+        self.tiles = tiles_of(image, self.side, grouping["step"], self.radius, large=on_accelerator(image))
         self.corners: list[Corners] = []  # for each tile
-        channels = np.atleast_3d(image).shape[2]
+        channels = with_channels(image).shape[2]
         self.ranks = [np.zeros((channels, tile.rows.size * tile.columns.size), np.float32) for tile in self.tiles]
 
     def match(self, image: Image) -> None:
@@ -46,13 +53,14 @@ class Passes:
 
     def run(self, image: Image, levels: Levels | Array | float, *, apart: bool = False) -> Image:
         """Each pixel becomes the mean of its estimates. With `apart`, each channel of a group is estimated alone."""
-        planes = np.atleast_3d(image)
+        planes = with_channels(image)
         channels = [slice(c, c + 1) for c in range(planes.shape[2])] if apart else [slice(None)]
         estimate = self.estimator(planes.shape[2] // len(channels))
 
         def work(number: int) -> Sums:
             tile, corners = self.tiles[number], self.corners[number]
-            noise = np.broadcast_to(levels(tile) if callable(levels) else levels, (len(corners), planes.shape[2]))
+            noise = like(levels(tile) if callable(levels) else levels, planes)
+            noise = namespace(planes).broadcast_to(noise, (len(corners), planes.shape[2]))
             region, ranks = planes[tile.region], self.ranks[number]
             parts = [estimate(region[..., part], corners, noise[:, part], ranks[c]) for c, part in enumerate(channels)]
             return Sums(np.concatenate([part.total for part in parts], axis=2), parts[0].cover) if apart else parts[0]

@@ -10,6 +10,12 @@ import scipy.fft
 
 from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.imaging.colour import OPPONENT
+from chromarank.imaging.tensors import (
+    AnyArray,
+    contiguous,
+    namespace,
+    with_channels,
+)
 from chromarank.patches.arrays import Samples
 from chromarank.runtime.execution import current, in_parallel
 from chromarank.runtime.iterates import has_listener, report
@@ -17,8 +23,8 @@ from chromarank.runtime.iterates import has_listener, report
 _FINEST_IN_SINGLE = 1e-5
 
 
-def to_planes(image: Image) -> Samples:
-    return np.ascontiguousarray(np.moveaxis(np.atleast_3d(image), 2, 0))
+def to_planes(image: Image) -> AnyArray:
+    return contiguous(namespace(image).moveaxis(with_channels(image), 2, 0))
 
 
 def from_planes(planes: Samples) -> Image:
