@@ -11,6 +11,7 @@ import scipy.ndimage
 
 import chromarank
 from chromarank.errors import InputError
+from chromarank.methods import pnp
 from chromarank.methods.prism import refining
 from chromarank.methods.proximal import collaborative, matching, passes
 from chromarank.patches import groups
@@ -50,12 +51,20 @@ def picture(colour_image, add_noise):
     return crop
 
 
+@pytest.fixture
+def converged(monkeypatch):
+    """Where conjugate gradients stop early they amplify rounding, and the gradient is that of the solution itself."""
+    solve = pnp._conjugate_gradients
+    monkeypatch.setattr(pnp, "_conjugate_gradients", lambda matrix, right, _tolerance: solve(matrix, right, 1e-12))
+    monkeypatch.setattr(pnp, "_CG_STEPS", 2000)
+
+
 def restore(image, method, **arguments):
     return chromarank.restore(image, method, **{"data_range": 255, "backend": "reference", "threads": 1} | arguments)
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_a_tensor_gives_what_an_array_gives(case, picture):
+def test_a_tensor_gives_what_an_array_gives(case, picture, converged):
     method, shape, arguments = CASES[case]
     image = picture(shape)
     result = restore(torch.tensor(image), method, **arguments)
@@ -98,8 +107,7 @@ def fixed_matches():
 
 @pytest.mark.parametrize("flat", [False, True], ids=["noisy", "flat"])
 @pytest.mark.parametrize("case", CASES)
-def test_gradients_equal_finite_differences(case, flat, picture, monkeypatch):
-    monkeypatch.setattr("chromarank.methods.pnp._CG_STEPS", 200)  # the gradient is that of the converged solution
+def test_gradients_equal_finite_differences(case, flat, picture, converged):
     method, shape, arguments = CASES[case]
     random, step = torch.Generator().manual_seed(0), 1e-5
     colour = 100.0 + 10 * np.arange(shape[2]) if len(shape) == 3 else 100.0
@@ -116,8 +124,7 @@ def test_gradients_equal_finite_differences(case, flat, picture, monkeypatch):
                 moved = (inputs | {name: value + sign * step * direction} for sign in (1, -1))
                 above, below = (again(method=method, **arguments | each) for each in moved)
             expected = float(((above - below) * weights).sum() / (2 * step))
-            tolerance = 1e-2 if method == "pnp" else 1e-5  # conjugate gradients stop early
-            assert float((value.grad * direction).sum()) == pytest.approx(expected, rel=tolerance, abs=1e-4), name
+            assert float((value.grad * direction).sum()) == pytest.approx(expected, rel=1e-4, abs=1e-4), name
 
 
 @pytest.mark.parametrize("values", [[9, 6, 1], [7, 7, 7], [8, 0, 0], [0, 0, 0]], ids=str)

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from chromarank.imaging.arrays import Image, Mask
+from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.imaging.tensors import (
-    AnyArray,
     like,
 )
 
@@ -12,8 +11,9 @@ LUMA = np.array([0.299, 0.587, 0.114])
 OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])  # orthonormal
 
 
-def transform(image: AnyArray, matrix: AnyArray) -> AnyArray:
-    return image @ like(matrix.T, image)
+def transform(image: Image, matrix: Array) -> Image:
+    transformed: Image = image @ like(matrix.T, image)
+    return transformed
 
 
 def is_grey(bands: Image | Mask) -> bool:

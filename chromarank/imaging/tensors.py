@@ -10,7 +10,9 @@ from typing import Any, TypeVar
 import numpy as np
 from array_api_compat import array_namespace, is_torch_array
 
-AnyArray = Any  # an array or a tensor
+from chromarank.imaging.arrays import Array
+
+AnyArray = Any  # an array or a tensor, which may also stand where an Array or an Image is annotated
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -73,8 +75,9 @@ def zeros(shape: tuple[int, ...], model: AnyArray) -> AnyArray:
     return model.new_zeros(shape) if is_tensor(model) else np.zeros(shape)
 
 
-def copied(values: AnyArray) -> AnyArray:
-    return values.clone() if is_tensor(values) else values.copy()
+def copied(values: AnyArray) -> Array:
+    copy: Array = values.clone() if is_tensor(values) else values.copy()
+    return copy
 
 
 def contiguous(values: AnyArray) -> AnyArray:

@@ -195,9 +195,10 @@ def _whitened(image: Image, sigma: Array, p: float, c: float, loop: Loop) -> Ima
         strength = c * _EDGE_SHARE * noise_edge**2
         return Direct({MEMBERS: _shrinkage(_for_any_power(strength, p), p)})
 
-    def back(white: AnyArray) -> AnyArray:
+    def back(white: Image) -> Image:
         """A channel that was taken for noisier than it is gives up only as much as its own noise accounts for."""
-        return image - (image - like(white, image) * scale) * (sigma / (scale * _WHITE_LEVEL)) ** 2
+        removed: Image = (image - like(white, image) * scale) * (sigma / (scale * _WHITE_LEVEL)) ** 2
+        return image - removed
 
     with reported_as(back):
         return back(denoise(image / scale, _WHITE_LEVEL, rule, loop))

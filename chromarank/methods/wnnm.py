@@ -6,7 +6,6 @@ import numpy as np
 
 from chromarank.imaging.arrays import Array, Image
 from chromarank.imaging.tensors import (
-    AnyArray,
     takes_tensors,
 )
 from chromarank.methods.proximal.loop import Loop, denoise
@@ -18,7 +17,7 @@ from chromarank.runtime.iterates import iterative
 
 @iterative
 @takes_tensors
-def wnnm(image: Image, *, sigma: float, c: float, shrink: Shrink | None = None, **loop: Unpack[Loop]) -> AnyArray:
+def wnnm(image: Image, *, sigma: float, c: float, shrink: Shrink | None = None, **loop: Unpack[Loop]) -> Image:
     """Weighted nuclear norm minimisation (Gu, Zhang, Zuo and Feng, CVPR 2014), as the authors' program computes it.
 
     The M patches that are most like a key patch, less their mean, are the columns of Y = U diag(s) V'. At the noise

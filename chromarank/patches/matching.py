@@ -63,11 +63,11 @@ def find_nearest(keys: AnyArray, candidates: AnyArray, search: Search, matches: 
     corners, distances = (each.reshape(search.rows.size, search.columns.size, -1) for each in matches)
     runs = ([slice(at, at + size) for at in range(0, length, size)] for length in corners.shape[:2])
     for block in itertools.product(*runs):
-        corners[block], distances[block] = _nearest_in_block(keys, candidates, search, *block, corners.shape[2])
+        corners[block], distances[block] = _nearest_in_block(keys, candidates, search, block, corners.shape[2])
 
 
 def _nearest_in_block(
-    keys: AnyArray, candidates: AnyArray, search: Search, down: slice, across: slice, count: int
+    keys: AnyArray, candidates: AnyArray, search: Search, block: tuple[slice, ...], count: int
 ) -> tuple[AnyArray, AnyArray]:
     """One matrix product gives |a - b|^2 = |a|^2 + |b|^2 - 2 a'b for all the keys and all that any of them can reach.
 
@@ -75,6 +75,7 @@ def _nearest_in_block(
     whole numbers are the nearest patches, and ties are in raster order on any device.
     """
     xp, side, radius = namespace(keys), search.side, search.radius
+    down, across = block
     rows, columns = search.rows[down], search.columns[across]
     centres = search.centre_rows[down], search.centre_columns[across]
     top, left = (max(int(each[0]) - radius, 0) for each in centres)

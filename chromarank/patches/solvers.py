@@ -83,7 +83,7 @@ class RankWeighted(Solver):
 
     rule: Reweighted
 
-    def solve(self, groups: Array) -> Array:
+    def solve(self, groups: Array) -> AnyArray:
         return shrink_unfolding(groups, MEMBERS, self.rule)
 
     def weights(self, groups: Array) -> Array:

@@ -40,7 +40,7 @@ def require_patches(image: Samples, side: int, step: int) -> None:
 
 
 def tiles_of(image: Samples, side: int, step: int, radius: int, *, large: bool = False) -> list[Tile]:
-    """The tiles of the keys at `key_corners`, four or more along each axis if there are enough and they are not `large`."""
+    """The tiles of the keys at `key_corners`, four or more along each axis if keys suffice and they are not `large`."""
     require_patches(image, side, step)
     runs = []
     for length in image.shape[:2]:

@@ -68,7 +68,7 @@ def filter_tile(noisy: Array, pilot: Array, corners: Corners, stage: WienerPass)
 
 
 def filter_groups(noisy: AnyArray, pilot: AnyArray, stage: WienerPass) -> tuple[AnyArray, AnyArray]:
-    """The estimates of groups x channels x members x pixels, and the weight of each member or of all alike."""
+    """The estimates of groups x channels x members x pixels, and the weight of each member."""
     count, channels, members, _ = shape = noisy.shape
     noisy_mean, pilot_mean = noisy.mean(2, keepdims=True), pilot.mean(2, keepdims=True)
     y, p = ((group - mean).reshape(count, channels, -1) for group, mean in ((noisy, noisy_mean), (pilot, pilot_mean)))
@@ -82,7 +82,7 @@ def filter_groups(noisy: AnyArray, pilot: AnyArray, stage: WienerPass) -> tuple[
     gain = identity - ridge * _inverse(gram + (ridge + floor) * identity)
     x, passed = gain @ y, (gain * gain).sum(3).mean(1)
     if not stage.across_members:
-        x, passed = x.mT, passed.mean(1, keepdims=True)
+        x, passed = x.mT, namespace(x).broadcast_to(passed.mean(1, keepdims=True), (count, members))
 
     basis = like(stage.dct, noisy)
     power = (pilot_mean @ basis.T) ** 2

@@ -61,7 +61,7 @@ def prism(
     if degradation == "real":
         noise = noise_profile(np.asarray(on_host(bands), float))
 
-    def denoise(noisy: Image, scale: int) -> Image:
+    def denoise(noisy: Image, scale: int) -> AnyArray:
         level = 1 + noise.coarseness * (camera_levels[min(scale, len(camera_levels) - 1)] - 1)
         if scale + 1 == scales or min(noisy.shape[:2]) < 4 * smallest:
             return one_scale(noisy / level) * level
@@ -69,7 +69,7 @@ def prism(
         fine = one_scale(mix_low_frequencies(noisy, coarse, noise.coarseness) / level) * level
         return mix_low_frequencies(fine, coarse, (1 - noise.coarseness) * coarse_share)
 
-    def one_scale(noisy: Image) -> Image:
+    def one_scale(noisy: Image) -> AnyArray:
         estimate = first_estimate(noisy, threshold)
         for stage in passes:
             estimate = refine(noisy, estimate, stage)

@@ -14,12 +14,12 @@ from chromarank.imaging.tensors import (
 )
 
 
-def halve(image: Image) -> Image:
+def halve(image: Image) -> AnyArray:
     """Half the size and twice the values, by dropping coefficients. White noise stays white, at the same level."""
     return _from_spectrum(_to_spectrum(image)[: len(image) // 2, : image.shape[1] // 2])
 
 
-def mix_low_frequencies(fine: Image, coarse: Image, share: float) -> Image:
+def mix_low_frequencies(fine: Image, coarse: Image, share: float) -> AnyArray:
     """Move `fine` towards `coarse`, the restored halved image: by `share` at frequency 0, and not at its highest.
 
     The taper keeps out the ringing that halving leaves.

@@ -47,7 +47,8 @@ def run_stage(
             for channel, plane in enumerate(noisy)
         ]
 
-    total, weights = namespace(noisy).zeros_like(noisy), namespace(noisy).zeros_like(noisy)
+    total: Samples = namespace(noisy).zeros_like(noisy)
+    weights = namespace(noisy).zeros_like(noisy)
     for tile, channels in zip(tiles, in_parallel(filter_tile, range(len(tiles))), strict=True):
         for channel, (tile_total, tile_weights) in enumerate(channels):
             total[channel, *tile.region] += tile_total

@@ -46,7 +46,7 @@ def denoise(
     fewer: int = FEWER,
     variance: Callable[[Array], Array] = pooled,
     apart: bool = False,
-) -> AnyArray:
+) -> Image:
     """From x = y, repeat: x += feedback (y - x); every second time, match with `fewer` members; x = a pass over x.
 
     A group's level is sigma at first, and then noise_factor sqrt(variance(sigma^2 - mean((y - x)^2))) on its key.

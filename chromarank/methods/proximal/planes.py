@@ -11,7 +11,6 @@ import scipy.fft
 from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.imaging.colour import OPPONENT
 from chromarank.imaging.tensors import (
-    AnyArray,
     contiguous,
     namespace,
     with_channels,
@@ -23,8 +22,9 @@ from chromarank.runtime.iterates import has_listener, report
 _FINEST_IN_SINGLE = 1e-5
 
 
-def to_planes(image: Image) -> AnyArray:
-    return contiguous(namespace(image).moveaxis(with_channels(image), 2, 0))
+def to_planes(image: Image) -> Samples:
+    planes: Samples = contiguous(namespace(image).moveaxis(with_channels(image), 2, 0))
+    return planes
 
 
 def from_planes(planes: Samples) -> Image:
