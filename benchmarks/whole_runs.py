@@ -1,111 +1,158 @@
-"""The tables of whole runs. All but `papers` need the papers' images, and each run starts from an empty cache."""
+"""What a user waits for, from the command to the report. All sections need the papers' images.
+
+With --before, an earlier checkout runs the same commands in turn. Unless a row says otherwise, kernels are compiled
+and the cache is empty.
+"""
 
 import os
-import re
 import subprocess
 import sys
 import tempfile
+import time
 from collections import Counter
-from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 import numpy as np
-from cases import RECORDED, chosen
-from measuring import alternately, in_new_process, spread, timed
+import pandas as pd
+import psutil
+from kernels import recorded
+from measuring import spread
 
 from chromarank.commands.job import request_of
 from chromarank.reproduce.store.folder import read_folder
 from chromarank.storage.locations import cache_folder
 
-HERE = Path(__file__).parent
+CHECKOUT = Path(__file__).parents[1]
 PAPERS = ("wtnn", "mcwsnm", "wtstp", "tvlt", "qwnnm")
-RUNS = {
-    "WTSTP's Table 2": ("+paper=wtstp", "tables=2", "figures=[]", "conditions=sigma=10", "profile.crop=96"),
-    "TVLT's Table I": ("+paper=tvlt", "tables=1", "figures=[]", "conditions=salt_pepper=0.1"),
-}
+OWN_FUNCTION = """
+from skimage.restoration import denoise_nl_means
 
-_SERVER = """
-import sys
-from cases import Case
-from measuring import psnr
-for line in sys.stdin:
-    print(psnr((case := eval(line)).ours(1), case.clean), flush=True)
+def denoise(image, sigma):
+    return denoise_nl_means(image, h=0.8 * sigma, sigma=sigma, patch_size=5, patch_distance=6, channel_axis=-1)
 """
+ON_TWO_CORES = {
+    "An own function on `mcmaster`": ("method=own", "own=mine.py:denoise", "dataset=mcmaster"),
+    "WTSTP's Table 2 at sigma 10, on crops of 96": (
+        *("+paper=wtstp", "tables=2", "figures=[]", "conditions=sigma=10", "profile.crop=96"),
+    ),
+    "TVLT's Table I at density 0.1, on crops of 192": (
+        *("+paper=tvlt", "tables=1", "figures=[]", "conditions=salt_pepper=0.1", "profile.crop=192"),
+    ),
+}
+QUICK = ("+paper=wtnn", "profile=quick")
+QWNNM_REPORT = ("+paper=qwnnm", "recorded={checkout}/results/qwnnm", "action=report")
+ONE_TRIAL = ("method=degraded", "images=coffee")
 
 
-def papers(options):
-    """The five papers, method by method on one thread, against an earlier version"""
-    if not options.before:
-        print("This needs --before, with a checkout of the version that made the record.")
-        return
-    minutes = Counter()
-    for paper in PAPERS:
-        for name, outcome in read_folder(HERE.parent / "results" / paper, request_of([])).outcomes.items():
-            minutes[name.rpartition("/")[2].partition("@")[0]] += outcome.shown.seconds / 60 if outcome.shown else 0
-    scaled = minutes.copy()
-    with _version(options.before) as before, _version(HERE.parent) as now:
-        for case in sorted(chosen(RECORDED, options), key=lambda case: -minutes[case.method]):
-            before(case.small), now(case.small)
-            (old, new), psnrs = alternately(options.repeats, partial(before, case), partial(now, case))
-            scaled[case.method] /= np.median(old / new)
-            yield {
-                "Method": case,
-                "Size": case.sides,
-                "Seconds, before / now": f"{np.median(old):.2f} / {np.median(new):.2f}",
-                "Ratio": spread(old / new, 2),
-                "PSNR difference": f"{psnrs[1] - psnrs[0]:+z.3f}",
-                "Minutes, recorded / scaled": f"{minutes[case.method]:.0f} / {scaled[case.method]:.0f}",
-            }
-    ratio, both = minutes.total() / scaled.total(), f"{minutes.total():.0f} / {scaled.total():.0f}"
-    blank = dict.fromkeys(["Size", "Seconds, before / now", "Ratio", "PSNR difference"], "")
-    yield {"Method": "All, the others unscaled", **blank, "Ratio": f"{ratio:.2f}", "Minutes, recorded / scaled": both}
+class Workplace:
+    """A working folder with a cache of its own, which shares only downloads and trained models with the user's."""
+
+    def __init__(self, checkout, *, compiled=True):
+        self._folder, self._checkout = tempfile.TemporaryDirectory(), checkout.resolve()
+        self.path = Path(self._folder.name)
+        (self.path / "cache").mkdir()
+        (self.path / "mine.py").write_text(OWN_FUNCTION)
+        for kept in filter(Path.exists, (cache_folder() / "data", cache_folder() / "models")):
+            (self.path / "cache" / kept.name).symlink_to(kept)
+        ours = {"CHROMARANK_CACHE": str(self.path / "cache"), "PYTHONPATH": str(self._checkout)}
+        data = {name: str(Path(it).resolve()) for name in ["CHROMARANK_DATA"] if (it := os.environ.get(name))}
+        self._environment = (
+            os.environ | ours | data | ({} if compiled else {"NUMBA_CACHE_DIR": str(self.path / "kernels")})
+        )
+        self._environment.pop("PYTHONDONTWRITEBYTECODE", None)
+
+    def run(self, *words, cores=2):
+        """The seconds of the command, and the processor seconds and the peak megabytes of its own process."""
+        command = [
+            sys.executable,
+            self._checkout / "reproduce.py",
+            *(it.format(checkout=self._checkout) for it in words),
+        ]
+        start, quiet = time.perf_counter(), {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        process = psutil.Popen([*command, "out=out", f"threads={cores}"], cwd=self.path, env=self._environment, **quiet)
+        if hasattr(process, "cpu_affinity"):
+            process.cpu_affinity(process.cpu_affinity()[:cores])
+        busy, peak = 0, 0
+        while process.poll() is None:
+            busy, peak = sum(process.cpu_times()[:2]), max(peak, process.memory_info().rss)
+            time.sleep(0.02)
+        if process.returncode:
+            raise RuntimeError(f"{' '.join(words)} ended with the status {process.returncode}")
+        return time.perf_counter() - start, busy, peak / 1e6
+
+
+def _versions(options):
+    return {name: checkout for name, checkout in (("Before", options.before), ("Now", CHECKOUT)) if checkout}
 
 
 def cores(options):
-    """A whole command on one core and on two, from its start to the report"""
-    for name, words in RUNS.items():
-        _command(*words, "profile.crop=32")  # which compiles
-        (one, two), _ = alternately(options.repeats, *(partial(_command, *words, f"threads={n}") for n in (1, 2)))
-        yield {
-            "Run": name,
-            "One (s)": f"{np.median(one):.0f}",
-            "Two (s)": f"{np.median(two):.0f}",
-            "Ratio": spread(one / two, 2),
-            "Planned for two": _planned(*words, "threads=2"),
-        }
+    """A whole command on two cores against one"""
+    for name, words in ON_TWO_CORES.items():
+        row = {"Run": name}
+        for version, checkout in _versions(options).items():
+            Workplace(checkout).run(*words, "profile=quick", "profile.crop=32")  # which compiles
+            rounds = [
+                [Workplace(checkout).run(*words, cores=count)[0] for count in (1, 2)] for _ in range(options.repeats)
+            ]
+            one, two = np.array(rounds).T
+            row |= {version: spread(one / two, 2), f"{version} (s)": f"{np.median(one):.0f} / {np.median(two):.0f}"}
+        yield row
 
 
-def quick(options):
-    """Each paper at `profile=quick`, once, on two cores. Run it twice if kernels have yet to be compiled"""
+def waits(options):
+    """Commands in which little is computed, in seconds on two cores"""
+    seconds = {}
+    for version, checkout in _versions(options).items():
+        for words, first, compiled in (
+            (QUICK, "with nothing compiled", False),
+            (QWNNM_REPORT, "the first time", True),
+            (ONE_TRIAL, "the first time", True),
+        ):
+            place, name = Workplace(checkout, compiled=compiled), " ".join(words).replace("{checkout}/", "")
+            seconds.setdefault(f"`{name}`, {first}", {})[version] = place.run(*words)[0]
+            again = np.median([place.run(*words)[0] for _ in range(options.repeats)])
+            seconds.setdefault(f"`{name}`, again", {})[version] = again
+    for name, times in seconds.items():
+        ratio = {"Ratio": f"{times['Before'] / times['Now']:.1f}"} if options.before else {}
+        yield {"Command": name} | {version: f"{each:.1f}" for version, each in times.items()} | ratio
+
+
+def serial(options):
+    """The work of the main process, which no more cores can share, in a paper's report from an empty cache"""
     for paper in PAPERS:
-        words = f"+paper={paper}", "profile=quick", "threads=2"
-        yield {"Paper": paper, "Seconds": f"{timed(_command, *words)[0]:.0f}", "Planned": _planned(*words)}
+        busy = Workplace(CHECKOUT).run(f"+paper={paper}", f"recorded={{checkout}}/results/{paper}", "action=report")[1]
+        share = busy / (busy + 60 * _recorded_minutes(paper).total())
+        gains = {f"Estimate for {count} cores": f"{1 / (share + (1 - share) / count):.0f}x" for count in (16, 64)}
+        yield {"Paper": paper, "Seconds": f"{busy:.0f}", "Share of the whole run": f"{share:.1%}"} | gains
 
 
-@contextmanager
-def _version(checkout):
-    """A function from a case to its PSNR, as that checkout restores it."""
-    environment = os.environ | {"PYTHONPATH": str(checkout.resolve())}
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, "-c", _SERVER], cwd=HERE, env=environment, **pipes) as server:
-
-        def restored(case):
-            print(repr(case), file=server.stdin, flush=True)
-            return float(server.stdout.readline())
-
-        yield restored
+def growth(options):
+    """Ten times the trials, on two cores"""
+    for repeats in (10, 100):
+        place = Workplace(CHECKOUT)
+        seconds, _, peak = place.run("method=bm3d", "profile.crop=128", "metrics=psnr", f"repeats={repeats}")
+        trials = len(pd.read_csv(place.path / "out/scores.csv")) // 2
+        yield {"Trials": trials, "Seconds": f"{seconds:.1f}", "Peak MB of the main process": f"{peak:.0f}"}
 
 
-def _command(*words):
-    """What the command prints. Its cache shares only downloads and trained models with the user's."""
-    with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryDirectory() as folder:
-        for kept in cache_folder().iterdir():
-            if kept.name not in ("trials", "probes"):
-                Path(cache, kept.name).symlink_to(kept)
-        environment = os.environ | {"CHROMARANK_CACHE": cache, "COLUMNS": "200"}
-        return in_new_process(HERE.parent / "reproduce.py", *words, f"out={folder}/out", env=environment)
+def papers(options):
+    """The five papers' recorded minutes, scaled method by method with the ratios of the section `recorded`"""
+    minutes = sum(map(_recorded_minutes, PAPERS), Counter())
+    scaled = minutes.copy()
+    for row in recorded(options):
+        method = row["Method"].method
+        scaled[method] /= float(row["Ratio"].partition(" ")[0])
+        yield row | {"Minutes, recorded / scaled": f"{minutes[method]:.0f} / {scaled[method]:.0f}"}
+    if options.before:
+        total = {
+            "Ratio": f"{minutes.total() / scaled.total():.2f}",
+            "Minutes, recorded / scaled": f"{minutes.total():.0f} / {scaled.total():.0f}",
+        }
+        yield dict.fromkeys(row, "") | {"Method": "All, the others unscaled"} | total
 
 
-def _planned(*words):
-    return re.search(r"About (.*) on \d+ threads", _command(*words, "action=plan"))[1]
+def _recorded_minutes(paper):
+    minutes = Counter()
+    for name, outcome in read_folder(CHECKOUT / "results" / paper, request_of([])).outcomes.items():
+        minutes[name.rpartition("/")[2].partition("@")[0]] += outcome.shown.seconds / 60 if outcome.shown else 0
+    return minutes

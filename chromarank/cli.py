@@ -1,6 +1,7 @@
 """The command line. Heavy imports wait until they are needed, so that `--help` answers at once."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -18,6 +19,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every terminal has Greek letters
+    if arguments is None:
+        gc.set_threshold(50_000)  # the imports make many objects, and looking among them for garbage finds none
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
         status = _dispatch(parse_flags(arguments), arguments)

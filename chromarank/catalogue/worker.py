@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import cloudpickle  # an operator is a pair of closures
+import psutil
 
 from chromarank.catalogue.importing import arguments_of, is_network, user_module
 from chromarank.errors import InputError, NotApplicableError, UserCodeError, explained
@@ -27,7 +28,7 @@ class Needs:
     """What one call of a user's function took, which tells how many can run at once."""
 
     memory: int  # in bytes, for the whole process
-    runs_alone: bool  # it uses several cores, a GPU, another program, or a file that it has written itself
+    runs_alone: bool  # it uses several cores, a GPU or another program, or it overwrites a file
 
 
 class Worker:
@@ -118,11 +119,10 @@ def _call(place: str, name: str, pickled: bytes, how: Execution) -> tuple[Any, f
         start = time.process_time(), time.perf_counter()
         result, seconds = timed(lambda: user_module(place).call(name, *arguments, **keywords))
         is_parallel = time.process_time() - start[0] > _PARALLEL_ABOVE * (time.perf_counter() - start[1]) + 0.02
-    needs = Needs(peak_memory(), is_parallel or bool(_shared) or _uses_gpu())
+    needs = Needs(peak_memory(), is_parallel or bool(_shared or psutil.Process().children()) or _uses_gpu())
     return result.__array__() if hasattr(result, "__array__") else result, seconds, needs, calls
 
 
-_written: set[str] = set()
 _shared: set[str] = set()
 
 
@@ -130,11 +130,10 @@ def _note_shared_things(event: str, details: tuple[Any, ...]) -> None:
     """Calls that pass data through a file, as they do to MATLAB, would get each other's data if they ran at once."""
     if event in ("subprocess.Popen", "os.system", "os.posix_spawn"):
         _shared.add(event)
-    elif event == "open" and isinstance(details[0], str | os.PathLike):
-        if details[2] & os.O_TRUNC:
-            _written.add(str(details[0]))
-        elif not details[2] & os.O_WRONLY and str(details[0]) in _written:
-            _shared.add(str(details[0]))
+    elif event == "open" and isinstance(details[0], str | os.PathLike) and details[2] & os.O_TRUNC:
+        path = str(details[0])
+        if "__pycache__" not in path and str(os.getpid()) not in path:
+            _shared.add(path)
 
 
 def _uses_gpu() -> bool:

@@ -38,7 +38,7 @@ def show_plan(request: Request) -> None:
     # Only running a user's trial again would tell whether it is still valid, so a plan takes it to be.
     to_run = {job.wanted.trial.name for job in runner.jobs() if not job.is_rerun}
     rows, counts, total = [], Counter({"cached": 0, "to run": 0}), 0.0
-    for name, trial in reversed(runner.trials.items()):
+    for name, trial in runner.trials.items():
         outcome, case, time = runner.outcomes[name], trial.case, ""
         state, reason = ("left out", "") if outcome.reason == NOT_RUN else (outcome.status, outcome.reason)
         awaits_image = not outcome.shown and not runner.plan.entry(case).available() and runner.may_restore(trial)

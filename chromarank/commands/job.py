@@ -11,6 +11,7 @@ import pandas as pd
 
 from chromarank.catalogue.functions import isolating
 from chromarank.catalogue.own import OwnFolder
+from chromarank.errors import InputError
 from chromarank.reporting.output import check_declarations, write_output
 from chromarank.reporting.summary import summarise
 from chromarank.reproduce.config import overrides as typed
@@ -90,6 +91,10 @@ def _run(request: Request, pool: Pool) -> Finished:
         folder.check()
         check_declarations(Results.of(Record(plan)))
         record = runner_for(plan, earlier, recorded).run(pool)
+        if not request.defines_run and not any(outcome.shown for outcome in record.outcomes.values()):
+            raise InputError(
+                f"{request.out} holds no finished run; give the keys of the run, or name its folder with recorded="
+            )
     else:
         folder, record = OutputFolder(request.out), _as_stored(recorded or [earlier], request)
     kept, mode = merging.over(record, earlier, keeps_all=request.action == "report")
@@ -101,7 +106,7 @@ def _run(request: Request, pool: Pool) -> Finished:
         logging.getLogger(__name__).warning("%s", mistake)
     if not is_new:
         messages.print("The scores are shown as they were stored, and were not checked against any code or image.")
-    remove_unfinished(request.out, record, start)
+    remove_unfinished(request, record, start)
     if not (request.shard or request.in_sweep):  # other jobs may still need what they have cached
         Cache().trim(spare_since=start)
     scores = as_written(results.scores, is_checked=is_new)
@@ -131,14 +136,18 @@ def _saved(shown: Record, kept: Record, draft: Path, provenance: dict[str, Any])
     assert shown.plan
     request = shown.plan.request
     save_record(kept, draft, request.out)
-    # A folder of format 1 or 2 has its clean and degraded pictures only in its figures, so those are not drawn again.
-    is_whole = {trial.name for trial in shown.plan.trials} >= shown.outcomes.keys()
-    figures = shown.path if is_whole and not shown.originals else None
-    stored = replace(read_folder(draft, request), provenance=provenance, path=figures)
+    stored = replace(read_folder(draft, request), provenance=provenance, old_figures=_old_figures(shown))
     whole = Results.of(stored)
     if kept.plan is shown.plan:
         return whole, whole
     return Results.of(replace(stored, plan=parse_layout(plain_layout(shown.plan), request))), whole
+
+
+def _old_figures(record: Record) -> Path | None:
+    """A folder of format 1 or 2 has its clean and degraded pictures only in its figures, so those are kept."""
+    assert record.plan
+    is_whole = {trial.name for trial in record.plan.trials} >= record.outcomes.keys()
+    return record.path if not record.originals and (is_whole or record.path == record.plan.request.out) else None
 
 
 def _export(plan: Plan) -> None:

@@ -35,7 +35,7 @@ from chromarank.reproduce.store.cache import Cache
 from chromarank.runtime.console import messages, output, show_log
 from chromarank.runtime.processes import end_with
 from chromarank.storage.digest import as_text, canonical
-from chromarank.storage.locations import FORMAT_VERSION
+from chromarank.storage.locations import FORMAT_VERSION, without_home
 from chromarank.storage.output_folder import JOBS, OutputFolder
 from chromarank.wording import counted
 
@@ -117,6 +117,8 @@ def _launch(
             through_hydra(job, arguments)
     except SystemExit:
         failures.append("the launcher or the sweeper stopped with the error above")
+    for path in jobs.glob("*.yaml"):  # Hydra's own records of the sweep
+        path.write_text(without_home(path.read_text("utf-8")), "utf-8")
     return failures
 
 
@@ -125,7 +127,12 @@ def _job(config: DictConfig, swept_methods: set[str]) -> float:
     show_log()
     hydra, objective = HydraConfig.get(), math.nan
     folder = Path(hydra.runtime.output_dir)
-    summary: Summary = {"overrides": list(hydra.overrides.task), "rows": [], "notices": []}
+    summary: Summary = {
+        "overrides": list(hydra.overrides.task),
+        "settings": _settings(hydra.overrides.task),
+        "rows": [],
+        "notices": [],
+    }
     try:
         request = Request.of(config, hydra, folder)
         others = swept_methods - _methods(request)  # `-m method=cbm3d,own` has the user's method in one job only
@@ -209,7 +216,7 @@ def _combine(summaries: list[Summary], request: Request, failures: list[str], fo
     from chromarank.reporting.figures.drawing import draw_sweep  # Matplotlib is slow to import
     from chromarank.reporting.page.writing import write_sweep_report
 
-    settings = [{each.key_or_group: _value(each) for each in typed.parsed(job["overrides"])} for job in summaries]
+    settings = [job.get("settings") or _settings(job["overrides"]) for job in summaries]  # a lost job has stored none
     keys = dict.fromkeys(key for each in settings for key in each if not key.startswith("hydra"))
     swept = [key for key in keys if len({as_text(each.get(key)) for each in settings}) > 1 and key != "shard"]
     scores = scores_frame(
@@ -226,8 +233,8 @@ def _combine(summaries: list[Summary], request: Request, failures: list[str], fo
     if request.shard:
         notices.append("These are shards. Run the same command without -m and shard= for the tables and the report.")
     jobs = [{key: job.get(key) for key in ("overrides", "failures")} for job in summaries]
-    sheets = [] if request.shard else sweep_sheets(scores, request.library, [*notices, *failures])
-    provenance = environment() | {"swept": swept, "notices": notices, "jobs": jobs}
+    sheets = [] if request.shard else sweep_sheets(scores, request.library, without_home([*notices, *failures]))
+    provenance = without_home(environment() | {"swept": swept, "notices": notices, "jobs": jobs})
     with folder.replaced(keep_jobs=True) as draft:
         files.write_csv(draft / "scores.csv", scores)
         files.write_json(draft / "provenance.json", provenance)
@@ -240,6 +247,10 @@ def _combine(summaries: list[Summary], request: Request, failures: list[str], fo
         show(sheet)
     output.print(*notices, f"The results of {len(jobs)} jobs are in {folder.path}.", sep="\n")
     return [figure.complaint for figure in figures if figure.fault]
+
+
+def _settings(overrides: Sequence[str]) -> dict[str, object]:
+    return dict(without_home({each.key_or_group: _value(each) for each in typed.parsed(list(overrides))}))
 
 
 def _value(override: Override) -> object:

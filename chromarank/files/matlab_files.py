@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
-import scipy.io
+import scipy  # it loads scipy.io, which is slow to import, only when that is used
 
 from chromarank.errors import InputError
 from chromarank.imaging.white import Samples

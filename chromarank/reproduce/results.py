@@ -37,7 +37,7 @@ class Results:
     @classmethod
     def of(cls, record: Record) -> "Results":
         assert record.plan
-        pictures = Pictures(record.outcomes, record.inputs, record.originals, record.path)
+        pictures = Pictures(record.outcomes, record.inputs, record.originals, record.old_figures)
         return cls(record.plan, all_scores(record.plan, record.outcomes), record.outcomes, pictures, record.provenance)
 
     @cached_property

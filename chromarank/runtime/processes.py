@@ -1,6 +1,7 @@
 """Worker processes: how they start, get their work, and end with the command that started them."""
 
 import functools
+import multiprocessing
 import os
 import pickle
 import signal
@@ -80,6 +81,7 @@ def start_worker(parent: int, *_name: object) -> None:
     global is_worker
     is_worker = True
     sys.dont_write_bytecode = True  # bytecode misses an edit of the same size within one second
+    multiprocessing.set_start_method(None, force=True)  # joblib's own could not import a user's file
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)

@@ -186,3 +186,41 @@ def test_unchanged_figures_are_not_drawn_again(toy, drawn):
     Image.open("clean/c.png").save("clean/a.png")
     toy("method=cbm3d", *MINE[1:])
     assert drawn.keys() == {"pictures", "per_image"}
+
+
+def test_a_failed_run_does_not_cost_the_finished_one(toy, command, mine):
+    mine(3)
+    run = toy(*MINE)
+    values, pictures = run.values("own"), files(run.folder, "images/*")
+    mine("missing")
+    assert toy(*MINE).status == 1
+    back = command("recorded=out/set-aside/1", "action=report", "out=back", folder="back")
+    assert (back.values("own"), files(back.folder, "images/*")) == (values, pictures)
+
+
+def test_one_of_our_methods_never_gets_the_scores_of_the_users(toy, mine):
+    mine(30)
+    toy(*MINE, "images=a")
+    assert toy("own=cbm3d", *MINE[1:], "images=a").values("own") == toy(
+        "method=cbm3d", *MINE[1:], "images=a", out="plain"
+    ).values("cbm3d")
+
+
+def test_three_folders_of_one_name_keep_their_columns(toy, command, mine):
+    for offset in (1, 2, 3):
+        mine(offset)
+        toy(*MINE, "images=a", out=f"{offset}/res")
+    assert command("recorded=[1/res,2/res,3/res]", "action=report", "out=out").scores["method"].unique().tolist() == [
+        "own",
+        "own (res)",
+        "own (res 2)",
+    ]
+    assert "holds no finished run" in command("action=report", "out=typo").err
+
+
+def test_a_sweep_over_paths_names_no_home_folder(toy, toy_files, mine, monkeypatch):
+    monkeypatch.setattr(Path, "home", lambda: toy_files)
+    mine(3)
+    run = toy("-m", *MINE, "images=a", f"+parameters.own.weights={toy_files}/a,{toy_files}/b")
+    assert set(run.scores["parameters.own.weights"]) == {"~/a", "~/b"}
+    assert [name for name, data in files(run.folder, "**/*").items() if str(toy_files).encode() in data] == []

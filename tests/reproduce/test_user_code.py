@@ -1,5 +1,6 @@
 """A user's code is never served an old score, and whatever it does to its process costs one trial."""
 
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -135,3 +136,27 @@ def test_restore_and_score_load_nothing_of_the_harness():
         "print({'pandas', 'matplotlib', 'chromarank.reproduce', 'chromarank.reporting'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_a_users_metric_with_other_weights_is_measured_again(toy, toy_files, monkeypatch):
+    """It refuses the probe's picture, so only measuring again can tell."""
+    (toy_files / "conf/metric").mkdir()
+    (toy_files / "conf/metric/learnt.yaml").write_text(
+        "{name: learnt, label: L, better: lower, decimals: 2, default: learnt, variants: {learnt: {function: met.f}}}"
+    )
+    (toy_files / "met.py").write_text(
+        "import os\ndef f(a, b):\n    assert a.shape[1] > 40\n    return float(os.environ['WEIGHT'])\n"
+    )
+    for weight in (1, 100):
+        monkeypatch.setenv("WEIGHT", str(weight))
+        assert set(toy("method=shift", *FREE[1:], "metrics=learnt").values("shift", "learnt").values()) == {weight}
+
+
+@pytest.mark.skipif(multiprocessing.get_start_method() != "fork", reason="a new process could not import the file")
+def test_it_may_start_a_pool_of_its_own(toy, toy_files):
+    (toy_files / "mine.py").write_text(
+        "import multiprocessing\ndef add(row):\n    return row + 2\n"
+        "def denoise(image):\n    with multiprocessing.Pool(1) as pool:\n"
+        "        return pool.map_async(add, image).get(60)\n"
+    )
+    assert offset(toy(*FREE, "images=a", "own=mine.py:denoise")) == 2

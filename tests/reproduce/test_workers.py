@@ -57,7 +57,7 @@ def test_trials_in_processes_score_as_they_do_in_turn_and_a_crash_ends_one(toy, 
 @pytest.mark.parametrize(
     ("body", "gigabytes", "keys", "expected"),
     [
-        ("np.save('given.npy', image); image = np.load('given.npy')", 99, (), (1, 4)),
+        ("np.save('given.npy', image)", 99, (), (1, 4)),
         ("pass", 0.5, (), (1, 4)),
         ("pass", 99, ("workers=1",), (1, 4)),
         ("pass", 99, (), (4, 1)),

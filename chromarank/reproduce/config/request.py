@@ -19,6 +19,7 @@ from chromarank.catalogue.own import Source
 from chromarank.errors import InputError
 from chromarank.runtime.devices import checked_device
 from chromarank.runtime.execution import available_cores
+from chromarank.storage.digest import digest
 
 MOST_TRIALS = 500_000
 
@@ -177,7 +178,9 @@ class Request(Options):
         keys = {line.lstrip("+").partition("=")[0].partition(".")[0] for line in overrides}
         defines_run = options.action != "report" or bool(options.own or keys & {*_DEFINING_A_RUN})
         if options.recorded and not defines_run:
-            name = "_".join(folder.resolve().name for folder in options.recorded)
+            # The checksum keeps a co-author's `wtnn` from joining one's own.
+            folders = [folder.resolve() for folder in options.recorded]
+            name = "_".join([*(folder.name for folder in folders[:3]), digest([*map(str, folders)])[:4]])
         worked_out: dict[str, Any] = {
             "metrics": [name for name in metrics if name != "seconds"],
             "objective": objective,

@@ -2,10 +2,13 @@
 
 import hashlib
 import logging
+import threading
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from chromarank.catalogue.functions import Function
 from chromarank.datasets.entries import Entry, pixel_checksum
 from chromarank.errors import NotApplicableError
 from chromarank.imaging.arrays import Array, Image
@@ -14,6 +17,7 @@ from chromarank.imaging.picture import Picture, Style
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Case, cropped
 from chromarank.reproduce.store.entries import InputFacts
+from chromarank.runtime.execution import in_parallel
 from chromarank.storage.digest import digest
 
 
@@ -55,10 +59,26 @@ class Inputs:
         self._plan = plan
         self.checksums: dict[str, str] = {}  # of each whole picture, by data set and name
         self._faults: dict[Entry, Exception] = {}  # so that a dead link is waited for once
+        self._loading = threading.Lock()
         self._latest: tuple[str, Picture] | None = None
 
+    def of_each(self, cases: Sequence[Case]) -> Iterator[Input | Exception]:
+        """In order. Where no trial is timed meanwhile, the package's own small images are degraded several at once."""
+
+        def attempt(case: Case) -> Input | Exception:
+            try:
+                return self(case)
+            except Exception as error:
+                return error
+
+        grids = self._plan.grids
+        are_ours = all(Function(it.about.function).is_ours for grid in grids for it in grid.conditions.values())
+        are_small = all(grid.dataset.about.function.endswith("manifest.listed") for grid in grids)
+        return (in_parallel if are_ours and are_small and self._plan.request.action != "run" else map)(attempt, cases)
+
     def __call__(self, case: Case) -> Input:
-        whole = self._whole(case)
+        with self._loading:
+            whole = self._whole(case)
         picture = case.degradation.reference(cropped(whole, case.crop))
         observation, style = case.degradation(picture, case.seed), picture.style
         is_whole = picture.clean is whole.clean and picture.noisy is whole.noisy

@@ -21,7 +21,7 @@ from chromarank.reproduce.running.measures import Measure, following
 from chromarank.reproduce.running.probes import Probes
 from chromarank.reproduce.running.reuse import Wanted, measure_fingerprint, settings_of
 from chromarank.reproduce.store.cache import Cache, StorageError, storing_in
-from chromarank.reproduce.store.entries import NOT_RUN, Code, Outcome, Run, Score, StoredTrial, Value
+from chromarank.reproduce.store.entries import NOT_RUN, Code, InputFacts, Outcome, Run, Score, StoredTrial, Value
 from chromarank.runtime.devices import torch_device
 from chromarank.runtime.execution import in_parallel
 from chromarank.runtime.iterates import listening
@@ -90,7 +90,7 @@ class Job:
         stored, picture = replace(stored, input=facts, scores=stored.scores | scores, unscored=unscored), None
         if self.pictures:
             with storing_in(self.pictures):
-                picture = write_image(self.pictures / picture_name(stored), image, self.given.style)
+                picture = write_image(self.pictures / picture_name(stored.result, facts), image, self.given.style)
         if is_new or scores:
             self.cache.save_trial(self.wanted.key, stored)
         return Outcome("computed" if is_new else "cached", stored, faults=faults, picture=picture)
@@ -172,9 +172,9 @@ def _counts(calls: list[Usage], result: Image) -> dict[str, int]:
     return {"parameters": max(sizes), "flops": sum(it.flops for it in calls), "pixels": math.prod(result.shape[:2])}
 
 
-def picture_name(stored: StoredTrial) -> str:
+def picture_name(result: str | None, given: InputFacts) -> str:
     """Under which a picture waits in the results folder until the run has ended."""
-    return digest(stored.result, stored.input.style)
+    return digest(result, given.style)
 
 
 @functools.lru_cache(maxsize=1)

@@ -9,7 +9,7 @@ import math
 import platform
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -39,7 +39,7 @@ NUDGES = (0, 1, -1, 3, -3, 9, -9, 27, -27)
 
 _SMALL, _LARGE = (40, 36), (392, 400)  # some metrics reduce an image whose sides are 384 or more
 _PROJECTIONS = 8
-_NUMERICAL_LIBRARIES = ("numpy-", "scipy-", "numba-", "llvmlite-", "scikit_image-", "bm3d-", "bm4d-", "torch-")
+_NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "scikit_image")
 
 
 class Probes:
@@ -114,7 +114,7 @@ class Probes:
     def _restored(self, method: Method, picture: Picture, observation: Observation, nudge: int) -> list[float]:
         stand_in = method.about.probe_supplies
         inputs = input_checksum(observation), observation.sigma.tolist(), method.parameters, current().backend, nudge
-        key = fingerprint_here(inputs, method.fingerprint(), stand_in and Function(stand_in).fingerprint())
+        key = digest(inputs, fingerprint_of(method), stand_in and Function(stand_in).fingerprint())
 
         def probe() -> list[float]:
             if reason := resources.missing_package(method.about.requires):
@@ -148,16 +148,27 @@ def deviation(then: list[list[float]], now: list[list[float]]) -> float:
     )
 
 
-def fingerprint_here(*parts: object) -> str:
+def fingerprint_here(*parts: object, needs: Sequence[str] = ()) -> str:
     """A checksum of these, of the harness that calls and scores a method, and of the numerical libraries' versions."""
-    return digest(parts, source_fingerprint("chromarank.reproduce.running.job"), _versions())
+    return digest(
+        parts, source_fingerprint("chromarank.reproduce.running.job"), _versions((*_NUMERICAL_LIBRARIES, *needs))
+    )
+
+
+def fingerprint_of(method: Method) -> str:
+    """Of one of this package's methods. An optional package counts only for the methods that need it."""
+    requirements = (each.about.requires for each in (method, *method.denoisers.values()))
+    return fingerprint_here(method.fingerprint(), needs=[name for it in requirements if it for name in it.module])
 
 
 @functools.cache
-def _versions() -> list[str]:
+def _versions(packages: tuple[str, ...]) -> list[str]:
     """They are read from the names of the packages' folders, which is much quicker than asking for them."""
     found = {path.name for folder in sys.path for path in Path(folder).glob("*.dist-info")}
-    return [platform.python_version(), *sorted(each for each in found if each.lower().startswith(_NUMERICAL_LIBRARIES))]
+    return [
+        platform.python_version().rpartition(".")[0],
+        *sorted(each for each in found if each.lower().partition("-")[0] in packages),
+    ]
 
 
 def probe_picture(channels: int, shape: tuple[int, int], level: float) -> Picture:

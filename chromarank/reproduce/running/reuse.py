@@ -1,5 +1,6 @@
 """Whether a stored trial may be reused. `Judge.states` decides that for the cache and for every folder alike."""
 
+import functools
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -18,7 +19,9 @@ from chromarank.reproduce.store.entries import (
     TIME,
     UNCHECKED,
     Behaviour,
+    Code,
     InputFacts,
+    Score,
     StoredTrial,
     worst,
 )
@@ -69,6 +72,7 @@ class Judge:
     def __init__(self, probes: Probes) -> None:
         self._probes = probes
         self._reproduced: dict[object, bool] = {}
+        self._renewed: dict[object, tuple[Code, Code]] = {}
 
     def states(self, stored: StoredTrial, wanted: Wanted) -> dict[str, str]:
         """The state of the restoration, under `TIME`, and that of each wanted score that it has.
@@ -81,6 +85,27 @@ class Judge:
             state = worst(state, self._compare_method(stored, wanted))
         measures = (measure for key, measure in wanted.measures.items() if key in stored.scores)
         return {TIME: state} | {it.key: worst(state, self._compare_measure(stored, it)) for it in measures}
+
+    def confirmed(self, stored: StoredTrial, wanted: Wanted, states: dict[str, str]) -> StoredTrial:
+        """Give what is current the present fingerprints, so that the next run needs no probe.
+
+        It keeps the behaviour that it was stored with, so that small changes cannot add up unseen.
+        """
+
+        def renewed(code: Code, fingerprint: str | None) -> Code:
+            key = id(code), fingerprint  # thousands of scores share one
+            return self._renewed.setdefault(key, (code, Code(fingerprint, code.behaviour)))[1]
+
+        if states[TIME] != CURRENT:
+            return stored
+        measures = {key: it for key, it in wanted.measures.items() if states.get(key) == CURRENT}
+        scores = {
+            key: Score(renewed(score.code, measure_fingerprint(measures[key])), score.value)
+            if key in measures
+            else score
+            for key, score in stored.scores.items()
+        }
+        return replace(stored, code=renewed(stored.code, wanted.fingerprint), scores=scores)
 
     def note_rerun(self, stored: StoredTrial, wanted: Wanted, *, same: bool) -> None:
         """A user's trial was run again. What that showed holds for all that were made with it under this condition."""
@@ -98,6 +123,8 @@ class Judge:
             return UNCHECKED if same is None else CURRENT if same else STALE
         if then.fingerprint == wanted.fingerprint:
             return CURRENT
+        if then.fingerprint and not then.behaviour:  # a user's code gave it, or nothing tells that this code would
+            return STALE
         sigma = wanted.input.sigma or stored.input.sigma
         probes = (then.behaviour and self._probes.of_method(wanted.trial, sigma, nudge) for nudge in NUDGES)
         states = (_compare_behaviour(then.behaviour or None, now, method.about.probe_tolerance) for now in probes)
@@ -105,20 +132,34 @@ class Judge:
 
     def _compare_measure(self, stored: StoredTrial, measure: Measure) -> str:
         then = stored.scores[measure.key].code
-        is_same = then.fingerprint == measure_fingerprint(measure)
-        if is_same == measure.function.is_ours and then.fingerprint:
-            return CURRENT if is_same else STALE
+        is_same_source = then.fingerprint == measure_fingerprint(measure)
+        if measure.function.is_ours and is_same_source:
+            return CURRENT
+        if not measure.function.is_ours and then.fingerprint and not is_same_source:
+            return STALE
         now = then.behaviour and self._probes.of_measure(measure, stored.input.channels)
         return _compare_behaviour(then.behaviour, now, MEASURE_TOLERANCE)
 
 
 def measure_fingerprint(measure: Measure) -> str:
-    return fingerprint_here(measure.fingerprint) if measure.function.is_ours else measure.fingerprint
+    return _of_our_measure(measure.fingerprint) if measure.function.is_ours else measure.fingerprint
+
+
+_of_our_measure = functools.cache(fingerprint_here)
 
 
 def _batch(stored: StoredTrial, wanted: Wanted) -> object:
-    trial = wanted.trial
-    return trial.name.removeprefix(trial.case.name), trial.case.condition, stored.input.channels, stored.run.command
+    """The trials that one rerun vouches for. A method may choose its weights by the channels or by the noise."""
+    trial, case = wanted.trial, wanted.trial.case
+    level = np.log2(np.mean(stored.input.sigma or 0) + 1e-3) // 0.5  # real noise differs from picture to picture
+    return (
+        trial.name.removeprefix(case.name),
+        case.dataset,
+        case.condition,
+        stored.input.channels,
+        level,
+        stored.run.command,
+    )
 
 
 def _compare_inputs(stored: StoredTrial, wanted: Wanted) -> str:

@@ -32,6 +32,7 @@ class Record:
     originals: dict[str, Path] = field(default_factory=dict)  # the clean and degraded pictures, by their checksums
     provenance: dict[str, Any] = field(default_factory=dict)
     path: Path | None = None  # None for a new run, and for several folders merged
+    old_figures: Path | None = None  # a results folder whose figures are kept, and not drawn again
     fault: str = ""  # why the folder has no plan
 
 
@@ -42,7 +43,8 @@ def read_folders(request: Request) -> tuple[Record, list[Record]]:
         try:
             earlier = read_folder(request.out, request)
         except InputError as error:
-            earlier = Record(path=request.out, fault=str(error))
+            hint = "; to show a sweep, name its folder with recorded=" * (request.out / JOBS).is_dir()
+            earlier = Record(path=request.out, fault=f"{error}{hint}")
     recorded = []
     for path in dict.fromkeys(request.recorded):
         jobs = (
@@ -91,7 +93,7 @@ def read_folder(path: Path, request: Request) -> Record:
 
     outcomes = {name: it if trusted(it.picture) else replace(it, picture=None) for name, it in outcomes.items()}
     originals = {file.stem: file for file in path.glob(f"{ORIGINALS}/*.png") if trusted(file)}
-    return Record(plan, outcomes, inputs, originals, provenance, path, fault)
+    return Record(plan, outcomes, inputs, originals, provenance, path, fault=fault)
 
 
 def save_record(record: Record, draft: Path, out: Path) -> None:

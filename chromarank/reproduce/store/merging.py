@@ -1,5 +1,6 @@
 """Set the columns of several results folders side by side."""
 
+import itertools
 import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -9,7 +10,7 @@ from chromarank.errors import InputError
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Experiment, Plan
 from chromarank.reproduce.planning.trials import Column, Trial
-from chromarank.reproduce.store.entries import STALE, TIME, StoredTrial
+from chromarank.reproduce.store.entries import STALE, TIME, Outcome, StoredTrial
 from chromarank.reproduce.store.folder import TRIALS, Record
 from chromarank.storage.locations import without_home
 from chromarank.storage.output_folder import Mode
@@ -30,8 +31,7 @@ def merged(records: Sequence[Record]) -> Record:
             raise InputError(f"{_columns(whole)} and {_columns(record)} cannot stand side by side: {reason}")
         whole = Record(
             merged_plans(whole.plan, record.plan),
-            record.outcomes
-            | {name: it for name, it in whole.outcomes.items() if it.shown or name not in record.outcomes},
+            record.outcomes | {name: _joined(it, record.outcomes.get(name)) for name, it in whole.outcomes.items()},
             record.inputs | whole.inputs,
             record.originals | whole.originals,
             whole.provenance,
@@ -45,27 +45,54 @@ def over(record: Record, earlier: Record, *, keeps_all: bool) -> tuple[Record, M
     No score is dropped. With `keeps_all`, the layout loses nothing either, or else the earlier results are set aside.
     """
     assert record.plan
-    plan, names = record.plan, {trial.name for trial in record.plan.trials}
-    if earlier.path and not earlier.outcomes and not earlier.plan:
+    plan = record.plan
+    mode: Mode = "add" if keeps_all else "replace"
+    if earlier.path and not earlier.outcomes and not earlier.plan:  # a sweep's folder, or one that cannot be read
         return record, "set aside" if keeps_all or (earlier.path / TRIALS).exists() else "replace"
     if keeps_all and earlier.path:
         try:
             record, earlier = with_distinct_columns([record, earlier])
         except InputError:
             return record, "set aside"
-        ids = {trial.id for trial in plan.trials}
-        if not (
-            ids >= {trial.id for trial in earlier.plan.trials} if earlier.plan else names >= earlier.outcomes.keys()
-        ):
+        if not _covers(plan, earlier):
             if not earlier.plan or incompatibility(earlier.plan, plan):
                 return record, "set aside"
             plan = merged_plans(earlier.plan, plan)
     outcomes = earlier.outcomes | record.outcomes
-    for name, old in earlier.outcomes.items():
-        if not outcomes[name].trial:
-            outcomes[name] = old if keeps_all else replace(outcomes[name], trial=old.trial)
-    kept = Record(plan, outcomes, earlier.inputs | record.inputs, earlier.originals | record.originals)
-    return kept, "add" if keeps_all else "replace"
+    for name in earlier.outcomes.keys() & record.outcomes.keys():
+        new, old = record.outcomes[name], earlier.outcomes[name]
+        if keeps_all:
+            outcomes[name] = (
+                _joined(new, old) if not new.shown or (old.shown and _is_same(new.shown, old.shown)) else new
+            )
+        elif not new.shown:
+            outcomes[name] = replace(new, trial=new.trial or old.trial)
+            mode = (
+                "set aside" if old.shown and old.status != "recorded" else mode
+            )  # a failure must not cost a finished run
+    return Record(plan, outcomes, earlier.inputs | record.inputs, earlier.originals | record.originals), mode
+
+
+def _covers(plan: Plan, record: Record) -> bool:
+    if record.plan:
+        return set(plan.trials) >= set(record.plan.trials)
+    return {trial.name for trial in plan.trials} >= record.outcomes.keys()
+
+
+def _joined(first: Outcome, second: Outcome | None) -> Outcome:
+    """The first of two outcomes of one trial, with the scores and the picture that only the second has."""
+    if not (second and second.shown):
+        return first
+    if not first.shown:
+        return second
+    states = second.states | {key: first.states.get(key, "") for key in (TIME, *first.shown.scores)}
+    stored = replace(first.shown, scores=second.shown.scores | first.shown.scores)
+    return replace(
+        first,
+        trial=stored,
+        states={key: it for key, it in states.items() if it},
+        picture=first.picture or second.picture,
+    )
 
 
 def with_distinct_columns(records: Sequence[Record], plan: Plan | None = None) -> list[Record]:
@@ -85,7 +112,8 @@ def with_distinct_columns(records: Sequence[Record], plan: Plan | None = None) -
                 and addresses.get(column.name, address := column.method.about.function) != address
             )
             if is_other or any(_differs(column, record, earlier) for earlier in distinct):
-                record = _renamed(record, column)
+                taken = {it.name for each in (*distinct, record) if each.plan for it in each.plan.columns}
+                record = _renamed(record, column, taken | addresses.keys())
         distinct.append(record)
     return distinct
 
@@ -129,6 +157,8 @@ def incompatibility(first: Plan, second: Plan) -> str | None:
     for grid in (grid for each in second.experiments for grid in each.grids):
         if (other := grids.get(_place(second, grid))) and (other.crop, other.border) != (grid.crop, grid.border):
             return f"their inputs from {grid.dataset.name} differ in the crop or the border"
+        if other and other.dataset.variant != grid.dataset.variant:
+            return f"they give the data set {grid.dataset.name} different parameters, such as another path"
     return None
 
 
@@ -211,21 +241,25 @@ def _differs(column: Column, record: Record, earlier: Record) -> bool:
         for each in (record, earlier)
     )
     if shared := ours.keys() & theirs.keys():
-        return any(_values(ours[name], theirs[name]) != _values(theirs[name], ours[name]) for name in shared)
+        return not all(_is_same(ours[name], theirs[name]) for name in shared)
     codes = [{it.code.fingerprint for it in each.values()} for each in (ours, theirs)]
     return codes[0] != codes[1] or None in codes[0] or column.suffix() != namesakes[0].suffix()
 
 
-def _values(trial: StoredTrial, other: StoredTrial) -> object:
-    """The result, or in an old record the scores that both trials have."""
-    shared = sorted(trial.scores.keys() & other.scores.keys())
-    return trial.result if trial.result and other.result else [trial.scores[key].value for key in shared]
+def _is_same(first: StoredTrial, second: StoredTrial) -> bool:
+    """By their results, or in an old record by the scores that both have."""
+    if first.result and second.result:
+        return first.result == second.result
+    return all(
+        first.scores[key].value == second.scores[key].value for key in first.scores.keys() & second.scores.keys()
+    )
 
 
-def _renamed(record: Record, column: Column) -> Record:
+def _renamed(record: Record, column: Column, taken: set[str]) -> Record:
     assert record.plan
     assert record.path
-    folder = record.path.resolve().name
+    names = (f"{record.path.resolve().name} {number}".removesuffix(" 1") for number in itertools.count(1))
+    folder = next(each for each in names if f"{column.name} ({each})" not in taken)
     name = f"{column.name} ({folder})"
     logging.getLogger(__name__).warning(
         "The column %s of %s is another method, and is shown as %s.", column.name, record.path, name
@@ -242,8 +276,8 @@ def _renamed(record: Record, column: Column) -> Record:
         return replace(grid, columns=[*map(renamed, grid.columns)], source=grid.source and with_new_name(grid.source))
 
     plan = record.plan.with_grids(with_new_name)
-    names = {old.name: new.name for old, new in zip(record.plan.trials, plan.trials, strict=True)}
-    return replace(record, plan=plan, outcomes={names.get(old, old): it for old, it in record.outcomes.items()})
+    new_names = {old.name: new.name for old, new in zip(record.plan.trials, plan.trials, strict=True)}
+    return replace(record, plan=plan, outcomes={new_names.get(old, old): it for old, it in record.outcomes.items()})
 
 
 def _columns(record: Record) -> str:
