@@ -62,11 +62,19 @@ def test_a_module_in_training_is_evaluated_and_left_as_it_was(colour_image):
     np.testing.assert_allclose(result, boxed(colour_image[:, :40]), atol=1e-4)
     assert usage == Usage(27, 2 * 27 * 64 * 40)
     assert [part.training for part in module] == [True, True, False]
+    assert module[0].weight.requires_grad
 
 
 def test_attention_is_counted(grey_image):
     attention = nn.functional.scaled_dot_product_attention
     assert measured(Calling(lambda x: attention(x, x, x)), grey_image[:, :8])[1].flops == 2 * (2 * 64 * 64 * 8)
+
+
+def test_a_transformer_layer_with_a_learnt_position_is_counted(grey_image):
+    module = Calling(lambda x: module.layer(x[0] + module.norm(module.position[:1]))[None])
+    module.layer, module.norm = nn.TransformerEncoderLayer(8, 2, 16, batch_first=True), nn.LayerNorm(8)
+    module.position = nn.Parameter(torch.zeros(4, 8))
+    assert measured(module, grey_image[:, :8])[1].flops == 2 * 64 * (4 * 8 * 8 + 2 * 8 * 16 + 2 * 64 * 8)
 
 
 @pytest.mark.parametrize("factor", [1, 3])

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -13,10 +14,11 @@ torch = pytest.importorskip("torch", reason="needs the extra `cnn`")
 pytest.importorskip("spandrel", reason="needs the extra `cnn`")
 
 MODEL = """
-import os, torch
+import itertools, os, torch
 class Net(torch.nn.Conv2d):
     def forward(self, x):
-        return os.abort() if x.shape[-1] != 48 else super().forward(x)
+        return super().forward(x) if next(calls) < 4 else os.abort()  # two first passes, and then a, b and c
+calls = itertools.count()
 model = Net(3, 3, 1, bias=False)
 model.load_state_dict(torch.load("weights.pth"))
 """
@@ -29,7 +31,10 @@ def scaling(gain):
     return layer
 
 
-def test_a_checkpoint_has_its_costs_in_the_table_and_never_an_old_score(toy, toy_files):
+def test_a_checkpoint_has_its_costs_in_the_table_and_never_an_old_score(toy, toy_files, monkeypatch):
+    monkeypatch.setattr(
+        "chromarank.commands.job.isolating", nullcontext
+    )  # a new process takes seconds to import PyTorch
     small_checkpoint("drunet_color", toy_files / "net.pth")
     first = toy("+paper=toy", "tables=1", "own=net.pth", "workers=1")
     assert first.status == 0
@@ -55,12 +60,13 @@ def test_a_module_by_address_is_isolated_and_one_passed_to_run_scores_alike(toy,
     torch.save(scaling(0.9).state_dict(), "weights.pth")
     addressed = toy(*FOLDER, "own=net.py:model", "workers=1")
     assert set(addressed.values("own", "flops").values()) == {2 * 9 * 40 * 48}
-    passed = chromarank.run(*FOLDER, "metrics=psnr", "out=passed", own=[scaling(0.9), lambda image: 0.9 * image])
+    assert "crashed with SIGABRT" in addressed.scores.query("image == 'c'")["reason"].iloc[0]
+    passed = chromarank.run(
+        *FOLDER, "images=[a,b]", "metrics=psnr", "out=passed", own=[scaling(0.9), lambda image: 0.9 * image]
+    )
     psnr = passed.query("metric == 'psnr'").groupby("method")["value"].apply(list)
-    np.testing.assert_allclose([psnr["Conv2d"], psnr["<lambda>"]], [list(addressed.values("own").values())] * 2)
+    np.testing.assert_allclose([psnr["Conv2d"], psnr["<lambda>"]], [[*addressed.values("own").values()][:2]] * 2)
     assert set(passed.query("metric == 'parameters'")["method"]) == {"Conv2d"}
-    crashed = toy(*FOLDER, "own=net.py:model", "images=a", "profile.crop=32")
-    assert "crashed with SIGABRT" in crashed.scores["reason"][0]
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,10 @@ import copy
 import inspect
 import itertools
 import math
+import re
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -83,9 +84,9 @@ class Network:
             padded = np.pad(planes, ((0, below), (0, beside), (0, 0)), mode="reflect")
             try:
                 output = forward(padded)
-            except torch.OutOfMemoryError:
-                raise
-            except (RuntimeError, ValueError, AssertionError, _ShapeError) as error:
+            except _WRONG_SIZE as error:
+                if _is_out_of_memory(error):
+                    raise
                 errors.append(error)
                 traceback.clear_frames(error.__traceback__)  # or they would keep their tensors
             else:
@@ -96,6 +97,9 @@ class Network:
 
 class _ShapeError(UserCodeError):
     """The output is neither as large as the input, nor larger by a whole factor."""
+
+
+_WRONG_SIZE = RuntimeError, ValueError, AssertionError, _ShapeError  # what modules answer to a size that they refuse
 
 
 def _forward(module: Any, device: Any, known: dict[str, Any], planes: Image) -> Image:
@@ -124,17 +128,23 @@ def _fitted(apply: Callable[[Image], Image], planes: Image, device: Any, side: i
     while True:
         try:
             return _tiled(apply, planes, side), side
-        except torch.OutOfMemoryError:
-            if (side := _halved(side)) < _SMALLEST_TILE:
+        except RuntimeError as error:
+            if not _is_out_of_memory(error) or (side := _halved(side)) < _SMALLEST_TILE:
                 raise
+
+
+def _is_out_of_memory(error: Exception) -> bool:
+    """Only CUDA has a class for it."""
+    return isinstance(error, torch.OutOfMemoryError) or bool(re.search("out of memory|allocate memory", str(error)))
 
 
 def _side_that_fits(apply: Callable[[Image], Image], planes: Image, device: Any) -> int:
     """A GPU says when it runs out of memory. On the processor the system may end the process, so a corner is tried."""
     side, area = int(max(planes.shape[:2])), math.prod(planes.shape[:2])
     if device.type == "cpu" and area > _SURELY_FITS:
-        corner = planes[:128, :128]
-        most = available_memory() / bytes_needed(partial(apply, corner)) * math.prod(corner.shape[:2])
+        corner, most = planes[:128, :128], math.inf
+        with suppress(*_WRONG_SIZE):  # a module that takes only one size cannot be tiled
+            most = available_memory() / bytes_needed(partial(apply, corner)) * math.prod(corner.shape[:2])
         while side > _SMALLEST_TILE and min(area, (side + 2 * _MARGIN) ** 2) > most:
             side = _halved(side)
     return side
@@ -151,11 +161,16 @@ def _tensors(module: Any) -> Iterator[Any]:
 
 @contextmanager
 def _evaluating(module: Any) -> Iterator[None]:
-    """A module that is being trained gets back the mode of each of its parts."""
+    """Each part gets its state back afterwards. The weights are frozen, or the counter fails on views of them."""
+    unfrozen = [each for each in module.parameters() if each.requires_grad]
     modes = {part: part.training for part in module.modules()}
     module.eval()
     try:
+        for each in unfrozen:
+            each.requires_grad = False
         yield
     finally:
         for part, mode in modes.items():
             part.training = mode
+        for each in unfrozen:
+            each.requires_grad = True
