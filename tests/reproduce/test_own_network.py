@@ -51,7 +51,8 @@ def test_a_checkpoint_has_its_costs_in_the_table_and_never_an_old_score(toy, toy
         .text("tables/table1_summary.tex")
         .count(table.splitlines()[-3])
     )
-    after = toy("+paper=toy", "tables=1", "own=net.pth", "workers=1").values("own")
+    after = (again := toy("+paper=toy", "tables=1", "own=net.pth", "workers=1")).values("own")
+    assert re.search(r"Smooth .* & \([\d.]+\) \\\\", again.text("tables/table1_summary.tex"))  # the time of another run
     assert all(after[key] != before[key] for key in before)
 
 
@@ -88,14 +89,22 @@ def test_lpips_is_skipped_without_its_weights_and_scored_once_they_are_there(toy
     assert list(toy(*arguments).values("degraded", "lpips").values()) == [0.25]
 
 
-def test_a_rival_is_quoted_until_it_runs_and_a_miss_is_said(command, real_data, workspace, monkeypatch):
-    arguments = "+paper=benchmark", "tables=grey", "datasets=set12grey", "conditions=sigma=50", "metrics=psnr"
-    arguments += "methods=drunet", "workers=1", "out=out"
-    quoted = command(*arguments)
-    assert r"DRUNet$^\dagger$ & yes & 27.90" in quoted.text("tables/grey_summary.tex")
-    assert "weights/drunet_gray.pth is missing" in quoted.err
-    (workspace / "cache/data/weights").mkdir(parents=True)
-    small_checkpoint("drunet_grey", workspace / "cache/data/weights/drunet_gray.pth")
-    ran = command(*arguments)
-    assert "dagger" not in ran.text("tables/grey_summary.tex")
+def test_a_rival_is_quoted_until_it_runs_and_a_miss_is_said(toy, toy_files, declare):
+    rival = {"name": "drunet", "label": "DRUNet", "quoted": True, "quoted_until_run": True}
+    table = {"dataset": {"name": "folder", "clean": "clean"}, "conditions": [{"sigma": 50}]}
+    declare(tables={"1": table | {"methods": ["smooth", rival]}}, figures={}, claims=[])
+    published = toy_files / "conf/paper/toy.csv"
+    published.write_text(published.read_text().splitlines()[0] + "\n1,folder,Average,sigma=50,drunet,psnr,27.90,\n")
+    for named in ([], ["methods=drunet"]):
+        quoted = toy("+paper=toy", *named)
+        assert re.search(r"DRUNet\$\^\\dagger\$ & \S*27.90", quoted.text("tables/table1_summary.tex"))
+        assert ("weights/drunet_color.pth is missing" in quoted.err) == bool(named)
+    (toy_files / "cache/data/weights").mkdir(parents=True)
+    seen = set()
+    for weights in ("drunet_color", "drunet_color_replaced"):  # no checksum is pinned, so the file's own must count
+        small_checkpoint(weights, toy_files / "cache/data/weights/drunet_color.pth")
+        ran = toy("+paper=toy")
+        seen.update(ran.values("drunet").values())
+    assert len(seen) == 6
+    assert "dagger" not in ran.text("tables/table1_summary.tex")
     assert re.search(r"published mean is missed: DRUNet has [\d.]+ .* against\s+27.90", ran.out)

@@ -2,6 +2,8 @@
 
 import math
 
+import pandas as pd
+
 from chromarank.catalogue.metrics import COUNTS, SECONDS
 from chromarank.reporting.tables.cells import MIXED_TIMES
 from chromarank.reporting.tables.sheet import Sheet, Text, number, with_interval
@@ -40,18 +42,22 @@ def costs(results: Results, table: Experiment, sheet: Sheet, *, with_time: bool)
 
 
 def _times(results: Results, table: Experiment, sheet: Sheet) -> dict[str, Text]:
-    """A mean is not taken over a gap. Times of several runs are shown with their machines."""
-    scores = results.scores_of(table.grids)
-    times = scores[scores["metric"] == SECONDS.name]
-    is_mixed, found = not is_one_run(times), {}
-    for name, own in times.groupby("method"):
-        if not math.isnan(mean := own["value"].mean(skipna=False)):
-            machines = " and ".join(dict.fromkeys(map(machine_of, own.itertuples())))
-            label = next(it.label for grid in table.grids for it in grid.columns if it.name == name)
-            marks = sheet.marks([f"{label} was timed on {machines}." * is_mixed])
-            found[str(name)] = Text(with_interval(mean, math.nan, SECONDS), marks=marks)
-    where = "" if is_mixed or not found else f", on {machines}"
-    sheet.remarks += [f"The time is the mean for one image{where}.", *[MIXED_TIMES] * is_mixed]
+    """No mean is taken over a gap. A time stands in brackets unless it is of one run with the user's, or the first."""
+    scores, found = results.scores_of(table.grids), dict[str, Text]()
+    times = dict(list(scores[scores["metric"] == SECONDS.name].groupby("method")))
+    columns = sorted(
+        {it.name: it for grid in table.grids for it in grid.columns}.values(), key=lambda it: not it.is_own
+    )
+    timed = {it: times[it.name] for it in columns if it.name in times and times[it.name]["value"].notna().all()}
+    for column, own in timed.items():
+        text = with_interval(own["value"].mean(), math.nan, SECONDS)
+        machines = " and ".join(dict.fromkeys(map(machine_of, own.itertuples())))
+        if is_one_run(pd.concat([next(iter(timed.values())), own])):
+            found[column.name] = Text(text)
+            sheet.remarks.append(f"The time is the mean for one image, on {machines}.")
+        else:
+            found[column.name] = Text(f"({text})", marks=sheet.marks([f"{column.label} was timed on {machines}."]))
+            sheet.remarks.append(f"{MIXED_TIMES} Those of other runs are in brackets.")
     return found
 
 
