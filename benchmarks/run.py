@@ -1,6 +1,7 @@
 """The benchmark: python benchmarks/run.py [SECTION ...] [--methods NAME ...] [--repeats N]
 
 Run it on an idle machine. It prints Markdown tables, and last a summary; docs/speed.md has the current ones.
+Where the time of a patch method goes is a command of its own: python benchmarks/stages.py METHOD ...
 """
 
 import argparse
