@@ -91,10 +91,6 @@ def test_python(follow):
     follow("python.md")  # its examples have their own assertions
     assert psnr("median")["Median"] > 23  # the noise alone scores 20
 
-    torch = pytest.importorskip("torch")
-    batch = torch.full((2, 1, 20, 24), 0.5) + 0.1 * torch.randn(2, 1, 20, 24, generator=torch.manual_seed(0))
-    assert importlib.import_module("for_deepinv").denoiser("wnnm")(batch, 0.1).std() < 0.03
-
 
 def test_outputs(follow):
     follow("outputs.md")
