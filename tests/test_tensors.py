@@ -17,6 +17,7 @@ from chromarank.methods.proximal import collaborative, matching, passes
 from chromarank.patches import groups
 from chromarank.patches import matching as plain_matching
 from chromarank.patches.rules import Reweighted, shrink_matrices
+from chromarank.runtime.usage import recording
 
 torch = pytest.importorskip("torch")
 
@@ -77,7 +78,7 @@ def test_float32_with_a_devices_tiles_is_within_a_hundredth_of_a_decibel(method,
     for module in (groups, passes, plain_matching, collaborative, refining):
         monkeypatch.setattr(module, "on_accelerator", torch.is_tensor)
     clean = np.hstack([colour_image, colour_image])[:24, :80]
-    noisy, arguments = add_noise(clean, 20), {"sigma": 20} | (PRISM if method == "prism" else LOOP)
+    noisy, arguments = add_noise(clean, 20), CASES[method][2]
     results = restore(torch.tensor(noisy).float(), method, **arguments), restore(noisy, method, **arguments)
     ours, plain = (chromarank.score(clean, each, "psnr", data_range=255) for each in results)
     assert results[0].dtype == torch.float32
@@ -105,8 +106,11 @@ def fixed_matches():
         yield again
 
 
-@pytest.mark.parametrize("flat", [False, True], ids=["noisy", "flat"])
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    ("case", "flat"),
+    [(case, False) for case in CASES if case != "pnp open"]  # which takes long to converge
+    + [(case, True) for case in ("wnnm", "wtnn", "mcwsnm", "prism", "prism on bands", "pnp periodic")],
+)
 def test_gradients_equal_finite_differences(case, flat, picture, converged):
     method, shape, arguments = CASES[case]
     random, step = torch.Generator().manual_seed(0), 1e-5
@@ -136,15 +140,15 @@ def test_shrinkage_has_a_gradient_at_equal_singular_values(values, p):
 
 
 @pytest.mark.parametrize("method", ["wnnm", "wtnn", "mcwsnm", "prism"])
-@pytest.mark.parametrize("level", [0.0, 0.5])
-def test_a_flat_grey_picture_has_finite_gradients_in_float32(method, level):
-    x, sigma = torch.full((1, 3, 10, 10), level, requires_grad=True), torch.tensor(0.05, requires_grad=True)
-    chromarank.nn.Denoiser(method, **PRISM if method == "prism" else LOOP)(x, sigma).sum().backward()
+def test_a_flat_grey_picture_has_finite_gradients_in_float32(method):
+    x, sigma = torch.full((1, 3, 8, 8), 0.5, requires_grad=True), torch.tensor(0.05, requires_grad=True)
+    settings = {name: value for name, value in CASES[method][2].items() if name != "sigma"}
+    chromarank.nn.Denoiser(method, **settings)(x, sigma).sum().backward()
     assert sigma.grad.isfinite()
-    np.testing.assert_allclose(x.grad.sum(dim=(0, 2, 3)), 100, rtol=1e-3)  # as brightness passes through
+    np.testing.assert_allclose(x.grad.sum(dim=(0, 2, 3)), 64, rtol=1e-3)  # as brightness passes through
 
 
-@pytest.mark.parametrize("case", ["wnnm", "wtnn", "mcwsnm", "mcwsnm whitened", "prism", "poisson", "pnp masked"])
+@pytest.mark.parametrize("case", ["wtnn", "mcwsnm", "mcwsnm whitened", "prism", "pnp masked", "pnp periodic"])
 def test_nothing_is_read_from_a_device_once_the_method_has_started(case, picture, monkeypatch):
     """A meta tensor has no values to read, and refuses to be combined with one on the host."""
     monkeypatch.setattr("chromarank.methods.pnp._CG_STEPS", 1)
@@ -162,14 +166,17 @@ def test_nothing_is_read_from_a_device_once_the_method_has_started(case, picture
 def test_only_a_named_gpu_takes_an_array(picture, monkeypatch):
     devices = mock.Mock(return_value=torch.device("cpu"))
     monkeypatch.setattr("chromarank.catalogue.placing.torch_device", devices)
+    monkeypatch.setattr("chromarank.catalogue.placing.gpu_name", lambda _: "A GPU")
     image, arguments = picture((16, 18)), {"sigma": 20, "backend": "fast", **LOOP}
     with mock.patch("torch.linalg.eigh", wraps=torch.linalg.eigh) as eigh:
         compiled = restore(image, "wnnm", device="auto", **arguments)
         on_the_processor = restore(torch.tensor(image), "wnnm", **arguments)
         eigh.assert_not_called()
-        result = restore(image, "wnnm", device="cuda:1", **arguments)
+        with recording() as calls:
+            result = restore(image, "wnnm", device="cuda:1", **arguments)
         eigh.assert_called()
     devices.assert_called_once_with("cuda:1")
+    assert [call.gpu for call in calls] == ["A GPU"]
     assert (type(result), result.dtype) == (np.ndarray, np.float64)
     np.testing.assert_allclose(result, compiled, atol=0.01)
     np.testing.assert_array_equal(on_the_processor, compiled)

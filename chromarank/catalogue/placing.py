@@ -10,9 +10,10 @@ from chromarank.errors import InputError
 from chromarank.imaging.arrays import PEAK
 from chromarank.imaging.observation import Observation
 from chromarank.imaging.tensors import AnyArray, is_tensor, like, needs_gradient, on_accelerator, on_host
-from chromarank.runtime.devices import torch_device
+from chromarank.runtime.devices import gpu_name, torch_device
 from chromarank.runtime.execution import current, execution
 from chromarank.runtime.iterates import reported_as
+from chromarank.runtime.usage import Usage, record
 
 if TYPE_CHECKING:
     from chromarank.catalogue.methods import Method
@@ -71,6 +72,7 @@ def placed(call: Callable[[AnyArray], AnyArray], image: AnyArray) -> AnyArray:
     device = torch_device(current().device)
     import torch
 
+    record(Usage(gpu=gpu_name(device)))
     dtype = torch.float32 if current().backend == "fast" else torch.float64
     return on_host(placed(call, torch.tensor(image, dtype=dtype, device=device)))
 

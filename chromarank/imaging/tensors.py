@@ -105,16 +105,21 @@ def root(values: AnyArray) -> AnyArray:
     return values.where(values > 0, 1).sqrt().where(values > 0, 0)
 
 
+def as_positions(values: AnyArray) -> AnyArray:
+    """Whole numbers in the type by which their library indexes fastest. No tile has 2^31 samples."""
+    return values.int() if is_tensor(values) else values.astype(np.intp)
+
+
 def scatter_add(positions: AnyArray, values: AnyArray, shape: tuple[int, ...]) -> AnyArray:
     """An array of this shape in which each of the values is added at its flat position."""
     size, positions, values = int(np.prod(shape)), positions.ravel(), values.ravel()
     if is_tensor(values):
-        return values.new_zeros(size).scatter_add_(0, positions.long(), values).reshape(shape)
+        return values.new_zeros(size).index_add_(0, positions, values).reshape(shape)
     return np.bincount(positions, values, size).reshape(shape)
 
 
 def take(values: AnyArray, positions: AnyArray) -> AnyArray:
     """The values at flat positions, in the shape of those."""
     if is_tensor(values):
-        return values.ravel().gather(0, positions.ravel()).reshape(positions.shape)
+        return values.ravel().index_select(0, positions.ravel()).reshape(positions.shape)
     return values.ravel()[positions]

@@ -13,6 +13,7 @@ from scipy.ndimage import convolve1d
 from chromarank.imaging.arrays import Array
 from chromarank.imaging.tensors import (
     AnyArray,
+    as_positions,
     is_tensor,
     namespace,
     needs_gradient,
@@ -97,4 +98,4 @@ def _positions(shape: tuple[int, ...], corners: AnyArray, side: int) -> AnyArray
     xp = namespace(corners)
     channel, steps = (xp.arange(length, device=corners.device) for length in (shape[2], side))
     patch = (steps[:, None] * shape[1] + steps) * shape[2] + channel[:, None, None]
-    return xp.astype(corners, xp.int64)[..., None, None, None] * shape[2] + patch
+    return as_positions(corners)[..., None, None, None] * shape[2] + as_positions(patch)

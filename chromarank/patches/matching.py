@@ -9,6 +9,7 @@ import numpy as np
 from chromarank.imaging.arrays import Image
 from chromarank.imaging.tensors import (
     AnyArray,
+    as_positions,
     detached,
     is_tensor,
     like,
@@ -20,6 +21,7 @@ from chromarank.patches.arrays import Corners, Floats, Indices
 
 # The most keys along a block that is matched at once, and the most samples that its search windows hold.
 _BLOCK, _DEVICE_BLOCK = (12, 2**20), (40, 2**24)
+_BEYOND = 2**61  # added to the rank of a candidate that lies outside the image
 
 
 class Matches(NamedTuple):
@@ -71,7 +73,7 @@ def _nearest_in_block(
 ) -> tuple[AnyArray, AnyArray]:
     """One matrix product gives |a - b|^2 = |a|^2 + |b|^2 - 2 a'b for all the keys and all that any of them can reach.
 
-    A distance is then rounded to about 48 bits, and the candidate's position is put behind it. So the smallest of these
+    A distance is then rounded to about 47 bits, and the candidate's position is put behind it. So the smallest of these
     whole numbers are the nearest patches, and ties are in raster order on any device.
     """
     xp, side, radius = namespace(keys), search.side, search.radius
@@ -89,21 +91,23 @@ def _nearest_in_block(
 
     own_squares, squares = (own * own).sum(axis=0), (others * others).sum(axis=0)
     bound = 2 * (own_squares.max() + squares.max()) + 1e-200
-    scale = 2 ** xp.floor(xp.log2(2**62 // places / bound))  # a power of two, which keeps equal distances equal
+    scale = 2 ** xp.floor(xp.log2((_BEYOND // places - 2) / bound))  # a power of two, which keeps equal distances equal
     distances = (-2 * scale * own).mT @ others
     distances += scale * squares
 
-    reach = np.arange(-radius, radius + 1)
-    row, column = like(centres[0][:, None] - top + reach, own), like(centres[1][:, None] - left + reach, own)
-    row, column = row[:, None, :, None], column[None, :, None, :]
-    inside = ((row >= 0) & (row < height)) & ((column >= 0) & (column < width))
-    positions = row.clip(0, height - 1) * width + column.clip(0, width - 1)
-    each_key = len(rows), len(columns), 1, 1
-    windows = take(distances, positions + places * xp.arange(len(distances), device=own.device).reshape(each_key))
+    # The keys' search windows are keys' rows x keys' columns x window's rows x window's columns.
+    each_key, reach = (len(rows), len(columns), 1, 1), np.arange(-radius, radius + 1)
+    row = like((centres[0][:, None] - top + reach)[:, None, :, None], own)
+    column = like((centres[1][:, None] - left + reach)[None, :, None, :], own)
+    starts = places * xp.arange(len(distances), device=own.device).reshape(each_key) + row.clip(0, height - 1) * width
+    windows = take(distances, as_positions(starts) + as_positions(column.clip(0, width - 1)))
     windows += (scale * own_squares + 0.5).reshape(each_key)
     if search.includes_key:
         windows[..., radius, radius] = -1
-    ranks = xp.where(inside, xp.astype(windows, xp.int64) * places + positions, 2**63 - 1)
+    ranks = xp.astype(windows, xp.int64)
+    ranks *= places
+    ranks += xp.where((row >= 0) & (row < height), row * width, _BEYOND)
+    ranks += xp.where((column >= 0) & (column < width), column, _BEYOND)
     ranks = _smallest(ranks.reshape(*each_key[:2], -1), count)
     nearest, rounded = ranks % places, xp.astype(ranks.clip(min=0) // places, xp.float64)
     return (top + nearest // width) * search.width + left + nearest % width, rounded / scale

@@ -100,5 +100,9 @@ def eigenvectors(grams: AnyArray) -> AnyArray:
 
 
 def _inverse(matrices: AnyArray) -> AnyArray:
-    """PyTorch's `inv` would wait for the device, to look for singular matrices. These have a ridge."""
-    return namespace(matrices).linalg.inv_ex(matrices).inverse if is_tensor(matrices) else np.linalg.inv(matrices)
+    """Of positive definite matrices. PyTorch's `inv` is slower, and waits for the device to look for singular ones."""
+    if not is_tensor(matrices):
+        return np.linalg.inv(matrices)
+    linalg, identity = namespace(matrices).linalg, like(np.eye(matrices.shape[-1]), matrices)
+    factor = linalg.solve_triangular(linalg.cholesky_ex(matrices).L, identity, upper=False)
+    return factor.mT @ factor
