@@ -20,8 +20,8 @@ about:
   sources:
     code: weights
   warn_if:
-    when: [{sigma_up_to: 4.99}]
-    message: below sigma 5 the network can remove more detail than noise. cbm3d works there.
+    when: [{sigma_up_to: 4.99}, {colour: false, sigma_up_to: 8}]
+    message: below sigma 5, and in grey up to 8, the network can remove more detail than noise. cbm3d works there.
   bytes_per_pixel: 100
   cost: 8
   departures:
