@@ -16,13 +16,7 @@ from chromarank.errors import InputError, unknown
 from chromarank.files.decoded import bands_come_first
 from chromarank.imaging.arrays import PEAK, Array, Image, Mask, finite_numbers
 from chromarank.imaging.observation import BOUNDARIES, NEEDS, Observation, Operator, as_picture
-from chromarank.imaging.tensors import (
-    AnyArray,
-    contiguous,
-    is_tensor,
-    namespace,
-    on_host,
-)
+from chromarank.imaging.tensors import AnyArray, contiguous, is_tensor, namespace, on_host
 from chromarank.imaging.white import WHITE_OF_TYPE, Samples, doubt_beside, scale_of, to_pixels
 
 Given = ArrayLike | PIL.Image.Image

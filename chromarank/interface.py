@@ -15,12 +15,7 @@ from chromarank.catalogue.metrics import find_metric
 from chromarank.catalogue.own import Source
 from chromarank.errors import InputError
 from chromarank.imaging.arrays import PEAK, Image, shaved
-from chromarank.imaging.tensors import (
-    AnyArray,
-    is_tensor,
-    needs_gradient,
-    on_host,
-)
+from chromarank.imaging.tensors import AnyArray, is_tensor, needs_gradient, on_host
 from chromarank.runtime.execution import current, execution
 from chromarank.runtime.iterates import Callback, is_iterative, listening, reported_as
 

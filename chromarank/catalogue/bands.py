@@ -4,11 +4,7 @@ from collections.abc import Callable
 
 from chromarank.imaging.arrays import Image
 from chromarank.imaging.observation import Observation
-from chromarank.imaging.tensors import (
-    AnyArray,
-    joined,
-    with_channels,
-)
+from chromarank.imaging.tensors import AnyArray, joined, with_channels
 from chromarank.runtime.iterates import has_listener, listening, report, reported_as
 
 

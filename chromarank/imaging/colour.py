@@ -3,9 +3,7 @@
 import numpy as np
 
 from chromarank.imaging.arrays import Array, Image, Mask
-from chromarank.imaging.tensors import (
-    like,
-)
+from chromarank.imaging.tensors import like
 
 LUMA = np.array([0.299, 0.587, 0.114])
 OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])  # orthonormal

@@ -7,11 +7,7 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from chromarank.imaging.arrays import Array, Image
-from chromarank.imaging.tensors import (
-    AnyArray,
-    is_tensor,
-    namespace,
-)
+from chromarank.imaging.tensors import AnyArray, is_tensor, namespace
 
 Spectrum = NDArray[np.complex128]
 

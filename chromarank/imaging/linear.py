@@ -10,13 +10,7 @@ from chromarank.errors import InputError
 from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.imaging.fourier import to_image, to_spectrum, transfer_function
 from chromarank.imaging.observation import Operator
-from chromarank.imaging.tensors import (
-    AnyArray,
-    contiguous,
-    is_tensor,
-    like,
-    once_per_device,
-)
+from chromarank.imaging.tensors import AnyArray, contiguous, is_tensor, like, once_per_device
 
 _ADJOINT_TOLERANCE = 1e-4  # which an operator in float32 meets
 

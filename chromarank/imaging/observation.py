@@ -8,12 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from chromarank.imaging.arrays import Array, Image, Mask
-from chromarank.imaging.tensors import (
-    AnyArray,
-    needs_gradient,
-    on_host,
-    with_channels,
-)
+from chromarank.imaging.tensors import AnyArray, needs_gradient, on_host, with_channels
 
 NEEDS = {
     "blur": ("kernel",),

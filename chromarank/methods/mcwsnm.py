@@ -12,13 +12,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from chromarank.imaging.arrays import EPS, Array, Image, require_size
-from chromarank.imaging.tensors import (
-    AnyArray,
-    like,
-    namespace,
-    root,
-    takes_tensors,
-)
+from chromarank.imaging.tensors import AnyArray, like, namespace, root, takes_tensors
 from chromarank.methods.proximal.loop import FEWER, Loop, denoise, each_channel
 from chromarank.methods.proximal.matching import match
 from chromarank.methods.proximal.passes import Grouping, Passes

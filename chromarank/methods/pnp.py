@@ -8,14 +8,7 @@ import numpy as np
 from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.imaging.linear import blurring_and_masking
 from chromarank.imaging.observation import Operator
-from chromarank.imaging.tensors import (
-    AnyArray,
-    detached,
-    namespace,
-    needs_gradient,
-    on_accelerator,
-    takes_tensors,
-)
+from chromarank.imaging.tensors import AnyArray, detached, namespace, needs_gradient, on_accelerator, takes_tensors
 from chromarank.methods.proximal.deconvolution import Deconvolution
 from chromarank.methods.proximal.differences import difference, difference_adjoint
 from chromarank.runtime.iterates import iterative, report, unreported

@@ -6,12 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from chromarank.imaging.arrays import PEAK, Array, Image
-from chromarank.imaging.tensors import (
-    AnyArray,
-    contiguous,
-    like,
-    namespace,
-)
+from chromarank.imaging.tensors import AnyArray, contiguous, like, namespace
 
 _TABULATED = 400  # the mean count beyond which the asymptotic inverse is right to 1e-6 of a count
 

@@ -5,9 +5,7 @@ from typing import Unpack
 import numpy as np
 
 from chromarank.imaging.arrays import Array, Image
-from chromarank.imaging.tensors import (
-    takes_tensors,
-)
+from chromarank.imaging.tensors import takes_tensors
 from chromarank.methods.proximal.loop import Loop, denoise
 from chromarank.patches.groups import MEMBERS, SAMPLES, Shape
 from chromarank.patches.rules import Reweighted, Shrink

@@ -12,9 +12,7 @@ import numpy as np
 
 from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.imaging.colour import OPPONENT, transform
-from chromarank.imaging.tensors import (
-    takes_tensors,
-)
+from chromarank.imaging.tensors import takes_tensors
 from chromarank.methods.proximal.inpainting import inpaint
 from chromarank.methods.proximal.loop import Loop, denoise
 from chromarank.methods.proximal.passes import Grouping, Passes

@@ -9,12 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chromarank.imaging.arrays import Array
-from chromarank.imaging.tensors import (
-    AnyArray,
-    contiguous,
-    like,
-    namespace,
-)
+from chromarank.imaging.tensors import AnyArray, contiguous, like, namespace
 from chromarank.patches.arrays import Corners, Samples
 from chromarank.patches.groups import Sums, aggregate, gather, spread, sum_over_stacks
 from chromarank.patches.transforms import transform_matrix

@@ -13,12 +13,7 @@ from numpy.typing import ArrayLike
 
 from chromarank.errors import InputError
 from chromarank.imaging.arrays import EPS, Array
-from chromarank.imaging.tensors import (
-    AnyArray,
-    is_tensor,
-    namespace,
-    root,
-)
+from chromarank.imaging.tensors import AnyArray, is_tensor, namespace, root
 from chromarank.patches.groups import Unfolding
 
 Rule = Callable[[Array], ArrayLike]

@@ -13,11 +13,7 @@ import numpy as np
 
 from chromarank.errors import InputError, NotApplicableError
 from chromarank.imaging.arrays import Array
-from chromarank.imaging.tensors import (
-    AnyArray,
-    contiguous,
-    zeros,
-)
+from chromarank.imaging.tensors import AnyArray, contiguous, zeros
 from chromarank.patches.arrays import Corners
 from chromarank.patches.groups import MEMBERS, Shape, Sums, Unfolding, aggregate, gather, matrix_shape, sum_over_stacks
 from chromarank.patches.rules import Reweighted, Rule, Shrink, shrink_by_adjoint, shrink_unfolding

@@ -12,12 +12,7 @@ import numpy as np
 
 from chromarank.errors import InputError
 from chromarank.imaging.arrays import Array, Image, require_size
-from chromarank.imaging.tensors import (
-    AnyArray,
-    like,
-    namespace,
-    with_channels,
-)
+from chromarank.imaging.tensors import AnyArray, like, namespace, with_channels
 from chromarank.patches.arrays import Indices, Samples
 from chromarank.patches.groups import Sums, spread
 from chromarank.patches.matching import key_corners

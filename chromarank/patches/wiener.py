@@ -7,13 +7,7 @@ import numpy as np
 from scipy.fft import dct
 
 from chromarank.imaging.arrays import Array
-from chromarank.imaging.tensors import (
-    AnyArray,
-    contiguous,
-    is_tensor,
-    like,
-    namespace,
-)
+from chromarank.imaging.tensors import AnyArray, contiguous, is_tensor, like, namespace
 from chromarank.patches.arrays import Corners
 from chromarank.patches.groups import Sums, aggregate, gather, sum_over_stacks
 

@@ -7,10 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from chromarank.imaging.arrays import Image
-from chromarank.imaging.tensors import (
-    AnyArray,
-    namespace,
-)
+from chromarank.imaging.tensors import AnyArray, namespace
 from chromarank.runtime.execution import current, in_parallel
 
 _SAMPLES, _SHORTEST = 3 * 2**20, 256  # the most that a block holds, and the side that it may have even so

@@ -7,13 +7,7 @@ import numpy as np
 
 from chromarank.errors import InputError
 from chromarank.imaging.arrays import Image
-from chromarank.imaging.tensors import (
-    AnyArray,
-    contiguous,
-    like,
-    namespace,
-    on_accelerator,
-)
+from chromarank.imaging.tensors import AnyArray, contiguous, like, namespace, on_accelerator
 from chromarank.kernels import wiener as compiled
 from chromarank.methods.proximal.collaborative import run_stage
 from chromarank.methods.proximal.matching import match

@@ -6,12 +6,7 @@ import numpy as np
 from scipy.fft import dctn, idctn
 
 from chromarank.imaging.arrays import Image
-from chromarank.imaging.tensors import (
-    AnyArray,
-    is_tensor,
-    like,
-    namespace,
-)
+from chromarank.imaging.tensors import AnyArray, is_tensor, like, namespace
 
 
 def halve(image: Image) -> AnyArray:

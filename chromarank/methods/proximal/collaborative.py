@@ -5,10 +5,7 @@ import math
 import numpy as np
 
 from chromarank.imaging.arrays import Array
-from chromarank.imaging.tensors import (
-    namespace,
-    on_accelerator,
-)
+from chromarank.imaging.tensors import namespace, on_accelerator
 from chromarank.kernels.collaborative import filtering as compiled
 from chromarank.methods.proximal.matching import match
 from chromarank.patches.arrays import Indices, Samples

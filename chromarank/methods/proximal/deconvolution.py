@@ -4,9 +4,7 @@ import numpy as np
 
 from chromarank.imaging.arrays import Array, Image
 from chromarank.imaging.fourier import to_image, to_spectrum, transfer_function
-from chromarank.imaging.tensors import (
-    like,
-)
+from chromarank.imaging.tensors import like
 
 _GRID = 128  # frequencies on each axis, at least
 

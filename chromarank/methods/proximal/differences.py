@@ -3,10 +3,7 @@
 import numpy as np
 
 from chromarank.imaging.arrays import Array, Image
-from chromarank.imaging.tensors import (
-    AnyArray,
-    namespace,
-)
+from chromarank.imaging.tensors import AnyArray, namespace
 
 
 def difference(values: AnyArray, axis: int) -> AnyArray:

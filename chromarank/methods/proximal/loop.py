@@ -5,13 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from chromarank.imaging.arrays import Array, Image
-from chromarank.imaging.tensors import (
-    AnyArray,
-    copied,
-    like,
-    on_host,
-    root,
-)
+from chromarank.imaging.tensors import AnyArray, copied, like, on_host, root
 from chromarank.methods.proximal.passes import Grouping, Passes
 from chromarank.patches.solvers import GroupRule
 from chromarank.patches.tiles import Tile, key_means

@@ -3,10 +3,7 @@
 import numpy as np
 
 from chromarank.imaging.arrays import Image
-from chromarank.imaging.tensors import (
-    namespace,
-    with_channels,
-)
+from chromarank.imaging.tensors import namespace, with_channels
 from chromarank.kernels import matching as compiled
 from chromarank.patches.arrays import Indices, Samples
 from chromarank.patches.matching import Matches, OtherImage, Search, find_nearest

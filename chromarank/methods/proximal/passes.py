@@ -6,12 +6,7 @@ from typing import TypedDict
 import numpy as np
 
 from chromarank.imaging.arrays import Array, Image
-from chromarank.imaging.tensors import (
-    like,
-    namespace,
-    on_accelerator,
-    with_channels,
-)
+from chromarank.imaging.tensors import like, namespace, on_accelerator, with_channels
 from chromarank.kernels.solvers import GroupEstimator
 from chromarank.methods.proximal.matching import match
 from chromarank.patches.arrays import Corners, Floats

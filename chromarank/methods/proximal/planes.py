@@ -10,11 +10,7 @@ import scipy.fft
 
 from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.imaging.colour import OPPONENT
-from chromarank.imaging.tensors import (
-    contiguous,
-    namespace,
-    with_channels,
-)
+from chromarank.imaging.tensors import contiguous, namespace, with_channels
 from chromarank.patches.arrays import Samples
 from chromarank.runtime.execution import current, in_parallel
 from chromarank.runtime.iterates import has_listener, report
