@@ -1,1 +1,1 @@
-"""Match, gather, shrink and aggregate, in plain array code. This defines what the compiled `kernels` must compute."""
+"""Match, gather, shrink and aggregate, for NumPy and PyTorch alike. This defines what the `kernels` must compute."""
