@@ -91,11 +91,11 @@ def scoreboard(papers: dict[str, Results], prefix: str) -> str:
 
 
 def ranking(results: Results) -> str:
-    """The benchmark's colour means at one level, from the best down, and the times on its last set."""
+    """The benchmark's colour means at one level, from the best down, and the times of its figure."""
     table = next(table for table in results.plan.tables if table.number == "colour")
     means = [it for it in means_of(results.cells_of(table)) if (it.condition, it.metric.name) == (RANKED_AT, "psnr")]
     values = {(mean.column.name, mean.grid): mean.value for mean in means}
-    times = results.scores_of(table.grids[-1:])
+    times = results.scores_of(results.plan.figures[0].grids)
     times = times[(times["condition"] == RANKED_AT) & (times["metric"] == SECONDS.name) & times["value"].notna()]
     rows = []
     for column in columns_in_order(table, means):

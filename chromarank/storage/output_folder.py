@@ -124,7 +124,9 @@ class OutputFolder:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             path.replace(folder / name)
             _prune(path.parent, self.path)
-        subject = self.path if _LIST in paths else ", ".join(sorted(paths)[:5]) + " and more" * (len(paths) > 5)
+        subject = (
+            self.path if _LIST in paths else ", ".join(sorted(paths)[:5]) + (" and more" if len(paths) > 5 else "")
+        )
         logging.getLogger(__name__).warning("%s %s. That version is now in %s.", subject, cause, folder)
 
     def _remove_abandoned_drafts(self) -> None:

@@ -89,8 +89,9 @@ tables:
 figures:
   "1":
     kind: against_time
-    caption: Quality against time.
+    caption: Quality against time, on four images.
     dataset: mcmaster
+    images: ["1", "2", "3", "4"]  # few, so that all methods can be timed in one short run
     conditions: [{sigma: 25}]
     scoring: uint8
     methods: [cbm3d, mcwsnm, wtnn, wtstp, prism, ffdnet, dncnn_blind]

@@ -69,7 +69,7 @@ def draw_sweep(scores: pd.DataFrame, provenance: dict[str, Any], request: Reques
     if (scores["table"] != "").any():  # a paper's figures have their own plots, in the jobs' folders
         scores = scores[scores["table"] != ""]
     crop, name, library = request.profile.crop, request.objective, request.library
-    notes = [*sweep_notes(provenance), f"On centre crops of at most {crop} × {crop} pixels." * bool(crop)]
+    notes = [*sweep_notes(provenance), f"On centre crops of at most {crop} × {crop} pixels." if crop else ""]
     metric = SECONDS if name == SECONDS.name else replace(find_metric(name, library), name=name)
     named = set(scores["method"]) & set(library.names("method")) - {OWN}
     labels = {OWN: "Own"} | {it: Method.named(it, library).label for it in named}
@@ -123,7 +123,7 @@ def _without_paper(results: Results) -> Drawings:
     ok = results.scores_of(grids[:1]).query("status == 'ok'")
     if done := ok["image"].unique()[:_MOST_PICTURED].tolist():
         first, due = replace(table, grids=[replace(grids[0], images=done)]), sum(len(grid.images) for grid in grids)
-        caption = f"{len(done)} of the {due} images." * (len(done) < due)
+        caption = f"{len(done)} of the {due} images." if len(done) < due else ""
         yield (
             SavedFigure("pictures", "Side by side", caption, remarks_of(results, first), True),
             partial(pictures, results, first),

@@ -20,6 +20,7 @@ from chromarank.reporting.figures.style import POINTS, legible
 from chromarank.reporting.tables.sheet import condition_label, number
 from chromarank.reproduce.scores import COLUMNS
 from chromarank.storage.digest import as_text
+from chromarank.wording import counted
 
 _MOST_PANELS = 18
 _MOST_LABELLED = 7  # columns or rows of a heat map that has its values written in
@@ -128,13 +129,10 @@ def _by_run(scores: pd.DataFrame, keys: Sequence[str]) -> tuple[pd.DataFrame, li
         count=("run", "nunique"), of=("run", "first"), on=("machine", "first"), each=("threads", "first")
     )
     runs = runs[(runs["count"] == 1) & (runs["of"] != "")]
-    numbers = {
-        run: f"in run {index + 1} " * (runs["of"].nunique() > 1) for index, run in enumerate(runs["of"].unique())
-    }
-    facts = zip(runs["of"], runs["on"], runs["each"].fillna(0).tolist(), strict=True)
-    timed = [
-        f"timed {numbers[run]}on {machine}" + f", threads: {threads}" * bool(threads) for run, machine, threads in facts
-    ]
+    ids, timed = runs["of"].unique().tolist(), []
+    for run, machine, threads in zip(runs["of"], runs["on"], runs["each"].fillna(0).tolist(), strict=True):
+        which = f"in run {ids.index(run) + 1} " if len(ids) > 1 else ""
+        timed.append(f"timed {which}on {machine}" + (f" with {counted(threads, 'thread')}" if threads else ""))
     kept = scores.merge(runs.assign(timed=timed)[["timed"]].reset_index(), on=point) if timed else scores[:0]
     return kept, [name for name in times["method"].unique() if name not in set(kept["method"])]
 

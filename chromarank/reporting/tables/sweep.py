@@ -58,5 +58,5 @@ def _mean(scores: pd.DataFrame, metric: Metric, sheet: Sheet, is_comparable: boo
         return Text(GAP, marks=sheet.marks(f"No mean, as an image has no value: {reason}." for reason in reasons))
     # Times are shown side by side only with their machines, unless all of the sweep's are of one run.
     machines = dict.fromkeys(map(machine_of, scores.itertuples())) if metric == SECONDS and not is_comparable else ()
-    notes = [f"Timed on {' and '.join(machines)}. The times of this table are not all of one run."] * bool(machines)
+    notes = [f"Timed on {' and '.join(machines)}. The times of this table are not all of one run."] if machines else []
     return Text(with_interval(mean, margin(draws), metric), marks=sheet.marks(notes))

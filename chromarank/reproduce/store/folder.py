@@ -43,7 +43,7 @@ def read_folders(request: Request) -> tuple[Record, list[Record]]:
         try:
             earlier = read_folder(request.out, request)
         except InputError as error:
-            hint = "; to show a sweep, name its folder with recorded=" * (request.out / JOBS).is_dir()
+            hint = "; to show a sweep, name its folder with recorded=" if (request.out / JOBS).is_dir() else ""
             earlier = Record(path=request.out, fault=f"{error}{hint}")
     recorded = []
     for path in dict.fromkeys(request.recorded):

@@ -282,4 +282,4 @@ def _renamed(record: Record, column: Column, taken: set[str]) -> Record:
 
 def _columns(record: Record) -> str:
     names = dict.fromkeys(column.name for column in record.plan.columns if column.method) if record.plan else ()
-    return f"the columns {', '.join(names)}" + f" of {record.path}" * bool(record.path)
+    return f"the columns {', '.join(names)}" + (f" of {record.path}" if record.path else "")
