@@ -2,18 +2,23 @@
 
 import functools
 import logging
+import re
+import unicodedata
 from pathlib import Path
 
 from chromarank.datasets.checks import number
 from chromarank.datasets.entries import Entry
 from chromarank.errors import InputError
-from chromarank.files.folders import SUFFIXES, Stored, files_in, pictures_in
+from chromarank.files.folders import SUFFIXES, Stored, files_in, pictures_in, subfolders_of
 from chromarank.files.matlab_files import holds_no_picture
 from chromarank.files.pairing import ROLE_WORDS, pair, subject, words
 from chromarank.files.reading import read_picture
 from chromarank.wording import abridged
 
+Named = dict[Path, str]  # files, with the names of their pictures
+
 _MOST_WARNINGS = 3
+_REDUCED = re.compile(r"(?<![a-z])x\d$", re.IGNORECASE)  # as in 0801x2, the input for 0801
 
 
 class _FirstWarnings(set[str]):
@@ -49,37 +54,50 @@ def folder(
     return entries
 
 
-def _image_files(path: Path) -> list[Path]:
-    """The image files directly in a folder, or the one file that is given in place of a folder."""
-    files = [path] if path.is_file() else files_in(path)
+def _image_files(path: Path) -> Named:
+    """The one file that is given, or the images directly in a folder, or else those in its subfolders.
+
+    SIDD has a subfolder for each scene, with the same names in all, so the scene's name then goes in front.
+    """
+    images = _images_among([path] if path.is_file() else files_in(path))
+    if not images and path.is_dir():
+        images = [file for scene in subfolders_of(path) for file in _images_among(files_in(scene))]
+    if not images:
+        raise InputError(f"the folder {path} has no images ({', '.join(SUFFIXES)}), in itself or one level down")
+    repeats = len({(file.parent, file.stem) for file in images}) > len({file.stem for file in images})
+    names = (f"{file.parent.name}_{file.stem}" if repeats else file.stem for file in images)
+    return {file: unicodedata.normalize("NFC", name) for file, name in zip(images, names, strict=True)}
+
+
+def _images_among(files: list[Path]) -> list[Path]:
     images = [file for file in files if file.suffix.lower() in SUFFIXES and file.suffix.lower() != ".mat"]
     stems = {file.stem for file in images}  # a .mat file of the same name holds that picture's annotations
     images += [it for it in files if it.suffix.lower() == ".mat" and it.stem not in stems and not holds_no_picture(it)]
-    if not images:
-        raise InputError(f"the folder {path} has no images ({', '.join(SUFFIXES)})")
     _warn_of_left_out({*files} - {*images}, "no images of a supported format")
     return images
 
 
-def _of_role(files: list[Path], role: str, announce: bool) -> list[Path]:
+def _of_role(files: Named, role: str, announce: bool) -> Named:
     """Where a folder has both versions of a picture, as in `1_GT.png` and `1_NOISY.png`, the one of this role."""
 
-    def fit(file: Path) -> int:
-        marked = [each for each, marks in ROLE_WORDS.items() if marks.intersection(words(file.stem))]
+    def fit(name: str) -> int:
+        marked = [each for each, marks in ROLE_WORDS.items() if marks.intersection(words(name))]
         return sum(1 if each == role else -1 for each in marked)
 
-    best = {subject(file.stem): fit(file) for file in sorted(files, key=fit)}
-    chosen = [file for file in files if fit(file) == best[subject(file.stem)]]
+    plain = {file: _REDUCED.sub(" lr", name) for file, name in files.items()}
+    best = {subject(name): fit(name) for name in sorted(plain.values(), key=fit)}
+    chosen = {file: files[file] for file, name in plain.items() if fit(name) == best[subject(name)]}
     if announce:
         _warn_of_left_out({*files} - {*chosen}, f"their {role} versions are there too")
     return chosen
 
 
-def _by_name(files: list[Path]) -> dict[str, Stored]:
+def _by_name(files: Named) -> dict[str, Stored]:
     """The pictures of a lone stack are named by their numbers alone."""
     pictures: dict[str, Stored] = {}
     for picture in pictures_in(files, "image"):
-        name = picture.number if picture.index and len(files) == 1 else picture.name
+        stem = "" if picture.index and len(files) == 1 else files[picture.path]
+        name = "_".join(filter(None, (stem, picture.number)))
         if pictures.setdefault(name, picture) != picture:
             raise InputError(f"{pictures[name]} and {picture} have the same name, {name!r}; rename or move one")
     return pictures

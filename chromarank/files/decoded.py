@@ -51,7 +51,8 @@ def band_axis(shape: tuple[int, ...]) -> int | None:
         return -1
     if first <= 4 or middle == last or 2 * first <= min(middle, last):
         return 0
-    return -1 if last <= min(first, middle) else None
+    ends_alike = middle < 2 * last and middle / last < first / middle  # 204 x 86 x 83 may well be 86 x 83 pixels
+    return -1 if last <= min(first, middle) and not ends_alike else None
 
 
 def bands_come_first(shape: tuple[int, ...]) -> bool:

@@ -37,8 +37,16 @@ class Stored:
 
 def files_in(folder: Path) -> list[Path]:
     """The files directly in a folder, without those that operating systems leave about."""
+    return [each for each in _contents(folder) if not each.is_dir()]
+
+
+def subfolders_of(folder: Path) -> list[Path]:
+    return [each for each in _contents(folder) if each.is_dir()]
+
+
+def _contents(folder: Path) -> list[Path]:
     try:
-        return sorted(file for file in folder.iterdir() if not file.is_dir() and not is_stray(file))
+        return sorted(each for each in folder.iterdir() if not is_stray(each))
     except OSError as error:
         raise InputError(f"cannot open the folder {folder}: {error.strerror}") from error
 

@@ -104,8 +104,9 @@ def _with_bands_last(decoded: Decoded, channel_axis: int | None, file: Stored) -
         advice = "give dataset.channel_axis=0 if the bands come first, or -1 if they come last"
         if axis is None:
             raise InputError(f"{file} has the shape {shape}, so it may have {shape[0]} bands or {shape[2]}; {advice}")
-        if axis == 0 and shape[0] > 4:
-            doubt = f"it is read as {shape[0]} bands of {shape[1]} x {shape[2]}; {advice}"
+        height, width, bands = np.moveaxis(decoded.samples, axis, -1).shape
+        if bands > 4 and (axis == 0 or (height != width and 2 * bands > min(height, width))):
+            doubt = f"it is read as {bands} bands of {height} x {width}; {advice}"
     return replace(decoded, samples=np.moveaxis(decoded.samples, axis, -1), doubt=doubt)
 
 

@@ -46,6 +46,7 @@ def holds_results(folder: Path) -> bool:
 class Ledger:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.shown = folder / _RECORDS / "shown"  # the page's crops, since a later run cannot find their originals
 
     @contextmanager
     def held(self) -> Iterator[None]:

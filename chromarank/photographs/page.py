@@ -1,7 +1,9 @@
 """The page of an output folder: crops before and after at full size, and the level found in every photograph."""
 
+import json
 from collections import Counter
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass
 from importlib import resources
 from pathlib import Path
 from urllib.parse import quote
@@ -41,11 +43,9 @@ def summary(outcomes: list[Outcome]) -> str:
 
 
 def write_page(ledger: Ledger, outcomes: list[Outcome]) -> Path:
-    """All results in the folder are listed, and the noisiest of this run are shown beside their originals."""
+    """All results in the folder are listed, and the noisiest are shown beside their originals."""
     records = ledger.records()
-    ours = [(each.record, each.original) for each in outcomes if each.record and each.original and each.record.crops]
-    ranked = sorted(ours, key=lambda each: -max(each[0].levels))[:_MOST_SHOWN]
-    shown = [(record, pairs) for record, original in ranked if (pairs := _pairs(record, original, ledger.folder))]
+    shown = _shown(ledger, outcomes)
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     environment.filters["link"] = lambda name: quote(name, errors="surrogateescape")
     template = environment.from_string(resources.files(__package__).joinpath("page.html.jinja").read_text("utf-8"))
@@ -56,6 +56,22 @@ def write_page(ledger: Ledger, outcomes: list[Outcome]) -> Path:
     with replacing(path) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="replace")
     return path
+
+
+def _shown(ledger: Ledger, outcomes: list[Outcome]) -> list[tuple[Record, list[_Pair]]]:
+    """The noisiest of this run, and then, while there is room, what the page showed of results that are unchanged."""
+    ours = [(each.record, each.original) for each in outcomes if each.record and each.original and each.record.crops]
+    ranked = sorted(ours, key=lambda each: -max(each[0].levels))[:_MOST_SHOWN]
+    shown = [(record, pairs) for record, original in ranked if (pairs := _pairs(record, original, ledger.folder))]
+    names = {record.name for record, _ in shown}
+    with suppress(OSError, ValueError, TypeError):  # there was no earlier run, or its crops are damaged
+        for stored, crops in json.loads(ledger.shown.read_bytes()):
+            if (record := Record(**stored)).name not in names and record == ledger.record_of(record.name):
+                shown.append((record, [_Pair(**each) for each in crops]))
+    shown = sorted(shown[:_MOST_SHOWN], key=lambda each: -max(each[0].levels))
+    with replacing(ledger.shown) as scratch:
+        scratch.write_text(json.dumps(shown, default=asdict), encoding="utf-8")
+    return shown
 
 
 def _pairs(record: Record, original: Path, folder: Path) -> list[_Pair]:

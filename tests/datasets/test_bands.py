@@ -179,3 +179,13 @@ def test_a_grey_result_may_be_saved_as_rgb(tmp_path):
     PIL.Image.fromarray(CUBE[..., 0]).convert("RGB").save(tmp_path / "a.png")
     given = CUBE[..., 0].astype(float)
     np.testing.assert_array_equal(read_result(Stored(tmp_path / "a.png"), given), given, strict=True)
+
+
+def test_a_cube_with_more_bands_than_pixels_to_a_side_is_not_misread_in_silence(tmp_path, caplog):
+    cube = RandomState(0).randint(0, 256, (51, 22, 21)).astype(np.uint8)
+    np.save(tmp_path / "a.npy", cube)
+    with pytest.raises(InputError, match="51 bands or 21"):
+        read_image(tmp_path / "a.npy")
+    scipy.io.savemat(tmp_path / "a.mat", {"cube": cube})
+    read_image(tmp_path / "a.mat")
+    assert "read as 21 bands of 51 x 22" in caplog.text

@@ -89,3 +89,21 @@ def test_no_file_is_scored_against_itself_in_silence(tmp_path, caplog):
             folder(clean=str(tmp_path / "clean"), noisy=str(tmp_path / noisy))
     folder(clean=str(tmp_path / "clean"), noisy=str(tmp_path / "copy"))[0].load()
     assert "against itself" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("clean", "noisy", "name"),
+    [
+        ("000{0}_S6/GT_SRGB_010.PNG", "000{0}_S6/NOISY_SRGB_010.PNG", "0002_S6_GT_SRGB_010"),
+        ("000{0}_S6/000{0}_GT_SRGB_010.PNG", "000{0}_S6/000{0}_NOISY_SRGB_010.PNG", "0002_GT_SRGB_010"),
+        ("gt/{}.png", "input/{}.png", "gt_2"),
+        ("080{}.png", "080{}x2.png", "0802"),
+    ],
+)
+def test_one_folder_may_hold_both_versions_in_the_fields_layouts(tmp_path, clean, noisy, name):
+    for scene in (1, 2):
+        save(tmp_path / clean.format(scene), 100 + scene)
+        save(tmp_path / noisy.format(scene), 110 + scene)
+    _, second = (entry.load() for entry in folder(clean=str(tmp_path), noisy=str(tmp_path)))
+    assert (second.name, second.clean.mean(), second.noisy.mean()) == (name, 102, 112)
+    assert [entry.load().clean.mean() for entry in folder(clean=str(tmp_path), noisy=None)] == [101, 102]

@@ -210,3 +210,21 @@ def test_the_page_shows_upright_crops_of_the_files_and_the_level(tmp_path, save,
     assert f"noise level {levels[0]:.1f} / " in page
     assert "<img src=x>" not in page
     assert "%231.png" in page
+
+
+def test_the_page_keeps_its_crops_while_their_results_are_unchanged(tmp_path, save, clean, noisy):
+    def crops():
+        return sorted(re.findall('base64,(.*?)"', (tmp_path / "out/report.html").read_text()))
+
+    save("in/a.png"), save("other/b.png", noisy[::-1])
+    clean()
+    first = crops()
+    clean()
+    assert crops() == first != []
+    (tmp_path / "in/a.png").unlink()
+    clean("other")
+    both = crops()
+    assert {*first} < {*both}
+    (tmp_path / "out/a.png").unlink()
+    clean("other")
+    assert {*crops()} == {*both} - {*first}
