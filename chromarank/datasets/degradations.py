@@ -8,6 +8,7 @@ from numpy.random import RandomState
 from chromarank.datasets.checks import number
 from chromarank.datasets.kernels import load_kernel
 from chromarank.errors import InputError, NotApplicableError
+from chromarank.files.reading import ReducedPair
 from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.imaging.linear import convolution, downsampling
 from chromarank.imaging.noise_level import estimate_sigma
@@ -96,7 +97,14 @@ def real(picture: Picture, random: RandomState, *, estimator: str) -> Observatio
     """A photograph with the noise that it came with, and an estimate of its level."""
     if picture.noisy is None:
         raise NotApplicableError(f"{picture.name} has no noisy photograph; choose a degradation such as gaussian")
-    return Observation(picture.noisy, "real", estimate_sigma(picture.noisy, estimator))
+    levels = estimate_sigma(picture.noisy, estimator)
+    if not isinstance(picture, ReducedPair):
+        return Observation(picture.noisy, "real", levels)
+    factor, shape = picture.factor, _clean(picture).shape
+    if shape[:2] != tuple(factor * length for length in picture.noisy.shape[:2]):
+        raise InputError(f"{picture.name} has an input of another size than its reference, so leave crop= out")
+    operator = downsampling(factor, shape)
+    return Observation(picture.noisy, "downsample", levels, operator=operator, facts={"factor": factor})
 
 
 def _clean(picture: Picture) -> Image:

@@ -18,7 +18,7 @@ from chromarank.wording import abridged
 Named = dict[Path, str]  # files, with the names of their pictures
 
 _MOST_WARNINGS = 3
-_REDUCED = re.compile(r"(?<![a-z])x\d$", re.IGNORECASE)  # as in 0801x2, the input for 0801
+_REDUCED = re.compile(r"x[2348]$", re.IGNORECASE)  # as in 0801x2, the input for 0801
 
 
 class _FirstWarnings(set[str]):

@@ -20,7 +20,8 @@ ROLE_WORDS = {
 
 def words(name: str) -> Words:
     """Split at punctuation, around numbers and before capitals: `NoisyBlocks_01x2` is noisy, blocks, 01, x and 2."""
-    return tuple(re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?=[xX][2348](?!\d))", " ", name)  # a factor is joined on, as in babyx4
+    return tuple(re.findall(r"\d+|[^\W\d_]+", spaced.casefold()))
 
 
 def subject(name: str) -> Words:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +30,13 @@ _LOSSLESS_SUFFIXES = {"NPY": ".npy", "TIFF": ".tif", "MAT": ".tif"}  # and PNG f
 _log: Warn = logging.getLogger(__name__).warning
 
 
+@dataclass(frozen=True)
+class ReducedPair(Picture):
+    """A reference with an input that is smaller by a whole factor, as in the data sets of super-resolution."""
+
+    factor: int = 1
+
+
 def read_picture(
     name: str, files: dict[str, Stored], data_range: float | None, channel_axis: int | None, warn: Warn = _log
 ) -> Picture:
@@ -37,23 +44,32 @@ def read_picture(
     images, styles = {}, {}
     for role, file in files.items():
         images[role], styles[role] = _read(file, data_range, channel_axis, warn)
-    require_one_size({files[role]: image for role, image in images.items()})
+    factor = _reduction(images["clean"].shape, images["noisy"].shape) if len(images) == 2 else None
+    if factor is None:
+        require_one_size({files[role]: image for role, image in images.items()})
     style = styles.get("noisy") or styles["clean"]
     if data_range is not None and all(each.white != data_range for each in styles.values()):
         warn(f"{_KEY}={data_range:g} does not fit {name}, which is {style.dtype}, so its white is {style.white:g}")
     if len(images) == 2 and (doubt := _pair_doubt(images, files)):
         warn(doubt)
-    return Picture(name, images.get("clean"), images.get("noisy"), style=style)
+    if factor is None:
+        return Picture(name, images.get("clean"), images.get("noisy"), style=style)
+    warn(f"The inputs in {files['noisy'].path.parent} are 1/{factor} the size, so they are taken as bicubic reductions")
+    height, width = (factor * length for length in images["noisy"].shape[:2])
+    reference = np.ascontiguousarray(images["clean"][:height, :width])
+    return ReducedPair(name, reference, images["noisy"], style=replace(style, alpha=None), factor=factor)
+
+
+def _reduction(large: tuple[int, ...], small: tuple[int, ...]) -> int | None:
+    """The factor by which one shape is the other's reduction. A remainder is cut off, as the field does."""
+    return next((by for by in range(2, 33) if (large[0] // by, large[1] // by, *large[2:]) == small), None)
 
 
 def require_one_size(images: dict[Stored, Image]) -> None:
     by_shape = {image.shape: path for path, image in images.items()}
     if len(by_shape) > 1:
         sizes = (f"{path} is {' x '.join(map(str, shape))}" for shape, path in by_shape.items())
-        smallest, *_, largest = sorted(shape[0] for shape in by_shape)
-        message = f"the files of a picture must have one size, but {' and '.join(sizes)}"
-        advice = "to test enlarging, give only dataset.clean, with degradation=downsample"
-        raise InputError(f"{message}; {advice}" if largest >= 2 * smallest else message)
+        raise InputError(f"the files of a picture must have one size, but {' and '.join(sizes)}")
 
 
 def read_image(path: Path, data_range: float | None = None, warn: Warn = _log) -> tuple[Image, Style]:

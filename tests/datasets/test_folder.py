@@ -2,10 +2,12 @@ import numpy as np
 import PIL.Image
 import pytest
 
+from chromarank.datasets.degradations import real
 from chromarank.datasets.entries import pixel_checksum
 from chromarank.datasets.folder import folder
 from chromarank.datasets.samples import samples
 from chromarank.errors import InputError
+from chromarank.reproduce.planning.trials import cropped
 
 
 def save(path, value=0, size=(6, 4)):
@@ -107,3 +109,16 @@ def test_one_folder_may_hold_both_versions_in_the_fields_layouts(tmp_path, clean
     _, second = (entry.load() for entry in folder(clean=str(tmp_path), noisy=str(tmp_path)))
     assert (second.name, second.clean.mean(), second.noisy.mean()) == (name, 102, 112)
     assert [entry.load().clean.mean() for entry in folder(clean=str(tmp_path), noisy=None)] == [101, 102]
+
+
+def test_an_input_that_is_smaller_by_a_factor_is_a_reduction_of_its_reference(tmp_path):
+    large = PIL.Image.fromarray(np.random.RandomState(0).randint(60, 200, (98, 73), np.uint8))
+    large.save(tmp_path / "baby.png")
+    large.crop((0, 0, 72, 96)).resize((24, 32), PIL.Image.BICUBIC).save(tmp_path / "babyx3.png")
+    picture = folder(clean=str(tmp_path), noisy=str(tmp_path))[0].load()
+    np.testing.assert_array_equal(picture.clean, np.asarray(large)[:96, :72])
+    observation = real(picture, None, estimator="auto")
+    assert (observation.degradation, observation.facts) == ("downsample", {"factor": 3})
+    assert np.abs(observation.operator.forward(picture.clean) - observation.image)[2:-2, 2:-2].max() < 1.5
+    with pytest.raises(InputError, match="leave crop= out"):  # equal crops would show different parts of the scene
+        real(cropped(picture, 24), None, estimator="auto")

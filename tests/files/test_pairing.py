@@ -14,6 +14,7 @@ from chromarank.files.pairing import pair
         ({"1x2": "1", "2x2": "2", "3x2": "3"}, []),
         ({"a_net": "a", "a_b_net": "a_b"}, ["ab_net"]),
         ({"out-LENA": "Lena", "babyx4": "babyx4", "bird_LR": "bird_GT"}, ["Helena"]),
+        ({"babyx2_SwinIR": "baby", "foxx2": "fox", "box2x2": "box2", "box3x2": "box3"}, []),
         ({"noisy": "clean"}, ["other"]),
     ],
 )
