@@ -62,6 +62,8 @@ def _image_files(path: Path) -> Named:
     images = _images_among([path] if path.is_file() else files_in(path))
     if not images and path.is_dir():
         images = [file for scene in subfolders_of(path) for file in _images_among(files_in(scene))]
+        if scenes := sorted({file.parent.name for file in images}):
+            logging.getLogger(__name__).warning("Reading the subfolders of %s: %s", path, abridged(scenes, 5))
     if not images:
         raise InputError(f"the folder {path} has no images ({', '.join(SUFFIXES)}), in itself or one level down")
     repeats = len({(file.parent, file.stem) for file in images}) > len({file.stem for file in images})
