@@ -27,7 +27,7 @@ from chromarank.reporting import files
 from chromarank.reporting.tables.sweep import sweep_sheets
 from chromarank.reporting.tables.terminal import show
 from chromarank.reproduce.config import overrides as typed
-from chromarank.reproduce.config.composing import compose, with_implied_method
+from chromarank.reproduce.config.composing import compose, with_implied_choices
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.provenance import environment
 from chromarank.reproduce.scores import COLUMNS, mean_objective, scores_frame
@@ -49,7 +49,7 @@ _SETS_A_NUMBER = re.compile(r"=[-\d.e]+$")
 
 def run_sweep(overrides: Sequence[str], config_dir: str | None) -> int:
     """Return the exit status."""
-    parsed, start = with_implied_method(typed.parsed(overrides, sweeping=True)), time.time()
+    parsed, start = with_implied_choices(typed.parsed(overrides, sweeping=True)), time.time()
     if any(each.is_sweep_override() and each.key_or_group in _FOLDERS for each in parsed):
         raise InputError("a sweep has one out=, and its jobs write beneath it")
     choices = [_choices(each) for each in parsed]

@@ -15,4 +15,5 @@ def variants():
     return {
         name: functools.partial(pkgutil.resolve_name(variant["function"]), **variant.get("arguments", {}))
         for name, variant in declared.items()
+        if "requires" not in variant  # those are tested beside the package that they need
     }

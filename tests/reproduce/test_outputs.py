@@ -131,3 +131,11 @@ def test_a_missing_extra_skips_its_column_with_the_command_that_installs_it(toy,
     assert set(run.scores.query("method == 'shift'")["reason"]) == {
         'shift needs the package not_installed: pip install ".[cnn]" in chromarank\'s folder'
     }
+
+
+def test_noisy_pictures_are_scored_without_naming_the_degradation(toy, toy_files, clean_pictures):
+    (toy_files / "noisy").mkdir()
+    for name, picture in clean_pictures.items():
+        Image.fromarray(picture.astype(np.uint8) ^ 16).save(f"noisy/{name}.png")
+    run = toy("method=degraded", *SMOOTH[1:], "dataset.noisy=noisy")
+    assert run.values("degraded") == pytest.approx({(name, "real"): 24.05 for name in "abc"}, abs=0.01)

@@ -95,6 +95,7 @@ def test_a_method_with_gaps_is_ranked_by_what_it_has(command, checkout, workspac
     record = json.loads((checkout / "results/benchmark/trials.json").read_text("utf-8"))
     record["trials"] = {name: it for name, it in record["trials"].items() if not re.search("sigma=15/.*/wt", name)}
     (workspace / "trials.json").write_text(json.dumps(record))
+    shutil.copy(checkout / "results/benchmark/layout.json", workspace)
     few = "tables=colour", "datasets=mcmaster", "figures=[]", "metrics=psnr", "action=report", "out=out"
     run = command("+paper=benchmark", *few, "recorded=.")
     rows = table_rows(run.text("tables/colour_summary.md"))

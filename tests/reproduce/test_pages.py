@@ -15,7 +15,7 @@ def script(checkout):
 
 def test_the_generated_pages_agree_with_the_record(checkout, script):
     pages = script["pages"](checkout)
-    assert len(pages) == 7
+    assert len(pages) == len(script["FINDINGS"]) + 2
     assert all(f"<!-- /{name} -->" in pages[checkout / "README.md"] for name in ("scoreboard", "ranking"))
     for path, text in pages.items():
         assert path.read_text("utf-8") == text, "run: python scripts/pages.py"

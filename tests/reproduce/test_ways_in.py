@@ -113,7 +113,7 @@ def test_published_values_read_alike_however_they_were_saved(tmp_path, text):
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
-        ("a,x,28,08", "parts 28,08 into two cells"),
+        ("a,x,28,08", "splits 28,08 into two cells"),
         ('a,x,"1,234",', "may be 1.234 or 1234"),
         ("a,x,28.08 dB,", "must be a number"),
         ("a,x,#DIV/0!,", "must be a number"),

@@ -30,10 +30,10 @@ _PALETTE = {
     "#44AA99": ("cbm3d", "pnp_cbm3d", "ncsr", "ialm", "svtv", "epll"),
     "#117733": ("bm3d", "pgpd", "wsnn", "pnp_cbm3d_strong"),
     "#88CCEE": ("wnnm", "nc", "pbno", "lrtv", "tvlt_isotropic"),
-    "#999933": ("dncnn", "gid", "sstv", "qwnnm_printed", "prism", "bm3d_official"),
+    "#999933": ("dncnn", "gid", "sstv", "qwnnm_printed", "bm3d_official"),
     "#DDCC77": ("ffdnet", "wsnm", "svtv_scaled"),
     "#AA4499": ("ircnn", "dncnn_blind", "saist"),
-    "#661100": ("mcwnnm_released",),  # a tenth, for MCWSNM's table
+    "#661100": ("mcwnnm_released", "prism"),  # a tenth, for MCWSNM's table
 }
 _LOOKS = {
     **{

@@ -30,7 +30,7 @@ _EXTRAS = {"joblib": "joblib", "submitit_slurm": "slurm", "submitit_local": "slu
 def compose(overrides: Sequence[Override], config_dir: str | None = None) -> DictConfig:
     """The whole config, with Hydra's own node."""
     _refuse_conflicts(overrides)
-    overrides = with_implied_method(overrides)
+    overrides = with_implied_choices(overrides)
     added = [str(place) for each in overrides if each.key_or_group == "hydra.searchpath" for place in _values(each)]
     library = Library.on_search_path([*search_addresses(config_dir), *added])
     chosen = _read_choices(overrides, library)
@@ -45,15 +45,18 @@ def compose(overrides: Sequence[Override], config_dir: str | None = None) -> Dic
     return config
 
 
-def with_implied_method(overrides: Sequence[Override]) -> list[Override]:
-    """Photographs and a user's own method each replace the default method, unless one is chosen."""
+def with_implied_choices(overrides: Sequence[Override]) -> list[Override]:
+    """Photographs and a user's own method replace the default method, and noisy pictures the default degradation."""
     keys = {each.key_or_group for each in overrides if each.value() not in (None, "", [])}
     changes_default = any(each.key_or_group.startswith("method.") and not each.is_add() for each in overrides)
+    implied = []
     if "photos" in keys and "method" not in keys:
-        return [*parsed([f"method={_FOR_PHOTOS}"]), *overrides]
-    if "own" in keys and not (keys & {"paper", "method", "methods"} or changes_default):
-        return [*parsed(["method=own"]), *overrides]
-    return list(overrides)
+        implied.append(f"method={_FOR_PHOTOS}")
+    elif "own" in keys and not (keys & {"paper", "method", "methods"} or changes_default):
+        implied.append("method=own")
+    if "dataset.noisy" in keys and not {key.partition(".")[0] for key in keys} & {"paper", "degradation", "conditions"}:
+        implied.append("degradation=real")
+    return [*parsed(implied), *overrides]
 
 
 def refuse_idle_keys(overrides: Sequence[Override], config: DictConfig) -> None:

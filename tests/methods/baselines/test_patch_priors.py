@@ -91,7 +91,8 @@ def test_the_shortlist_finds_the_likeliest_component(size, components, agreement
     random = np.random.RandomState(0)
     factors = 30 * random.randn(components, size, size) / np.arange(1, size + 1)[:, None] / np.sqrt(size)
     covariances, weights = factors @ factors.mT + np.eye(size), random.dirichlet(np.ones(components))
-    points = np.matvec(factors[random.randint(components, size=301)], random.randn(301, size)) + random.randn(301, size)
+    points = np.einsum("nij,nj->ni", factors[random.randint(components, size=301)], random.randn(301, size))
+    points += random.randn(301, size)
     densities = [scipy.stats.multivariate_normal(cov=covariance).logpdf(points) for covariance in covariances]
     shortlist = Shortlist(covariances, np.linalg.inv(np.linalg.cholesky(covariances)).mT, weights, 1)
     labels = shortlist.likeliest(points.astype(np.float32))
