@@ -18,7 +18,7 @@ SECTIONS = {
     "calls": ("ratios", "threads", "scaling", "photograph", "competitors", "waiting"),
     "kernels": ("kernels", "recorded"),
     "peers": ("bm3d_peer", "wnnm_peer"),
-    "whole_runs": ("papers", "cores", "quick"),
+    "whole_runs": ("papers", "cores", "waits", "serial", "growth"),
 }
 
 

@@ -5,10 +5,11 @@ LINES = [
     ("`wtnn`: times as fast as its reference, on one thread", "ratios", "Ratio on 1", "Method", "`wtnn`"),
     ("`bm3d`: times as fast as BM3DCPU, at equal PSNR", "bm3d_peer", "Our speed at this PSNR", "PSNR", ""),
     ("The five papers' minutes, as recorded / now", "papers", "Minutes, recorded / scaled", "Method", "All"),
-    ("A whole run: two cores against one", "cores", "Ratio", "Run", ""),
+    ("A whole run: two cores against one", "cores", "Now", "Run", ""),
     ("One call at 512 x 512: two threads against one", "threads", "Ratio", "Method", ""),
     ("Seconds of a first call, which compiles", "waiting", "Seconds", "What", "first call"),
-    ("Seconds of a paper at `profile=quick`, on two cores", "quick", "Seconds", "Paper", ""),
+    ("Seconds of a command, on two cores", "waits", "Now", "Command", ""),
+    ("The share of a paper's run that one core must do", "serial", "Share of the whole run", "Paper", ""),
     ("Peak MB of `gid` at 512 x 512", "competitors", "Peak MB of arrays", "Method", "`gid`"),
 ]  # fmt: skip
 
