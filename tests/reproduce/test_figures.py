@@ -14,7 +14,9 @@ from PIL import Image
 
 from chromarank.catalogue.library import Library
 from chromarank.reporting.figures.pixels import detail
-from chromarank.reporting.figures.style import legible, look
+from chromarank.reporting.figures.plot import Plot
+from chromarank.reporting.figures.style import house_style, legible, look
+from chromarank.reproduce.config.request import Style
 
 SAVE = Figure.savefig
 TOY = {"dataset": {"name": "folder", "clean": "clean"}, "conditions": [{"sigma": 10}]}
@@ -213,3 +215,16 @@ def test_a_faulty_figure_is_refused_before_any_work(toy, declare, calls, keys, m
     assert run.status != 0
     assert re.search(message, run.err)
     assert calls() == []
+
+
+def test_the_legend_of_many_methods_stays_on_the_page():
+    labels = ["CBM3D", "MCWSNM (rescaled)", "WTNN", "WTSTP", "PRISM", "FFDNet", "DnCNN (blind)", "Own"]
+    with house_style(Style(), ["Own"]):
+        plot = Plot(1, [])
+        for label in labels:
+            plot.line(plot.panels[0], label, label, [1], [(1, np.nan)])
+        figure = plot.finished()
+        figure.draw_without_rendering()
+    (legend,) = figure.legends
+    assert len(legend.get_texts()) == len(labels)
+    assert 0 <= legend.get_window_extent().x0 < legend.get_window_extent().x1 <= figure.bbox.width
