@@ -20,7 +20,7 @@ class Anscombe:
 
     >>> counts = np.random.RandomState(0).poisson(2.0, 100_000)
     >>> anscombe = Anscombe(peak=255)
-    >>> round(float(anscombe.inverse(anscombe.forward(counts).mean())), 1)
+    >>> round(anscombe.inverse(anscombe.forward(counts).mean(keepdims=True)).item(), 1)
     2.0
     """
 
