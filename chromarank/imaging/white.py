@@ -131,5 +131,6 @@ def _require_real(samples: Samples, name: str) -> None:
 
 
 def _beyond_noise(samples: Samples, white: float) -> bool:
-    twice, tenfold = (np.mean((samples > limit) | (samples < -limit)) for limit in (2 * white, 10 * white))
+    # The limits are floats, because NumPy 2.0 can crash on a whole number that is beyond the samples' type.
+    twice, tenfold = (np.mean((samples > limit) | (samples < -limit)) for limit in (2.0 * white, 10.0 * white))
     return bool(twice > 0.5 or tenfold > 0.05)
