@@ -23,6 +23,7 @@ Row = dict[str, str]
 _NETWORKS_NOTICE = "network weights by K. Zhang et al., IEEE TIP 2017 and 2018. Terms: No licence is stated."
 _NOTICES = {  # of the other weights, by the first word of their names
     "pgpd": "PGPD's mixtures, by J. Xu et al., ICCV 2015. Terms: Non-commercial use only.",
+    "levin09": "eight blur kernels by A. Levin et al., CVPR 2009, from DPIR's copy. Terms: None are stated.",
     "drunet": "DRUNet's weights, by K. Zhang et al., IEEE TPAMI 2022. Terms: The MIT licence.",
     "scunet": "SCUNet's weights, by K. Zhang et al., Machine Intelligence Research 2023. Terms: The MIT licence.",
     "swinir": "SwinIR's weights, by J. Liang et al., ICCV Workshops 2021. Terms: The Apache licence 2.0.",

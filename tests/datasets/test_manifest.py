@@ -194,6 +194,7 @@ def test_a_file_known_by_its_git_id_is_checked_by_it(server, tmp_path):
 def test_every_published_set_has_a_config_and_its_known_size():
     sizes = {"sidba": 12, "kodak": 24, "cc10": 10, "cc": 15, "real": 2, "grey12": 12, "color9": 9}
     sizes |= {"bsd8": 8, "bsd60": 60, "set27": 27, "set12": 12, "cbsd68": 68, "bsd68": 68, "mcmaster": 18}
+    sizes |= {"set3c": 3, "set5": 5, "set14": 14, "sidd80": 80}
     for name, size in (sizes | {"set12grey": 12, "polyu": 100, "bsdtrain": 24, "cave": 1}).items():
         assert len(manifest.listed(collection=name)) == size
         assert resources.files("chromarank").joinpath(f"conf/dataset/{name}.yaml").is_file()
