@@ -36,6 +36,6 @@ format: .venv/installed-dev
 	@echo > $@
 
 .venv/installed-dev: pyproject.toml .venv/created
-	$(INSTALL) --editable ".[dev,joblib,optuna,slurm]"
+	$(INSTALL) --editable ".[dev,heic,joblib,optuna,slurm]"
 	@echo > $@
 	@echo > .venv/installed

@@ -22,7 +22,7 @@ class UnsupportedError(InputError):
 @dataclass(frozen=True)
 class Decoded:
     samples: Samples  # H x W or H x W x C, at the file's depth and not yet turned upright
-    format: str  # as Pillow names it, or NPY or MAT
+    format: str  # as Pillow names it, or HEIF (also for AVIF), NPY or MAT
     alpha: Samples | None = None  # only where the file says that a channel is alpha
     icc_profile: bytes | None = None
     orientation: int = 1  # as in EXIF
@@ -30,6 +30,7 @@ class Decoded:
     pages: int = 1
     doubt: str | None = None
     bands_are_last: bool = True  # false for a plain array, which does not say which axis they are on
+    white: float | None = None  # where the file states it, as 1023 for 10 bits
 
 
 def check_shape(shape: tuple[int, ...]) -> None:

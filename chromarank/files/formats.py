@@ -12,7 +12,7 @@ import PIL.ExifTags
 import PIL.Image
 
 from chromarank.errors import InputError
-from chromarank.files import array_files, jpeg_files, png_files, tiff_files
+from chromarank.files import array_files, heif_files, jpeg_files, png_files, tiff_files
 from chromarank.files.decoded import (
     TOO_LARGE,
     Decoded,
@@ -25,8 +25,6 @@ from chromarank.files.decoded import (
 
 _CONVERTED = {"P": "a palette", "PA": "a palette", "CMYK": "CMYK"}
 _OTHER_FORMATS = {  # by how their files start
-    "an AVIF": rb"....ftypavi",
-    "a HEIC": rb"....ftyp(hei|hev|mif1|msf1)",
     "a raw": rb"....ftypcrx|FUJIFILM|IIR[OS]|IIU\0",
     "a video": rb"....ftyp|RIFF....AVI|\x1aE\xdf\xa3",
     "a GIF": rb"GIF8",
@@ -51,6 +49,8 @@ def decode(path: Path, variable: str = "image", index: array_files.Index = ()) -
             header = file.read(32)
         if not header:
             raise InputError("it is empty")
+        if heif_files.SIGNATURE.match(header):
+            return heif_files.decode_heif(path.read_bytes())
         for name, start in _OTHER_FORMATS.items():
             if re.match(start, header, re.DOTALL):
                 raise UnsupportedError(f"it is {name} file, which is not supported; save the picture as PNG or TIFF")
@@ -111,7 +111,9 @@ def _decode_with_pillow(content: bytes, profile: bytes | None = None) -> Decoded
     except PIL.Image.DecompressionBombError:
         raise InputError(TOO_LARGE) from None
     except PIL.UnidentifiedImageError:
-        raise InputError("it is damaged, or is not a PNG, JPEG, BMP, TIFF, WebP, .npy or .mat file") from None
+        raise InputError(
+            "it is damaged, or is not a PNG, JPEG, BMP, TIFF, WebP, HEIC, AVIF, .npy or .mat file"
+        ) from None
 
 
 def _oriented(decoded: Decoded, image: PIL.Image.Image) -> Decoded:

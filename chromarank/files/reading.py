@@ -90,7 +90,7 @@ def read_result(file: Stored, given: Image) -> Image:
 def _read(file: Stored, data_range: float | None, channel_axis: int | None, warn: Warn) -> tuple[Image, Style]:
     decoded = _with_bands_last(decode(file.path, index=file.index), channel_axis, file)
     samples = shown_samples(decoded)
-    white, doubt = scale_of(samples, _stated_white(samples, data_range, file), str(file), _KEY)
+    white, doubt = scale_of(samples, decoded.white or _stated_white(samples, data_range, file), str(file), _KEY)
     if decoded.doubt:
         warn(f"{file}: {decoded.doubt}")
     if doubt:

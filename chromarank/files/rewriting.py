@@ -11,6 +11,7 @@ import PIL.Image
 
 from chromarank.files.credentials import CREDENTIALS_NOTE, without_reference
 from chromarank.files.decoded import Decoded, UnsupportedError
+from chromarank.files.heif_files import rewrite_heif
 from chromarank.files.jpeg_files import rewrite_jpeg
 from chromarank.files.png_files import rewrite_png
 from chromarank.files.tiff_rewriting import rewrite_tiff
@@ -23,7 +24,14 @@ _WEBP_IMAGE_CHUNKS = {b"VP8 ", b"VP8L", b"VP8X", b"ALPH", b"ANIM", b"ANMF"}
 
 def rewrite(decoded: Decoded, original: bytes) -> tuple[bytes, list[str]]:
     """The new file's content, and a note on each thing that could not be kept."""
-    writers = {"JPEG": rewrite_jpeg, "PNG": rewrite_png, "TIFF": rewrite_tiff, "WEBP": _webp, "BMP": _bmp}
+    writers = {
+        "JPEG": rewrite_jpeg,
+        "PNG": rewrite_png,
+        "TIFF": rewrite_tiff,
+        "HEIF": rewrite_heif,
+        "WEBP": _webp,
+        "BMP": _bmp,
+    }
     if decoded.format not in writers:
         raise UnsupportedError("it is an array, and no photograph; dataset=folder restores arrays")
     samples = decoded.samples if decoded.alpha is None else np.dstack([decoded.samples, decoded.alpha])

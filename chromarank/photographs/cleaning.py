@@ -36,7 +36,7 @@ def clean(decoded: Decoded, restore: Callable[[Observation], Image], strength: f
     if stored.dtype == bool:
         return Cleaned(None, np.zeros(1))
     samples = grey_if_colourless(stored)
-    white = working_white(samples)
+    white = decoded.white or working_white(samples)
     pixels = to_pixels(samples, scale_of(samples, white, "the picture", "white").white)
     levels, whole = estimate_sigma(pixels, "auto"), samples.dtype.kind != "f"
     if strength * levels.max() <= (_LEAST_NOISE * PEAK / white if whole else 0):

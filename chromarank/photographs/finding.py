@@ -9,10 +9,11 @@ from chromarank.errors import InputError
 from chromarank.files.folders import is_stray
 from chromarank.photographs.ledger import holds_results
 
-_SUFFIXES = (".bmp", ".jfif", ".jpe", ".jpeg", ".jpg", ".png", ".tif", ".tiff", ".webp")
+_HEIF_SUFFIXES = (".avif", ".heic", ".heif", ".hif")
+_SUFFIXES = (".bmp", ".jfif", ".jpe", ".jpeg", ".jpg", ".png", ".tif", ".tiff", ".webp", *_HEIF_SUFFIXES)
 _OTHER_KINDS = {
-    "HEIC and AVIF cannot be read; export it as JPEG or TIFF": (".avif", ".heic", ".heif", ".hif"),
     "a raw file; develop it to TIFF first": (".arw", ".cr2", ".cr3", ".dng", ".nef", ".orf", ".raf", ".rw2"),
+    "an animation or a burst": (".avifs", ".heics", ".heifs"),
     "a video": (".3gp", ".avi", ".m4v", ".mkv", ".mov", ".mp4", ".mts", ".webm"),
 }
 
@@ -76,4 +77,4 @@ def _by_suffix(path: Path, name: str) -> Found:
     if suffix in _SUFFIXES:
         return Found(path, name)
     reasons = (reason for reason, suffixes in _OTHER_KINDS.items() if suffix in suffixes)
-    return Found(path, name, next(reasons, "not a JPEG, PNG, TIFF, WebP or BMP file"))
+    return Found(path, name, next(reasons, "not a JPEG, HEIC, AVIF, PNG, TIFF, WebP or BMP file"))

@@ -65,7 +65,7 @@ class Job:
         try:
             return self._clean(found)
         except (NotApplicableError, UnsupportedError) as error:
-            return Outcome(found.name, "skipped", str(error))
+            return Outcome(found.name, "skipped", str(error.__cause__ or error))  # without the name, so files share it
         except OSError as error:
             return Outcome(found.name, "failed", f"{error.strerror or error}: {error.filename or found.path}")
         except Exception as error:

@@ -83,7 +83,7 @@ def _pairs(record: Record, original: Path, folder: Path) -> list[_Pair]:
     before, after = map(shown_samples, files)
     if before.shape[:2] != after.shape[:2]:  # the user has edited the result
         return []
-    pairs, white = [], working_white(before)
+    pairs, white = [], files[0].white or working_white(before)
     for title, (top, left, side) in record.crops.items():
         squares = (each[top : top + side, left : left + side] for each in (before, after))
         pairs.append(_Pair(title, top, left, side, *(_embedded(each, white, files[0].icc_profile) for each in squares)))

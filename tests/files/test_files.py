@@ -257,8 +257,8 @@ def test_cmyk_is_read_without_a_profile_that_does_not_fit(tmp_path, caplog, name
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b"\0\0\0\x18ftypheic\0\0\0\0mif1heic", "a HEIC file"),
-        (b"\0\0\0\x1cftypavif\0\0\0\0", "an AVIF file"),
+        (b"\0\0\0\x18ftypcrx \0\0\0\1crx isom", "a raw file"),
+        (b"\0\0\0\x1cftypmp42\0\0\0\0", "a video file"),
         (b"<!DOCTYPE html><title>Not found</title>", "HTML"),
         (b"\xff\xd8\xff\xc1\0\x0b\x0c\0\x08\0\x08\1\1\x11\0", "JPEG of 12 bits"),
         (b"", "empty"),

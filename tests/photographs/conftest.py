@@ -1,3 +1,6 @@
+import shutil
+import subprocess
+
 import numpy as np
 import PIL.Image
 import pytest
@@ -43,3 +46,27 @@ def clean(tmp_path, prism):
             return {each.name: each for each in clean_photographs(tmp_path / source, tmp_path / out, prism, strength)}
 
     return clean
+
+
+@pytest.fixture
+def exiftool():
+    if not shutil.which("exiftool"):
+        pytest.skip("exiftool is not installed")
+
+    def run(path, *options):
+        return subprocess.run(["exiftool", *options, path], capture_output=True, check=True).stdout
+
+    return run
+
+
+@pytest.fixture
+def round_trip(tmp_path, clean):
+    """Clean a file of this content, and return the result's path and the notes."""
+
+    def round_trip(name, content):
+        (tmp_path / "in" / name).write_bytes(content)
+        outcome = clean()[name]
+        assert (outcome.status, "copied" in outcome.reason) == ("cleaned", False), outcome.reason
+        return tmp_path / "out" / name, outcome.reason
+
+    return round_trip

@@ -32,18 +32,18 @@ def test_the_tree_is_mirrored_and_every_file_is_accounted_for(tmp_path, save, cl
     save("in/icon.png", noisy[:16, :16])
     save("in/moving.png", save_all=True, append_images=[PIL.Image.fromarray(noisy[::-1])])
     save("in/pages.tif", noisy[..., 0], save_all=True, append_images=[PIL.Image.fromarray(noisy[..., 1])] * 2)
-    for name in ("broken.jpg", "b.HEIC", "c.mp4", "notes.txt", "Thumbs.db", ".DS_Store"):
+    for name in ("broken.jpg", "b.DNG", "c.mp4", "notes.txt", "Thumbs.db", ".DS_Store"):
         (tmp_path / "in" / name).write_bytes(b"something else")
-    (tmp_path / "in/phone.jpg").write_bytes(b"\0\0\0\x18ftypheic" + bytes(40))
+    (tmp_path / "in/phone.jpg").write_bytes(b"\0\0\0\x18ftypcrx " + bytes(40))
     (tmp_path / "in/gone.jpg").symlink_to("nowhere")
     (tmp_path / "in/2024/loop").symlink_to(tmp_path / "in")
-    skipped = [".thumbnails", "icon.png", "moving.png", "pages.tif", "b.HEIC", "c.mp4", "notes.txt", "2024/loop"]
+    skipped = [".thumbnails", "icon.png", "moving.png", "pages.tif", "b.DNG", "c.mp4", "notes.txt", "2024/loop"]
     groups = {"cleaned": good, "skipped": [*skipped, "phone.jpg"], "failed": ["broken.jpg", "gone.jpg"]}
     assert statuses(clean()) == {name: status for status, names in groups.items() for name in names}
     assert contents(tmp_path / "out").keys() == set(good)
     said = capsys.readouterr()
     assert "4 cleaned, 9 skipped, 2 failed" in said.out
-    assert all(words in said.err for words in ("b.HEIC: HEIC", "c.mp4: a video", "Failed broken.jpg: cannot read"))
+    assert all(words in said.err for words in ("b.DNG: a raw", "c.mp4: a video", "Failed broken.jpg: cannot read"))
 
 
 def test_a_picture_too_large_for_the_memory_fails_alone(save, clean, noisy, monkeypatch):

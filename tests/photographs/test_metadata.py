@@ -2,9 +2,7 @@
 
 import io
 import json
-import shutil
 import struct
-import subprocess
 import zlib
 
 import numpy as np
@@ -22,17 +20,6 @@ PROFILE = PIL.ImageCms.ImageCmsProfile(PIL.ImageCms.createProfile("sRGB")).tobyt
 VIDEO = b"\0\0\0\x18ftypmp42\0\0\0\0mp42isom" + b"\0\0\0\x10mdat\xff\xd9\xff\xd8 end"
 SIGNATURE = b"\0\0\0\x26jumb\0\0\0\x1ejumdc2pa\0\x11\0\x10\x80\0\0\xaa\x008\x9bq\3c2pa\0"
 IPTC = b"\x1c\x02\0\0\x02\0\x04\x1c\x02\x78\0\x0cA fine day!!"
-
-
-@pytest.fixture
-def exiftool():
-    if not shutil.which("exiftool"):
-        pytest.skip("exiftool is not installed")
-
-    def run(path, *options):
-        return subprocess.run(["exiftool", *options, path], capture_output=True, check=True).stdout
-
-    return run
 
 
 def jpeg(pixels, **options):
@@ -61,19 +48,6 @@ def directory(order, *entries):
 
 def header(order):
     return {"<": b"II*\0", ">": b"MM\0*"}[order] + struct.pack(order + "I", 8)
-
-
-@pytest.fixture
-def round_trip(tmp_path, clean):
-    """Clean a file of this content, and return the result's path and the notes."""
-
-    def round_trip(name, content):
-        (tmp_path / "in" / name).write_bytes(content)
-        outcome = clean()[name]
-        assert (outcome.status, "copied" in outcome.reason) == ("cleaned", False), outcome.reason
-        return tmp_path / "out" / name, outcome.reason
-
-    return round_trip
 
 
 @pytest.mark.parametrize("kind", ["JPEG", "PNG", "WEBP"])
