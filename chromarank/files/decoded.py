@@ -9,6 +9,7 @@ import PIL.Image
 import PIL.ImageCms
 
 from chromarank.errors import InputError
+from chromarank.imaging.colour import is_grey
 from chromarank.imaging.white import Samples
 
 LARGEST_MEGAPIXELS = 150
@@ -67,8 +68,7 @@ def without_alpha(samples: Samples) -> tuple[Samples, Samples]:
 
 def grey_if_colourless(samples: Samples) -> Samples:
     """One plane for three equal ones."""
-    colourless = samples.shape[2:] == (3,) and (samples[..., :2] == samples[..., 2:]).all()
-    return samples[..., 0] if colourless else samples
+    return samples[..., 0] if samples.shape[2:] == (3,) and is_grey(samples) else samples
 
 
 def cmyk_to_rgb(inks: Samples, profile: bytes | None) -> tuple[Samples, str | None]:

@@ -126,11 +126,13 @@ def result_pixels(samples: Samples, given: Image, name: str) -> Image:
 def _require_real(samples: Samples, name: str) -> None:
     if samples.dtype.kind not in "buif":
         raise InputError(f"{name} must hold real numbers, not {samples.dtype.name}")
-    if not np.isfinite(samples).all():
+    if samples.dtype.kind == "f" and not np.isfinite(samples).all():
         raise InputError(f"{name} has NaN or infinite values")
 
 
 def _beyond_noise(samples: Samples, white: float) -> bool:
+    if max(-float(samples.min()), float(samples.max())) <= 2 * white:  # which spares a large picture six masks
+        return False
     # The limits are floats, because NumPy 2.0 can crash on a whole number that is beyond the samples' type.
     twice, tenfold = (np.mean((samples > limit) | (samples < -limit)) for limit in (2.0 * white, 10.0 * white))
     return bool(twice > 0.5 or tenfold > 0.05)
