@@ -1,6 +1,5 @@
 """A user's own method: a Python function, a network, or a folder of results that were computed elsewhere."""
 
-import hashlib
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -25,6 +24,7 @@ from chromarank.files.pairing import pair
 from chromarank.imaging.arrays import Image
 from chromarank.imaging.observation import Observation
 from chromarank.imaging.white import result_pixels
+from chromarank.storage.fingerprint import file_checksum
 
 Source = str | Callable[..., Any]
 
@@ -182,7 +182,7 @@ def check_results(methods: Iterable[Method], complete: bool) -> None:
 
 @lru_cache(maxsize=1)  # one large stack holds the results of many trials
 def _checksum(path: Path, _changed: int) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+    return file_checksum(path, digits=64)
 
 
 @lru_cache(maxsize=8)

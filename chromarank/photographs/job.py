@@ -17,9 +17,9 @@ from chromarank.imaging.observation import Observation
 from chromarank.photographs import cleaning
 from chromarank.photographs.crops import choose_crops
 from chromarank.photographs.finding import Found, find
-from chromarank.photographs.ledger import Ledger, Record, checksum
+from chromarank.photographs.ledger import Ledger, Record
 from chromarank.storage.digest import digest
-from chromarank.storage.fingerprint import source_fingerprint
+from chromarank.storage.fingerprint import file_checksum, source_fingerprint
 
 _STRONGEST = 10
 _BYTES_PER_SAMPLE = 18  # the input and the result as float64, and the result at the file's depth
@@ -74,7 +74,7 @@ class Job:
     def _clean(self, found: Found) -> Outcome:
         if found.path.exists() and not found.path.is_file():
             raise NotApplicableError("not an ordinary file")
-        source = checksum(found.path)
+        source = file_checksum(found.path, digits=64)
         name, earlier = self._result_name(found, source)
         if earlier and earlier.recipe == self._recipe:
             return Outcome(found.name, "already cleaned", "", earlier, found.path)

@@ -17,6 +17,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from chromarank.errors import InputError
+from chromarank.storage.fingerprint import file_checksum
 from chromarank.storage.locations import replacing
 
 _RECORDS = ".photographs"
@@ -32,11 +33,6 @@ class Record:
     levels: list[float]  # as found, before the strength
     crops: dict[str, list[int]]  # top, left and side in the upright picture, by what each shows
     notes: list[str]
-
-
-def checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def holds_results(folder: Path) -> bool:
@@ -78,7 +74,7 @@ class Ledger:
         path = self.folder / name
         if path.is_symlink() or not path.is_file():
             return None
-        return _read(self._record_path(name, checksum(path)))
+        return _read(self._record_path(name, file_checksum(path)))
 
     def records(self) -> list[Record]:
         """Those whose results are still there, by name."""

@@ -31,9 +31,9 @@ def code_fingerprint(path: Path) -> str:
     return hashlib.sha256(ast.unparse(tree).encode()).hexdigest()
 
 
-def file_checksum(path: Path) -> str:
+def file_checksum(path: Path, digits: int = 32) -> str:
     with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:32]
+        return hashlib.file_digest(file, "sha256").hexdigest()[:digits]
 
 
 def _path(module: str) -> Path:

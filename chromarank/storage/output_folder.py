@@ -19,6 +19,7 @@ from filelock import FileLock
 from chromarank.errors import InputError
 from chromarank.storage.fingerprint import file_checksum
 from chromarank.storage.locations import FORMAT_VERSION, replacing
+from chromarank.wording import abridged
 
 JOBS = "jobs"  # of a sweep; each is an output folder itself
 
@@ -84,7 +85,7 @@ class OutputFolder:
         jobs = self.path / JOBS
         for listing in list(jobs.glob(f"*/{_LIST}")):
             job = OutputFolder(listing.parent, self._inputs)
-            job._set_aside(job._perhaps_edited(), "had been edited")
+            job._set_aside(job.edited() | job._perhaps_edited(), "had been edited")
             job._remove({*job._listed(), _LIST, ".lock"})
             _prune(job.path, self.path)
         if (jobs / "multirun.yaml").is_file():  # Hydra's own record of a sweep
@@ -93,11 +94,12 @@ class OutputFolder:
     def _publish(self, draft: Path, mode: Mode) -> None:
         new = {path.relative_to(draft).as_posix(): _checksum(path) or "" for path in draft.rglob("*") if path.is_file()}
         self.check(new)
-        old = self._listed() | dict.fromkeys(self._perhaps_edited() - self.edited(), "edited")
+        unsure = self._perhaps_edited()
+        old = self._listed() | dict.fromkeys(unsure, "edited")
         if mode == "set aside":
             self._set_aside({*old, _LIST}, "held other results")
         else:
-            edited = {name for name in self._perhaps_edited() if _checksum(self.path / name) != new.get(name)}
+            edited = {name for name in self.edited() | unsure if _checksum(self.path / name) != new.get(name)}
             self._set_aside(edited & new.keys() if mode == "add" else edited, "had been edited")
         # Both versions are listed first, so that a run killed here leaves nothing that looks like the user's work.
         self._list(old | {name: f"{old.get(name, '')} {checksum}".strip() for name, checksum in new.items()})
@@ -111,9 +113,7 @@ class OutputFolder:
     def _perhaps_edited(self) -> set[str]:
         """Formats 1 and 2 list no checksums, so there a file counts as edited if it is newer than the list."""
         unsure = (name for name, checksum in self._listed().items() if not checksum and (self.path / name).is_file())
-        return self.edited() | {
-            it for it in unsure if (self.path / it).stat().st_mtime > (self.path / _LIST).stat().st_mtime
-        }
+        return {it for it in unsure if (self.path / it).stat().st_mtime > (self.path / _LIST).stat().st_mtime}
 
     def _set_aside(self, names: Collection[str], cause: str) -> None:
         if not (paths := self._ours(names)):
@@ -124,9 +124,7 @@ class OutputFolder:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             path.replace(folder / name)
             _prune(path.parent, self.path)
-        subject = (
-            self.path if _LIST in paths else ", ".join(sorted(paths)[:5]) + (" and more" if len(paths) > 5 else "")
-        )
+        subject = self.path if _LIST in paths else abridged(sorted(paths), 5)
         logging.getLogger(__name__).warning("%s %s. That version is now in %s.", subject, cause, folder)
 
     def _remove_abandoned_drafts(self) -> None:
