@@ -22,6 +22,7 @@ class When(Description):
     """Conditions on an observation, all of which must hold."""
 
     colour: bool | None = None
+    bands_above: int = 0
     sigma_above: float = -math.inf
     sigma_up_to: float = math.inf
     ratio_above: float | None = None  # of the highest channel's noise level to the lowest
@@ -35,6 +36,7 @@ class When(Description):
             self.sigma_above + 1e-6 < overall_level(sigma) <= self.sigma_up_to + 1e-6
             and (self.ratio_above is None or bool(sigma.max() > self.ratio_above * sigma.min()))
             and self.colour in (None, observation.image.ndim == 3)
+            and sigma.size > self.bands_above
             and (self.degradation is None or observation.degradation in self.degradation)
             and (self.kernel is None or _kernel_name(observation) in self.kernel)
             and (self.impulses_up_to is None or _share_of_impulses(observation) <= self.impulses_up_to)

@@ -9,7 +9,7 @@ import numpy as np
 from chromarank.imaging.arrays import PEAK, Array, Image, require_size
 from chromarank.kernels.baselines.wsnn import update_sparse
 from chromarank.methods.proximal.planes import to_picture, working_type
-from chromarank.methods.proximal.thresholding import SMALLEST_SIDE, is_within, soft_singular_values
+from chromarank.methods.proximal.thresholding import SMALLEST_SIDE, is_within, soft_unfolding
 from chromarank.patches.arrays import Samples
 from chromarank.runtime.execution import in_parallel
 from chromarank.runtime.iterates import iterative, report
@@ -61,6 +61,4 @@ def wsnn(
 
 
 def _shrink_unfolding(tensors: Samples, thresholds: Array, tolerance: float, axis: int) -> Samples:
-    tensor = np.moveaxis(tensors[axis], axis, 0)
-    shrunk = soft_singular_values(tensor.reshape(len(tensor), -1), float(thresholds[axis]), tolerance)
-    return np.moveaxis(shrunk.reshape(tensor.shape), 0, axis).ravel()
+    return soft_unfolding(tensors[axis], axis, thresholds[axis], tolerance).ravel()

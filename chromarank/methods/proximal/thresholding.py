@@ -40,6 +40,13 @@ def soft_tensor(planes: Samples, threshold: float, tolerance: float | None = Non
     return _from_slices(_soft_each(_to_slices(planes), threshold, tolerance))
 
 
+def soft_unfolding(tensor: Samples, axis: int, threshold: float, tolerance: float | None = None) -> Samples:
+    """Shrink the singular values of the matrix that has one row for each place along `axis`."""
+    turned = np.moveaxis(tensor, axis, 0)
+    shrunk = soft_singular_values(turned.reshape(len(turned), -1), float(threshold), tolerance)
+    return np.moveaxis(shrunk.reshape(turned.shape), 0, axis)
+
+
 def _soft_each(matrices: list[Samples], threshold: float, tolerance: float | None) -> list[Samples]:
     """Shrink the singular values of several matrices, which have one shape and precision."""
     if current().backend == "reference":
