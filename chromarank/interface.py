@@ -56,7 +56,7 @@ def restore(
         data_range: The value of white. It follows from a uint8 or uint16 image, and is otherwise required.
         channel_axis: Where the channels are in the image, the mask and the result, if they do not come last.
         sigma: The deviation of the Gaussian noise in the image's units, as one number or one for each channel.
-        kernel: The blur kernel, centred on (rows // 2, columns // 2), or "gaussian", "motion" or "average".
+        kernel: The blur kernel, centred on (rows // 2, columns // 2), or a name such as "motion" or "levin1".
         boundary: With a kernel: "open" if the scene goes on past the edges, as in a photograph, or "periodic" if the
             blur wraps around. By default the picture's edges tell which it is.
         mask: Booleans of the image's shape, true where a sample is known.

@@ -1,5 +1,6 @@
 """Write the pages that are made from results/. Run it in the repository's root, after the record has changed."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -36,6 +37,7 @@ FINDINGS = {
     "SVD that the paper describes in {cells[qwnnm]}, with a mean difference of {mean[qwnnm]}.",
 }
 BENCHMARK, RANKED_AT = "benchmark", "sigma=25"
+TASKS = {"deblur": "Deblurring", "sr": "Super-resolution", "demosaic": "Demosaicking", "completion": "Completion"}
 
 _GENERATED = "<!-- scripts/pages.py writes this page from the record. -->"
 _MARKED = re.compile(r"(<!-- (\w+) -->\n).*?(?=<!-- /\2 -->)", re.DOTALL)
@@ -52,10 +54,8 @@ def pages(root: Path) -> dict[Path, str]:
     """The text that each page should have. In the README, a table stands between <!-- name --> and <!-- /name -->."""
     papers = {name: recorded_results(root / "results" / name) for name in FINDINGS}
     claims = {name: judge_claims(results) for name, results in papers.items()}
-    tables = {
-        "scoreboard": scoreboard(papers, "results/"),
-        "ranking": ranking(recorded_results(root / "results" / BENCHMARK)),
-    }
+    benchmark = recorded_results(root / "results" / BENCHMARK)
+    tables = {"scoreboard": scoreboard(papers, "results/"), "ranking": ranking(benchmark), "tasks": tasks(benchmark)}
     readme = (root / "README.md").read_text("utf-8")
     found = {
         root / "README.md": _MARKED.sub(lambda marked: f"{marked[1]}{tables[marked[2]]}\n", readme),
@@ -107,6 +107,28 @@ def ranking(results: Results) -> str:
     note = "The times are of one run on {}." if is_one_run(times) else "The times, taken on {}, are not of one run."
     headings = ["Method", "Trained", *(grid.dataset.label for grid in table.grids), "Seconds"]
     return f"{_table(headings, rows, stub=2)}\n\n{escaped(note.format(machines))}"
+
+
+def tasks(results: Results) -> str:
+    """A line for each further task that is recorded, from the first column of its summary."""
+    lines = ["| Task | Test | PnP | Best other untrained | Best trained |", "| :-- | :-- |" + " --: |" * 3]
+    for table in (table for table in results.plan.tables if table.number in TASKS):
+        first, *_ = means = means_of(results.cells_of(table))
+        means = [
+            it for it in means if (it.grid, it.condition, it.metric) == (first.grid, first.condition, first.metric)
+        ]
+        ours = [it for it in means if it.column.name == "pnp"]
+        rivals = ([it for it in means if it not in ours and it.column.trained == each] for each in (False, True))
+        test = f"{first.grid.dataset.label}, {condition_label(first.condition).removesuffix(', σ = 0')}"
+        task = f"[{TASKS[table.number]}](results/{BENCHMARK}/tables/{table.number}_summary.md)"
+        lines.append(f"| {task} | {' | '.join(map(escaped, [test, _best(ours, named=False), *map(_best, rivals)]))} |")
+    return "\n".join(lines)
+
+
+def _best(means: list[Cell], *, named: bool = True) -> str:
+    if not (best := max((it for it in means if not math.isnan(it.value)), key=lambda it: it.value, default=None)):
+        return GAP
+    return f"{best.column.label}{'†' * (best.column.method is None)} " * named + number(best.value, 2)
 
 
 def index(papers: dict[str, Results], claims: dict[str, list[ClaimVerdict]]) -> Iterator[str]:

@@ -38,6 +38,7 @@ def _no_boolean(value: object) -> object:
 Names = Annotated[list[str], BeforeValidator(as_list)]  # one name, or several
 Count = Annotated[int, BeforeValidator(_no_boolean), Field(ge=1)]
 Natural = Annotated[int, BeforeValidator(_no_boolean), Field(ge=0)]
+Border = Natural | Annotated[str, Field(strict=True, pattern=r"^[A-Za-z_]")]  # pixels, or the parameter that gives them
 
 
 class Declaration(BaseModel):

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import Any, Literal
 
@@ -16,10 +17,19 @@ from chromarank.catalogue.declarations import Description, Parameters
 from chromarank.catalogue.functions import Function
 from chromarank.catalogue.library import Library
 from chromarank.errors import InputError, NotApplicableError, explained, unknown
-from chromarank.imaging.arrays import Image, finite_numbers, require_size
+from chromarank.imaging.arrays import finite_numbers, require_size
 from chromarank.imaging.observation import BOUNDARIES, Observation
 from chromarank.imaging.picture import Picture
 from chromarank.storage.digest import as_text, digest
+
+
+class StandIn(Description):
+    """What a probe takes in place of a value that needs a download, or a picture of one size."""
+
+    parameter: str
+    matching: str = "*"
+    value: Any = None
+    file: str = ""  # the download, by its name in the manifest
 
 
 class AboutDegradation(Description):
@@ -28,6 +38,8 @@ class AboutDegradation(Description):
     needs: Literal["clean", "noisy"] = "clean"  # the part of a picture that it starts from
     condition: dict[str, str] = Field(default_factory=dict)  # a word of the condition's name, and its parameter
     multiple_of: int | str = 1  # a number or a parameter: a picture is first cut so that this divides its sides
+    cancels: dict[str, str] = Field(default_factory=dict)  # a parameter that is null by default, and what it replaces
+    stand_ins: list[StandIn] = Field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +48,11 @@ class Degradation:
     parameters: Parameters
     changes: Parameters  # those of the parameters that differ from the YAML's
     about: AboutDegradation
+
+    def __post_init__(self) -> None:
+        for name, other in self.about.cancels.items():
+            if self.parameters.get(name) is not None and other in self.changes:
+                raise InputError(f"degradation.{name} takes the place of degradation.{other}; give one of them")
 
     @classmethod
     def named(cls, name: str, library: Library, changes: Parameters | None = None) -> "Degradation":
@@ -49,36 +66,60 @@ class Degradation:
     @cached_property
     def condition(self) -> str:
         """As the published tables have it: `sigma=20`, `blur=motion;sigma=25`, `real`."""
-        words = self.about.condition.items()
+        words = self._words.items()
         return ";".join(f"{word}={as_text(_single(self.parameters[name]))}" for word, name in words) or self.name
 
     @property
     def options(self) -> str:
         """The changed parameters that the condition leaves out, such as `;clip=true`."""
-        named = self.about.condition.values()
+        named = self._words.values()
         return "".join(f";{key}={as_text(value)}" for key, value in sorted(self.changes.items()) if key not in named)
 
-    def reference(self, picture: Picture) -> Picture:
-        """The picture that is degraded and scored against. What `multiple_of` cuts off is at the bottom and right."""
-        step = self.parameters.get(str(self.about.multiple_of), self.about.multiple_of)
-        if not isinstance(step, int | float) or step < 1 or step % 1:
-            raise InputError(f"the degradation {self.name} needs a whole number for {self.about.multiple_of}")
+    @property
+    def _words(self) -> dict[str, str]:
+        given = {other: name for name, other in self.about.cancels.items() if self.parameters.get(name) is not None}
+        return {given.get(name, word): given.get(name, name) for word, name in self.about.condition.items()}
 
-        def cut(image: Image | None) -> Image | None:
-            if image is None or step == 1:
-                return image
-            require_size(image, int(step), f"the degradation {self.name}")
-            height, width = (length - length % int(step) for length in image.shape[:2])
-            return np.ascontiguousarray(image[:height, :width])
+    @property
+    def files(self) -> list[str]:
+        """What it has to download, by the names in the manifest."""
+        return [each.file for each in self._stand_ins if each.file]
 
-        style = replace(picture.style, alpha=cut(picture.style.alpha))
-        return replace(picture, clean=cut(picture.clean), noisy=cut(picture.noisy), style=style)
+    @property
+    def for_probes(self) -> "Degradation":
+        """One like it that needs no download, and takes a picture of any size."""
+        return self.changed({each.parameter: each.value for each in self._stand_ins})
+
+    @property
+    def _stand_ins(self) -> list[StandIn]:
+        values = ((each, self.parameters.get(each.parameter)) for each in self.about.stand_ins)
+        return [each for each, value in values if value is not None and fnmatchcase(str(value).lower(), each.matching)]
+
+    def whole_number(self, stated: int | str, key: str, least: int) -> int:
+        """The value of a `key` that is a number, or that follows one of the parameters."""
+        if isinstance(stated, str) and stated not in self.parameters:
+            raise InputError(
+                f"{key} must be a whole number or a parameter of the degradation {self.name}, not {stated!r}"
+            )
+        value = self.parameters.get(str(stated), stated)
+        if not isinstance(value, int | float) or value < least or value % 1:
+            raise InputError(f"the degradation {self.name} needs a whole number for {stated}, as {key} follows it")
+        return int(value)
+
+    def reference(self, picture: Picture, multiple_of: int = 1) -> Picture:
+        """The picture that is degraded and scored against. It is cut at the bottom and right to fit both multiples."""
+        step = math.lcm(multiple_of, self.whole_number(self.about.multiple_of, "the cut of the reference", 1))
+        if step == 1:
+            return picture
+        step = math.lcm(step, picture.factor)
+        require_size(picture.largest, step, f"a cut to a multiple of {step}")
+        return picture.part(0, 0, *(length - length % step for length in picture.largest.shape[:2]))
 
     def example(self) -> Observation:
         """Applied to a small colour picture. Bad parameters are refused here, and not in the middle of a run."""
         bands = max(np.size(self.parameters.get("sigma", 0)), 3)
         image = np.random.RandomState(0).uniform(0, 255, (48, 48, bands))
-        return self(Picture("example", image, image), 0)
+        return self.for_probes(Picture("example", image, image), 0)
 
     def __call__(self, picture: Picture, seed: int) -> Observation:
         """The draw depends on the seed, the image's name and the condition, and on nothing else."""

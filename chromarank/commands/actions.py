@@ -119,6 +119,7 @@ def fetch(request: Request) -> None:
         about = [trial.method.about for trial in plan.trials]
         entries = [plan.entry(trial.case) for trial in plan.trials]
         weights = [name for each in about for name in each.all_files]
+        weights += [name for trial in plan.trials for name in trial.case.degradation.files]
         weights += [name for grid in plan.grids for it in grid.metrics for name in it.variant.files.values()]
         datasets = [recipe.dataset for each in about for recipe in each.trained.values()]
     else:

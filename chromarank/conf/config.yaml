@@ -20,7 +20,7 @@ recorded: null  # an earlier run's results folder, or a list of them
 
 metrics: ${oc.select:paper.collects,[psnr, ssim, fsim, ergas, scielab]}
 objective: psnr  # a job returns its mean
-border: null  # the pixels at each edge that are not scored
+border: null  # the pixels at each edge that are not scored, or a parameter of the degradation such as factor
 
 photos: null  # a file or a folder to clean, in place of a run
 strength: 1  # multiplies the noise that is found in photos

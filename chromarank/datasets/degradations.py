@@ -7,8 +7,8 @@ from numpy.random import RandomState
 
 from chromarank.datasets.checks import number
 from chromarank.datasets.kernels import load_kernel
+from chromarank.datasets.masks import load_mask
 from chromarank.errors import InputError, NotApplicableError
-from chromarank.files.reading import ReducedPair
 from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.imaging.linear import convolution, downsampling
 from chromarank.imaging.noise_level import estimate_sigma
@@ -18,13 +18,17 @@ from chromarank.imaging.picture import Picture
 Sigma = float | Sequence[float]
 
 _BAYER_PATTERNS = ("RGGB", "BGGR", "GRBG", "GBRG")
+_ROUNDINGS = ("none", "uint8", "floor_before_noise")
+_SLACK = 1e-6  # an FFT may turn a flat 100 into 99.9999999, and differently on each machine
 
 
-def gaussian(picture: Picture, random: RandomState, *, sigma: Sigma, clip: bool = False) -> Observation:
-    """White Gaussian noise, neither rounded nor, unless asked, clipped."""
+def gaussian(
+    picture: Picture, random: RandomState, *, sigma: Sigma, clip: bool = False, rounding: str = "none"
+) -> Observation:
+    """White Gaussian noise, neither rounded nor clipped unless that is asked for."""
     if not isinstance(clip, bool):
         raise InputError(f"degradation.clip must be true or false, not {clip!r}")
-    noisy, levels = _add_noise(_clean(picture), random, sigma)
+    noisy, levels = _add_noise(_clean(picture), random, sigma, rounding)
     return Observation(noisy.clip(0, PEAK) if clip else noisy, "gaussian", levels)
 
 
@@ -53,12 +57,14 @@ def mixed(picture: Picture, random: RandomState, *, sigma: Sigma, impulse: float
     return Observation(np.where(hit, random.uniform(0, PEAK, noisy.shape), noisy), "mixed", levels)
 
 
-def missing(picture: Picture, random: RandomState, *, rate: float, sigma: Sigma = 0) -> Observation:
-    """Each sample of each channel is lost, and reads 0, with probability `rate`. The others get Gaussian noise."""
+def missing(
+    picture: Picture, random: RandomState, *, rate: float, sigma: Sigma = 0, mask: str | None = None
+) -> Observation:
+    """Each sample is lost with probability `rate`, or where `mask` is black, and reads 0. The others get noise."""
     rate, clean = number("degradation.rate", rate, 1), _clean(picture)
     if rate == 1:
         raise InputError("degradation.rate must be below 1, or nothing is left to restore from")
-    known = random.random_sample(clean.shape) >= rate
+    known = random.random_sample(clean.shape) >= rate if mask is None else load_mask(mask, picture)
     noisy, levels = _add_noise(clean, random, sigma)
     return Observation(np.where(known, noisy, 0), "missing", levels, mask=known)
 
@@ -76,35 +82,39 @@ def bayer(picture: Picture, random: RandomState, *, pattern: str, sigma: Sigma) 
     return Observation(np.where(known, noisy, 0), "bayer", levels, mask=known)
 
 
-def downsample(picture: Picture, random: RandomState, *, factor: int, sigma: Sigma) -> Observation:
+def downsample(
+    picture: Picture, random: RandomState, *, factor: int, sigma: Sigma, rounding: str = "none"
+) -> Observation:
     """Bicubic reduction as by MATLAB's imresize, the field's usual one, and then Gaussian noise."""
     if number("degradation.factor", factor) not in range(1, 33):
         raise InputError(f"degradation.factor must be a whole number from 1 to 32, not {factor!r}")
     clean = _clean(picture)
     operator = downsampling(int(factor), clean.shape)
-    noisy, levels = _add_noise(operator.forward(clean), random, sigma)
+    noisy, levels = _add_noise(operator.forward(clean), random, sigma, rounding)
     return Observation(noisy, "downsample", levels, operator=operator, facts={"factor": int(factor)})
 
 
-def blur(picture: Picture, random: RandomState, *, kernel: str, sigma: Sigma) -> Observation:
+def blur(picture: Picture, random: RandomState, *, kernel: str, sigma: Sigma, rounding: str = "none") -> Observation:
     """Periodic convolution of each channel, and then Gaussian noise."""
     taps, clean = load_kernel(kernel), _clean(picture)
-    noisy, levels = _add_noise(convolution(taps, clean.shape).forward(clean), random, sigma)
+    noisy, levels = _add_noise(convolution(taps, clean.shape).forward(clean), random, sigma, rounding)
     return Observation(noisy, "blur", levels, kernel=taps, boundary="periodic")
 
 
-def real(picture: Picture, random: RandomState, *, estimator: str) -> Observation:
-    """A photograph with the noise that it came with, and an estimate of its level."""
+def real(
+    picture: Picture, random: RandomState, *, estimator: str, sigma: Sigma | None = None, kernel: str | None = None
+) -> Observation:
+    """A picture as it came: noisy, blurred by `kernel`, or smaller than its reference. A null sigma is estimated."""
     if picture.noisy is None:
         raise NotApplicableError(f"{picture.name} has no noisy photograph; choose a degradation such as gaussian")
-    levels = estimate_sigma(picture.noisy, estimator)
-    if not isinstance(picture, ReducedPair):
-        return Observation(picture.noisy, "real", levels)
-    factor, shape = picture.factor, _clean(picture).shape
-    if shape[:2] != tuple(factor * length for length in picture.noisy.shape[:2]):
-        raise InputError(f"{picture.name} has an input of another size than its reference, so leave crop= out")
-    operator = downsampling(factor, shape)
-    return Observation(picture.noisy, "downsample", levels, operator=operator, facts={"factor": factor})
+    levels = estimate_sigma(picture.noisy, estimator) if sigma is None else _levels(sigma, picture.noisy)
+    if picture.factor == 1:
+        taps = None if kernel is None else load_kernel(kernel)
+        return Observation(picture.noisy, "real" if taps is None else "blur", levels, kernel=taps)
+    if kernel is not None:
+        raise InputError(f"{picture.name} is taken as a bicubic reduction, so it cannot have a degradation.kernel")
+    operator = downsampling(picture.factor, _clean(picture).shape)
+    return Observation(picture.noisy, "downsample", levels, operator=operator, facts={"factor": picture.factor})
 
 
 def _clean(picture: Picture) -> Image:
@@ -113,9 +123,15 @@ def _clean(picture: Picture) -> Image:
     return picture.clean
 
 
-def _add_noise(image: Image, random: RandomState, sigma: Sigma) -> tuple[Image, Array]:
+def _add_noise(image: Image, random: RandomState, sigma: Sigma, rounding: str = "none") -> tuple[Image, Array]:
+    """`uint8` stores the sum in 8 bits. `floor_before_noise` is what a program does that filters an 8-bit array."""
+    if rounding not in _ROUNDINGS:
+        raise InputError(f"degradation.rounding must be one of {', '.join(_ROUNDINGS)}, not {rounding!r}")
+    if rounding == "floor_before_noise":
+        image = np.floor(image + _SLACK).clip(0, PEAK)
     levels = _levels(sigma, image)
-    return image + levels * random.standard_normal(image.shape), levels
+    noisy = image + levels * random.standard_normal(image.shape)
+    return np.floor(noisy + 0.5 + _SLACK).clip(0, PEAK) if rounding == "uint8" else noisy, levels
 
 
 def _levels(sigma: Sigma, image: Image) -> Array:

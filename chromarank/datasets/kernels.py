@@ -1,4 +1,4 @@
-"""The blur kernels: the three of MATLAB's fspecial that the QWNNM paper uses, or a user's own."""
+"""The blur kernels: those of MATLAB's fspecial, Levin's eight of a shaken camera, or a user's own."""
 
 import functools
 import logging
@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from chromarank.datasets.manifest import weights_file
 from chromarank.errors import InputError
 from chromarank.files.folders import SUFFIXES
 from chromarank.files.kernel_files import read_kernel
@@ -53,10 +54,17 @@ def load_kernel(kernel: ArrayLike | os.PathLike[str]) -> Array:
         return _normalised(kernel, "the kernel", warn=True)
     if str(kernel).lower() in NAMED:
         return NAMED[str(kernel).lower()]()
+    if (width := re.fullmatch(r"gaussian(\d\d?(\.\d+)?)", str(kernel).lower())) and float(width[1]):
+        return gaussian(max(25, 2 * math.ceil(4 * float(width[1])) + 1), float(width[1]))
+    if levin := re.fullmatch(r"levin([1-8])", str(kernel).lower()):
+        kernel = f"{weights_file('levin09')}:{levin[1]}"
     numbered = re.fullmatch(r"(.+\.mat):(\d+)", str(kernel), re.IGNORECASE)  # one of a cell array
     path, number = Path(numbered[1] if numbered else kernel).expanduser(), int(numbered[2]) if numbered else None
     if not path.is_file():
-        raise InputError(f"unknown kernel {str(kernel)!r}; choose from {', '.join(NAMED)}, or give the path of a file")
+        raise InputError(
+            f"unknown kernel {str(kernel)!r}; choose from {', '.join(NAMED)}, levin1 to levin8, "
+            "a Gaussian of another width as in gaussian2.0, or give the path of a file"
+        )
     return _normalised(read_kernel(path, number), f"the kernel {path}", warn=path.suffix.lower() not in SUFFIXES)
 
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -30,13 +30,6 @@ _LOSSLESS_SUFFIXES = {"NPY": ".npy", "TIFF": ".tif", "MAT": ".tif"}  # and PNG f
 _log: Warn = logging.getLogger(__name__).warning
 
 
-@dataclass(frozen=True)
-class ReducedPair(Picture):
-    """A reference with an input that is smaller by a whole factor, as in the data sets of super-resolution."""
-
-    factor: int = 1
-
-
 def read_picture(
     name: str, files: dict[str, Stored], data_range: float | None, channel_axis: int | None, warn: Warn = _log
 ) -> Picture:
@@ -57,7 +50,7 @@ def read_picture(
     warn(f"The inputs in {files['noisy'].path.parent} are 1/{factor} the size, so they are taken as bicubic reductions")
     height, width = (factor * length for length in images["noisy"].shape[:2])
     reference = np.ascontiguousarray(images["clean"][:height, :width])
-    return ReducedPair(name, reference, images["noisy"], style=replace(style, alpha=None), factor=factor)
+    return Picture(name, reference, images["noisy"], style=replace(style, alpha=None), factor=factor)
 
 
 def _reduction(large: tuple[int, ...], small: tuple[int, ...]) -> int | None:

@@ -96,6 +96,16 @@ def test_blur_is_a_periodic_convolution_even_with_a_lopsided_kernel(tmp_path, sh
     np.testing.assert_allclose(seen.image, convolve(CLEAN, seen.kernel[..., None], mode="wrap"))
 
 
+def test_an_input_is_rounded_after_its_noise_or_down_before_it():
+    def blurred(picture, **options):
+        return degradations.blur(picture, RandomState(1), kernel="average", **options).image
+
+    plain, noisy, flat = blurred(PICTURE, sigma=0), blurred(PICTURE, sigma=90), Picture("flat", CLEAN * 0 + 101)
+    np.testing.assert_array_equal(blurred(PICTURE, sigma=90, rounding="uint8"), noisy.round().clip(0, 255))
+    np.testing.assert_allclose(blurred(PICTURE, sigma=90, rounding="floor_before_noise"), noisy - plain % 1, atol=1e-9)
+    np.testing.assert_array_equal(blurred(flat, sigma=0, rounding="floor_before_noise"), flat.clean)
+
+
 @pytest.mark.parametrize(
     ("name", "parameters", "cause"),
     [

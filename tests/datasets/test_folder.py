@@ -120,5 +120,6 @@ def test_an_input_that_is_smaller_by_a_factor_is_a_reduction_of_its_reference(tm
     observation = real(picture, None, estimator="auto")
     assert (observation.degradation, observation.facts) == ("downsample", {"factor": 3})
     assert np.abs(observation.operator.forward(picture.clean) - observation.image)[2:-2, 2:-2].max() < 1.5
-    with pytest.raises(InputError, match="leave crop= out"):  # equal crops would show different parts of the scene
-        real(cropped(picture, 24), None, estimator="auto")
+    part = real(picture := cropped(picture, 32), None, estimator="auto", sigma=0)
+    assert (picture.clean.shape, part.sigma.tolist()) == ((30, 30), [0])
+    assert np.abs(part.operator.forward(picture.clean) - part.image)[2:-2, 2:-2].max() < 1.5

@@ -96,5 +96,5 @@ def test_a_kernel_of_a_cell_array_is_chosen_by_its_number(tmp_path):
 
 
 def test_levins_kernels_are_read_from_matlabs_format_73(real_data):
-    kernels = [load_kernel(f"{real_data}/kernels/Levin09.mat:{number}") for number in range(1, 9)]
+    kernels = [load_kernel(f"levin{number}") for number in range(1, 9)]
     assert [len(kernel) for kernel in kernels] == [19, 17, 15, 27, 13, 21, 23, 23]

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
+from scipy.ndimage import convolve
 
 SMALL = ("profile=quick", "profile.crop=32", "metrics=psnr")
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -67,6 +68,21 @@ def test_own_method(follow, checkout):
     assert "blur" in Path("outputs/benchmark/tables/colour_summary.tex").read_text("utf-8")
     assert psnr("ablation").nunique() == 12
     assert psnr("outputs/wtnn")["own"].count() == 4
+
+
+def test_datasets(follow, colour_image):
+    picture, kernel = Image.fromarray(colour_image.astype(np.uint8)), np.array([[1, 1, 1, 2, 4]]) / 9
+    blurred = Image.fromarray(convolve(colour_image, kernel[..., None]).round().astype(np.uint8))
+    for folder, image in (("sharp", picture), ("small", picture.resize((32, 32))), ("blurred", blurred)):
+        Path(folder).mkdir()
+        image.save(f"{folder}/face.png")
+    Image.fromarray(np.add.outer(range(64), range(64)) % 9 > 0).save("scratches.png")
+    np.savetxt("psf.txt", kernel)
+    follow("datasets.md")
+    scratched, enlarged, deblurred = map(psnr, ("scratched", "enlarged", "deblurred"))
+    assert scratched[["tnn", "pnp"]].min(skipna=False) > scratched["degraded"] + 10
+    assert enlarged["pnp"] > enlarged["bicubic"] > 25
+    assert deblurred[["bm3d", "pnp"]].min(skipna=False) > deblurred["degraded"] + 3
 
 
 def test_photographs(follow, colour_image, add_noise):

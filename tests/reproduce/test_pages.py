@@ -16,7 +16,7 @@ def script(checkout):
 def test_the_generated_pages_agree_with_the_record(checkout, script):
     pages = script["pages"](checkout)
     assert len(pages) == len(script["FINDINGS"]) + 2
-    assert all(f"<!-- /{name} -->" in pages[checkout / "README.md"] for name in ("scoreboard", "ranking"))
+    assert all(f"<!-- /{name} -->" in pages[checkout / "README.md"] for name in ("scoreboard", "ranking", "tasks"))
     for path, text in pages.items():
         assert path.read_text("utf-8") == text, "run: python scripts/pages.py"
         for target in re.findall(r"\]\(([^)#]+)", text):

@@ -1,5 +1,6 @@
 factor: 2
 sigma: 0
+rounding: none  # uint8 stores the input in 8 bits; floor_before_noise rounds down before the noise is added
 
 about:
   name: downsample

@@ -1,6 +1,6 @@
 name: benchmark
 label: Benchmark
-title: The common tests of image denoising
+title: The common tests of image restoration
 method: prism
 published: benchmark.csv
 collects: [psnr, ssim]
@@ -85,6 +85,111 @@ tables:
       - *dmid
     notes:
       - On real noise a score depends on the level that a method is given, which published work commonly chooses on the test set.
+  deblur:
+    caption: Deblurring with a known kernel. G is a Gaussian of that width, with noise of 2.55. L is Levin's kernel of that number, and the noise's level follows it.
+    degradation: {name: blur, sigma: 2.55, rounding: floor_before_noise}
+    conditions: [{kernel: gaussian1.6}, {kernel: gaussian2.0}]
+    headings: [G 1.6, G 2.0]
+    multiple_of: 12
+    scoring: uint8
+    ranked: true
+    parts:
+      - {dataset: set3c}
+      - dataset: set3c
+        conditions: [{kernel: levin2}, {kernel: levin2, sigma: 7.65}, {kernel: levin4}, {kernel: levin4, sigma: 7.65}]
+        headings: [L2 2.55, L2 7.65, L4 2.55, L4 7.65]
+        multiple_of: 8
+        methods: [bm3d, pnp]
+      - {dataset: set5}
+      - {dataset: mcmaster}
+    methods:
+      - bm3d
+      - pnp
+      - {name: drp, label: DRP, <<: *trained}
+      - &dpir {name: dpir, label: DPIR, <<: *trained}
+      - {name: pnp_admm_dncnn, label: PnP-ADMM (DnCNN), <<: *trained}
+      - &ircnn_plus {name: ircnn_plus, label: IRCNN+, <<: *trained}
+      - {name: sd_red, label: SD-RED, <<: *trained}
+    notes:
+      - As in the programs of DRP and DPIR, the blur is periodic and is rounded down to 8 bits before the noise is added. No method that runs here has a printed value that could confirm this protocol.
+  sr:
+    caption: Super-resolution of a bicubic reduction in 8 bits.
+    degradation: {name: downsample, rounding: uint8}
+    conditions: [{factor: 2}, {factor: 3}, {factor: 4}]
+    headings: [×2, ×3, ×4]
+    scoring: uint8
+    border: factor
+    metrics: [psnr_y, ssim_y]
+    collects: [psnr_y, ssim_y]
+    variants: {psnr_y: psnr_y_rounded, ssim_y: ssim_y_rounded}
+    ranked: true
+    parts: [{dataset: set5}, {dataset: set14}]
+    methods:
+      - bicubic
+      - pnp
+      - {name: glasner, label: Glasner et al., <<: *untrained}
+      - {name: selfexsr, label: SelfExSR, <<: *untrained}
+      - {name: zssr, label: ZSSR, <<: *untrained}
+      - {name: scsr, label: ScSR, <<: *trained}
+      - {name: a_plus, label: A+, <<: *trained}
+      - {name: srcnn_2014, label: SRCNN (2014), <<: *trained}
+      - {name: srcnn, label: SRCNN, <<: *trained}
+      - {name: vdsr, label: VDSR, <<: *trained}
+      - {name: dncnn3, label: DnCNN-3, <<: *trained}
+      - {name: edsr, label: EDSR, <<: *trained}
+      - {name: swinir, label: SwinIR, <<: *trained}
+      - {name: hat, label: HAT, <<: *trained}
+      - *grl
+      - {name: mambairv2_l, label: MambaIRv2-L, <<: *trained}
+    notes:
+      - Y is rounded and the grey image of Set14 is scored as it is, as in MATLAB. SwinIR's program does neither, which would add up to 0.03 dB to Bicubic on Set5, and 0.1 dB on Set14.
+  demosaic:
+    caption: Demosaicking without noise. Kodak is the full images.
+    degradation: bayer
+    headings: [RGGB]
+    scoring: uint8
+    border: 10
+    ranked: true
+    parts: [{dataset: kodak}, {dataset: mcmaster}]
+    methods:
+      - malvar
+      - pnp
+      - {name: ahd, label: AHD, <<: *untrained}
+      - {name: dlmmse, label: DLMMSE, <<: *untrained}
+      - {name: gbtf, label: GBTF, <<: *untrained}
+      - {name: ldi_nat, label: LDI-NAT, <<: *untrained}
+      - {name: ri, label: RI, <<: *untrained}
+      - {name: mlri, label: MLRI, <<: *untrained}
+      - {name: iri, label: IRI, <<: *untrained}
+      - {name: ari, label: ARI, <<: *untrained}
+      - {name: flexisp, label: FlexISP, <<: *untrained}
+      - {name: lssc, label: LSSC, <<: *trained}
+      - {name: ddr, label: DDR, <<: *trained}
+      - {name: mmnet, label: MMNet, <<: *trained}
+      - {name: deepjoint, label: DeepJoint, <<: *trained}
+      - {name: cdm_cnn, label: CDM-CNN, <<: *trained}
+      - *ircnn
+      - *ircnn_plus
+      - *dpir
+      - {name: rnan, label: RNAN, <<: *trained}
+      - {name: grl_s, label: GRL-S, <<: *trained}
+  completion:
+    caption: Completion from the given share of the samples, which are drawn independently in each band.
+    degradation: missing
+    metrics: [psnr, ssim]
+    ranked: true
+    parts:
+      - dataset: set3c
+        conditions: [{rate: 0.9}, {rate: 0.7}, {rate: 0.5}]
+        headings: [10%, 30%, 50%]
+      - dataset: cave
+        crop: 256
+        conditions: [{rate: 0.95}, {rate: 0.9}, {rate: 0.8}]
+        headings: [5%, 10%, 20%]
+        variants: {psnr: psnr_channel_mean}
+    methods: [halrtc, tnn, pnp]
+    notes:
+      - Papers on completion share no test, so nothing is quoted.
 
 figures:
   "1":

@@ -19,11 +19,18 @@ _LARGEST_RHO = 1e10
 
 @iterative
 def halrtc(
-    image: Image, *, mask: Mask, weights: Sequence[float], rho: float, growth: float, tolerance: float, iterations: int
+    image: Image,
+    *,
+    mask: Mask,
+    axis_weights: Sequence[float],
+    rho: float,
+    growth: float,
+    tolerance: float,
+    iterations: int,
 ) -> Image:
     """Minimise sum_i a_i |X_(i)|_* with the known samples kept, by ADMM with a copy M_i of X for each axis.
 
-    The a_i are the `weights` of the rows, columns and bands, scaled to sum to 1. The penalty rho is for the scale
+    The a_i are the `axis_weights` of the rows, columns and bands, scaled to sum to 1. The penalty rho is for the scale
     0-255, and grows in each iteration. It stops when X changes by less than `tolerance` times the norm of the data.
 
     J. Liu, P. Musialski, P. Wonka, J. Ye, "Tensor Completion for Estimating Missing Values in Visual Data", IEEE TPAMI
@@ -31,12 +38,12 @@ def halrtc(
     while the thresholds exceed all singular values, as they do at first on a small or dark cube.
     """
     require_size(image, SMALLEST_SIDE, "HaLRTC")
-    if not sum(weights):
-        raise InputError("the weights of halrtc must not all be 0")
+    if not sum(axis_weights):
+        raise InputError("the axis_weights of halrtc must not all be 0")
     # As rows x bands x columns, the two large unfoldings need no copy.
     known = np.ascontiguousarray(np.atleast_3d(mask).mT)
     data = np.where(known, np.atleast_3d(image).mT / PEAK, 0).astype(working_type(tolerance), order="C")
-    shares, size = np.array(weights)[[0, 2, 1]] / sum(weights), float(np.linalg.norm(data))
+    shares, size = np.array(axis_weights)[[0, 2, 1]] / sum(axis_weights), float(np.linalg.norm(data))
     estimate, duals = np.where(known, data, data[known].mean()), np.zeros((3, *data.shape), data.dtype)
     missing = (~known).astype(data.dtype) / 3
 

@@ -102,9 +102,11 @@ def grid_remarks(grid: Grid, cells: list[Cell]) -> list[str]:
     whole, lines = grid.whole, list(grid.spec.notes)
     if grid.crop:
         verdict = ", which get no verdict" if grid.is_cropped else ""
-        lines.append(f"On centre crops of {grid.crop} × {grid.crop} pixels{verdict}.")
+        part = f"{grid.dataset.label}: on" if any(cell.grid.crop != grid.crop for cell in cells) else "On"
+        lines.append(f"{part} centre crops of {grid.crop} × {grid.crop} pixels{verdict}.")
     if grid.border:
-        lines.append(f"A border of {grid.border} pixels is not scored.")
+        width = f"as wide as the {grid.border}" if isinstance(grid.border, str) else f"of {grid.border} pixels"
+        lines.append(f"A border {width} is not scored.")
     sizes = {
         kind: (len(getattr(grid, kind)), len(getattr(whole, kind))) for kind in ("images", "conditions", "columns")
     }

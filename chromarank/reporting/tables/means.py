@@ -43,7 +43,11 @@ def summary(results: Results, table: Experiment, cells: list[Cell]) -> Sheet:
             texts += [each.get(column.name, Text(GAP)) if len(rows) == index else Text("") for each in spent.values()]
             rows.append([[text] for text in (*stub, *texts)])
     headings = [
-        [Text(grid.dataset.label), Text(condition_label(condition)), *([Text(it.heading)] if it else [])]
+        [
+            Text(grid.dataset.label),
+            Text(grid.heading(condition) or condition_label(condition)),
+            *([Text(it.heading)] if it else []),
+        ]
         for grid, condition in settings
         for it in ([None] if stacked or len(metrics) == 1 else metrics)
     ]

@@ -54,7 +54,9 @@ def with_implied_choices(overrides: Sequence[Override]) -> list[Override]:
         implied.append(f"method={_FOR_PHOTOS}")
     elif "own" in keys and not (keys & {"paper", "method", "methods"} or changes_default):
         implied.append("method=own")
-    if "dataset.noisy" in keys and not {key.partition(".")[0] for key in keys} & {"paper", "degradation", "conditions"}:
+    # The default degradation has no kernel, so one that is given is that of the user's pictures.
+    groups = keys if "degradation.kernel" in keys else {key.partition(".")[0] for key in keys}
+    if "dataset.noisy" in keys and not groups & {"paper", "degradation", "conditions"}:
         implied.append("degradation=real")
     return [*parsed(implied), *overrides]
 

@@ -15,7 +15,8 @@ from chromarank.errors import InputError
 
 # The keys whose values are names or paths. Hydra would read 2025_03_01 or 007 as a number, and refuse Año.
 _LISTS = ("tables", "figures", "datasets", "images", "methods", "conditions", "metrics", "own", "recorded")
-_PATHS = ("out", "photos", "dataset.clean", "dataset.noisy", "degradation.kernel", "hydra.run.dir", "hydra.sweep.dir")
+_INPUTS = ("photos", "dataset.clean", "dataset.noisy", "degradation.kernel", "degradation.mask")
+_PATHS = (*_INPUTS, "out", "hydra.run.dir", "hydra.sweep.dir")
 _SINGLES = (*_PATHS, "style.xlabel", "style.ylabel")
 _MOST_CHARACTERS, _MOST_VALUES = 50_000, 1000
 

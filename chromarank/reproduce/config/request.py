@@ -10,7 +10,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
-from chromarank.catalogue.declarations import Count, Declaration, Names, Natural, Parameters, parse
+from chromarank.catalogue.declarations import Border, Count, Declaration, Names, Natural, Parameters, parse
 from chromarank.catalogue.importing import is_checkpoint
 from chromarank.catalogue.library import Library, as_mapping
 from chromarank.catalogue.methods import OWN
@@ -84,7 +84,7 @@ class Options(Declaration):
     recorded: Folders = Field(default_factory=list)
     metrics: Names = Field(min_length=1)
     objective: str
-    border: Natural | None = None
+    border: Border | None = None
     photos: Folder = None
     strength: Annotated[float, Field(strict=True)] = 1
     style: Style

@@ -33,7 +33,7 @@ class Grid:
     metrics: tuple[Metric, ...]  # all that are collected
     sweep: dict[str, list[object]]
     crop: int | None
-    border: int
+    border: int | str  # or the parameter of the degradation that gives it
     seeds: range
     source: "Grid | None" = None  # see `whole`
     settings: dict[str, dict[str, Parameters]] = field(default_factory=dict)  # by column and condition, if listed
@@ -61,11 +61,15 @@ class Grid:
         axes = self.images, self.conditions, self.seeds, self.columns, *self.sweep.values()
         return math.prod(map(len, axes))
 
+    def heading(self, condition: str) -> str:
+        """The short name that its table gives a condition, if any."""
+        return dict(zip(self.whole.conditions, self.spec.headings, strict=False)).get(condition, "")
+
     @cached_property
     def cases(self) -> list[Case]:
         dataset = self.dataset
         return [
-            Case(dataset.name, image, self.crop, degradation, condition, seed, dataset.variant)
+            Case(dataset.name, image, self.crop, degradation, condition, seed, dataset.variant, self.spec.multiple_of)
             for image in self.images
             for condition, degradation in self.conditions.items()
             for seed in self.seeds
@@ -86,7 +90,8 @@ class Grid:
             method = method.for_input(case.stem, case.image, self.dataset)
         if column.degradation:
             case = replace(case, degradation=case.degradation.changed(column.degradation))
-        return Trial(case, column, method, column.scoring or self.spec.scoring, self.metrics, swept, self.border)
+        border = case.degradation.whole_number(self.border, "border", 0)
+        return Trial(case, column, method, column.scoring or self.spec.scoring, self.metrics, swept, border)
 
     def _variants(self, column: Column) -> list[tuple[Method, Parameters]]:
         """The column's method at each point of the sweep."""
@@ -125,6 +130,7 @@ def declared_grid(name: str, spec: GridSpec, request: Request, own: Mapping[str,
         images = matching(spec.images, images, f"image of {dataset.name} in {where}")
     if AVERAGE in images:
         raise InputError(f"an image of {dataset.name} is named {AVERAGE}, like the last row of every table; rename it")
+    metrics = dict.fromkeys([*request.metrics, *([] if request.overrode("metrics") else spec.collects)])
     grid = Grid(
         name=name,
         spec=spec,
@@ -132,7 +138,7 @@ def declared_grid(name: str, spec: GridSpec, request: Request, own: Mapping[str,
         images=list(dict.fromkeys(images)),
         conditions=_conditions(spec, request),
         columns=columns_of(spec.methods, own, request),
-        metrics=tuple(_metric(name, spec.variants, request) for name in request.metrics),
+        metrics=tuple(_metric(name, spec.variants, request) for name in metrics),
         sweep=spec.sweep,
         crop=spec.crop,
         border=spec.border if request.border is None else request.border,

@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator, model_validator
 
-from chromarank.catalogue.declarations import Count, Declaration, Names, Natural, Parameters, parse
+from chromarank.catalogue.declarations import Border, Count, Declaration, Names, Parameters, parse
 from chromarank.errors import unknown
 from chromarank.reproduce.config.request import Inset, Profile
 from chromarank.reproduce.published.values import KEY, Key
@@ -56,12 +56,14 @@ class GridSpec(Declaration):
     conditions: list[Parameters] = Field(default_factory=lambda: [dict[str, Any]()])
     methods: list[ColumnSpec] = Field(min_length=1)
     metrics: list[str] = Field(default_factory=lambda: ["psnr"])
+    collects: Names = Field(default_factory=list)  # metrics besides the paper's, unless the user names others
     variants: dict[str, str] = Field(default_factory=dict)
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
     quick: Profile = Field(default_factory=Profile)
     crop: Count | None = None
+    multiple_of: Count = 1
     scoring: Scoring = "clip"
-    border: Natural = 0
+    border: Border = 0
     own: bool | None = None
 
     @field_validator("methods")
@@ -91,6 +93,7 @@ class TableSpec(GridSpec):
     average: Literal["mean", "pooled", "none"] = "mean"
     timed: bool = False
     ranked: bool = False
+    headings: list[str] = Field(default_factory=list)  # of the conditions, in the summary
     rows: list[Axis] = Field(default_factory=lambda: list[Axis](["image"]), min_length=1)
     columns: list[Axis] = Field(default_factory=list)
     joined: Axis | None = None
@@ -104,6 +107,12 @@ class TableSpec(GridSpec):
         named = [*self.rows, *self.columns, *filter(None, [self.joined])]
         if len(set(named)) < len(named) or (not self.columns and len(named) == 4):
             raise ValueError(f"must name different axes in `rows`, `columns` and `joined`, and not {named}")
+        return self
+
+    @model_validator(mode="after")
+    def _headings_fit(self) -> Self:
+        if self.headings and len(self.headings) != len(self.conditions):
+            raise ValueError(f"has {len(self.conditions)} `conditions`, so it needs as many `headings`")
         return self
 
 

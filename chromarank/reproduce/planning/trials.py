@@ -34,14 +34,11 @@ def _shortened(safe: str, text: str) -> str:
 
 def cropped(picture: Picture, side: int | None) -> Picture:
     """The picture's centre, at most `side` pixels each way."""
-
-    def centre(image: Image | None) -> Image | None:
-        if image is None or side is None:
-            return image
-        top, left = (max(0, length - side) // 2 for length in image.shape[:2])
-        return np.ascontiguousarray(image[top : top + side, left : left + side])
-
-    return replace(picture, clean=centre(picture.clean), noisy=centre(picture.noisy))
+    if side is None:
+        return picture
+    lengths, by = picture.largest.shape[:2], picture.factor
+    top, left = (max(0, length - side) // 2 // by * by for length in lengths)
+    return picture.part(top, left, *(max(1, min(length, side) // by) * by for length in lengths))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +50,7 @@ class Case:
     condition: str
     seed: int
     variant: str = ""  # of the data set
+    multiple_of: int = 1  # the picture is cut so that this divides its sides
 
     @property
     def picture_name(self) -> str:
@@ -60,7 +58,7 @@ class Case:
 
     @cached_property
     def name(self) -> str:
-        crop = f"/crop={self.crop}" if self.crop else ""
+        crop = f"/crop={self.crop}" * bool(self.crop) + f"/multiple_of={self.multiple_of}" * (self.multiple_of > 1)
         condition = without_home(self.degradation.condition + self.degradation.options)
         return f"{self.picture_name}/{condition}{crop}/seed={self.seed}"
 
@@ -69,6 +67,7 @@ class Case:
         """The name of the exported input, and of the result that is expected for it."""
         condition = (self.degradation.condition + self.degradation.options).replace("=", "")
         condition = condition.replace(";", "_").replace("/", "-") + (f"_crop{self.crop}" if self.crop else "")
+        condition += f"_multiple{self.multiple_of}" * (self.multiple_of > 1)
         stem = "_".join(map(file_name, (self.dataset + self.variant, self.image, condition, f"seed{self.seed}")))
         return _shortened(stem, stem)
 

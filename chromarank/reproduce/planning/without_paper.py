@@ -1,5 +1,7 @@
 """A run without a paper, declared as a paper with one unnumbered table."""
 
+import logging
+
 import yaml
 
 from chromarank.catalogue.declarations import Parameters
@@ -28,6 +30,13 @@ def with_method_changes(request: Request) -> Request:
 
 def implied_paper(request: Request) -> Paper:
     degradation, conditions = _conditions(request)
+    starts_clean = Degradation.named(degradation["name"], request.library).about.needs == "clean"
+    if starts_clean and request.parameters_of("dataset").get("noisy"):
+        logging.getLogger(__name__).warning(
+            "dataset.noisy is not used, as degradation=%s degrades the references. To restore those pictures, give "
+            "degradation=real, and degradation.kernel if they are blurred.",
+            degradation["name"],
+        )
     shared = {
         "degradation": degradation,
         "conditions": conditions,

@@ -10,6 +10,7 @@ import numpy as np
 
 from chromarank.catalogue.functions import Function
 from chromarank.datasets.entries import Entry, pixel_checksum
+from chromarank.datasets.manifest import weights_available, weights_file
 from chromarank.errors import NotApplicableError
 from chromarank.imaging.arrays import Array, Image
 from chromarank.imaging.observation import Observation
@@ -79,7 +80,9 @@ class Inputs:
     def __call__(self, case: Case) -> Input:
         with self._loading:
             whole = self._whole(case)
-        picture = case.degradation.reference(cropped(whole, case.crop))
+            for name in case.degradation.files:
+                self._fetch(name)
+        picture = case.degradation.reference(cropped(whole, case.crop), case.multiple_of)
         observation, style = case.degradation(picture, case.seed), picture.style
         is_whole = picture.clean is whole.clean and picture.noisy is whole.noisy
         pixels = self.checksums[case.picture_name] if is_whole else pixel_checksum(picture.clean, picture.noisy)
@@ -87,7 +90,7 @@ class Inputs:
             pixels[:32],
             input_checksum(observation),
             observation.sigma.round(6).tolist(),
-            list(np.shape(whole.noisy if whole.clean is None else whole.clean)),  # type: ignore[arg-type]
+            list(whole.largest.shape),
             digest(style.suffix, style.dtype, style.white, pixel_checksum(style.alpha), str(style.icc_profile))[:8],
             style.white,
             whole.altered,
@@ -105,6 +108,15 @@ class Inputs:
                 )
             self._latest = case.picture_name, picture
         return self._latest[1]
+
+    def _fetch(self, name: str) -> None:
+        """Without a file that the degradation needs there is no input, just as without the picture."""
+        if self._plan.request.action not in ("run", "export") and not weights_available(name):
+            raise NoImageError(f"the file {name} is not on this machine; action=fetch downloads it")
+        try:
+            weights_file(name)
+        except NotApplicableError as error:
+            raise NoImageError(str(error)) from error
 
     def _load(self, entry: Entry) -> Picture:
         if self._plan.request.action not in ("run", "export") and not entry.available():

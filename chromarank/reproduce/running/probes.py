@@ -54,7 +54,7 @@ class Probes:
         """A small observation that takes the same presets as the trial's own, whose image need not be at hand."""
         degradation, channels = trial.case.degradation, len(sigma or "RGB")
         if (key := digest(degradation.name, degradation.parameters, channels)) not in self._likenesses:
-            self._likenesses[key] = degradation(probe_picture(channels, (32, 32), 4.0), 0)
+            self._likenesses[key] = degradation.for_probes(probe_picture(channels, (32, 32), 4.0), 0)
         return replace(self._likenesses[key], sigma=np.array(sigma)) if sigma else self._likenesses[key]
 
     def of_method(self, trial: Trial, level: list[float] | None, nudge: int = 0) -> Behaviour:
@@ -69,7 +69,7 @@ class Probes:
 
         def behaviour() -> list[list[float]]:
             picture = probe_picture(sigma.size, _SMALL, 4.0 if levels is None else float(levels.mean()))
-            observation = degradation(picture, 0)
+            observation = degradation.for_probes(picture, 0)
             observation = column.observed(observation if levels is None else replace(observation, sigma=levels))
             return [self._restored(replace(method, changes=each), picture, observation, nudge) for each in distinct]
 

@@ -145,11 +145,7 @@ def with_recorded_columns(plan: Plan, records: Iterable[Record]) -> Plan:
 
 def incompatibility(first: Plan, second: Plan) -> str | None:
     """Why two plans have no common layout, if so."""
-    if (first.has_paper, first.paper.label, first.paper.title) != (
-        second.has_paper,
-        second.paper.label,
-        second.paper.title,
-    ):
+    if len({(it.has_paper, it.paper.label, it.paper.name or it.paper.title) for it in (first, second)}) > 1:
         return "they are not of the same paper"
     if first.request.seeds != second.request.seeds or first.stand_ins != second.stand_ins:
         return "their inputs differ, in the seeds or in the use of stand-ins"
