@@ -123,11 +123,16 @@ def test_the_benchmark_quotes_each_mean_with_its_source_and_its_training(unscore
         if it.printed
     }
     rows = list(csv.DictReader((shared / "published/leaderboard.csv").read_text("utf-8").splitlines()))
+    for row in csv.DictReader((shared / "published/leaderboard_tasks.csv").read_text("utf-8").splitlines()):
+        condition = row["condition"].replace(";std=", "").replace("bayer", "bayer=RGGB")
+        if row["task"] != "denoise" and row["dataset"] != "cbsd68" and "image=" not in condition:
+            rows.append(row | {"condition": condition + ";sigma=0" * ("sigma" not in condition)})
     assert len(cells) == len(rows)
     for row in rows:
         cell = cells[row["dataset"], row["condition"], row["method"], row["metric"]]
         assert (cell.printed.text, cell.printed.notes[0]) == (row["value"], f"source: {row['source']}")
         assert cell.column.trained == (row["trained"] == "true")
+        assert ("second-hand" in row["note"]) == any(note.startswith("second-hand") for note in cell.printed.notes)
 
 
 def test_calibration_may_be_on_single_cells(unscored):

@@ -107,7 +107,7 @@ tables:
       - pnp
       - {name: drp, label: DRP, <<: *trained}
       - &dpir {name: dpir, label: DPIR, <<: *trained}
-      - {name: pnp_admm_dncnn, label: PnP-ADMM (DnCNN), <<: *trained}
+      - {name: pnp_admm_dncnn, label: PnP-ADMM, <<: *trained}
       - &ircnn_plus {name: ircnn_plus, label: IRCNN+, <<: *trained}
       - {name: sd_red, label: SD-RED, <<: *trained}
     notes:

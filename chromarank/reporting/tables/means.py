@@ -34,13 +34,17 @@ def summary(results: Results, table: Experiment, cells: list[Cell]) -> Sheet:
     sheet.remarks += ["† Quoted, and not run here."] * quoted + _misses(cells)
     spent = costs(results, table, sheet, with_time=SECONDS not in metrics)
     rows: list[Row] = []
+    starts = []
     for across in [[metric] for metric in metrics] if stacked else [metrics]:
-        for index, column in enumerate(columns):
+        starts.append(len(rows))
+        names = [metric.name for metric in across]
+        valued = {it.column.name for it in means if it.metric.name in names and not math.isnan(it.value)}
+        for index, column in enumerate(it for it in columns if it.method or it.name in valued):
             line = [found.get((grid, at, it.name, column.name)) for grid, at in settings for it in across]
             stub = [Text(across[0].heading * (index == 0))] * stacked + _names(column, table, line, sheet)
             is_quoted = _is_quoted(column, line)
             texts = [_text(it, place.get(it), sheet, in_quoted_row=is_quoted) if it else Text(GAP) for it in line]
-            texts += [each.get(column.name, Text(GAP)) if len(rows) == index else Text("") for each in spent.values()]
+            texts += [each.get(column.name, Text(GAP)) if len(starts) == 1 else Text("") for each in spent.values()]
             rows.append([[text] for text in (*stub, *texts)])
     headings = [
         [
@@ -54,9 +58,8 @@ def summary(results: Results, table: Experiment, cells: list[Cell]) -> Sheet:
     if rows and headings:
         headings += [[*[Text("")] * (len(headings[0]) - 1), Text(heading)] for heading in spent]
         stubs = ["Metric"] * stacked + ["Method"] + ["Trained"] * table.spec.ranked
-        rules = tuple(range(len(columns), len(rows), len(columns)))
         title = metrics[0].heading * (len(metrics) == 1)
-        sheet.blocks.append(Block(title, spanning_header(headings, stubs), rows, len(stubs), rules))
+        sheet.blocks.append(Block(title, spanning_header(headings, stubs), rows, len(stubs), tuple(starts[1:])))
     return sheet
 
 

@@ -8,6 +8,7 @@ from chromarank.reporting.tables.sheet import Block, Sheet, Text
 from chromarank.reproduce.comparison import Cell
 from chromarank.reproduce.planning.paper import Paper
 
+_PSNRS = ("psnr", "psnr_y")
 _ASIDE = {"suspect": "errata", "quoted": "quoted from elsewhere", "not_run": "not run", "": "not comparable"}
 _OUTCOMES = {"matches": "Match", "fitted": "Fitted match", "better": "Better", "worse": "Worse"}
 
@@ -46,13 +47,13 @@ class Scoreboard:
         printed = [cell for cell in cells if cell.printed and cell.column.primary and cell.is_entry]
         aside = Counter(_ASIDE.get(cell.verdict, "on calibration images") for cell in printed if not cell.is_judged)
         results = [cell for cell in printed if cell.is_judged and cell.column.basis != "input"]
-        restored = [cell for cell in results if cell.metric.name == "psnr"]
+        restored = [cell for cell in results if cell.metric.name in _PSNRS]
         return cls(
             Tally(restored),
             Tally([cell for cell in restored if paper.proposes(cell.column.printed)]),
             Tally([cell for cell in restored if not paper.proposes(cell.column.printed)]),
             Tally([cell for cell in printed if cell.is_judged and cell.column.basis == "input"]),
-            Tally([cell for cell in results if cell.metric.name != "psnr"]),
+            Tally([cell for cell in results if cell.metric.name not in _PSNRS]),
             ", ".join(f"{count} {reason}" for reason, count in aside.most_common()),
         )
 

@@ -63,7 +63,7 @@ class Grid:
 
     def heading(self, condition: str) -> str:
         """The short name that its table gives a condition, if any."""
-        return dict(zip(self.whole.conditions, self.spec.headings, strict=False)).get(condition, "")
+        return str(dict(zip(self.whole.conditions, self.spec.headings, strict=False)).get(condition, ""))
 
     @cached_property
     def cases(self) -> list[Case]:
