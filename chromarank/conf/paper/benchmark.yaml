@@ -142,7 +142,7 @@ tables:
       - *grl
       - {name: mambairv2_l, label: MambaIRv2-L, <<: *trained}
     notes:
-      - Y is rounded and the grey image of Set14 is scored as it is, as in MATLAB. SwinIR's program does neither, which would add up to 0.03 dB to Bicubic on Set5, and 0.1 dB on Set14.
+      - Y is rounded and the grey image of Set14 is scored as it is, as in MATLAB. SwinIR's program does neither, which would add about 0.02 dB to Bicubic on Set5, and 0.1 dB on Set14.
   demosaic:
     caption: Demosaicking without noise. Kodak is the full images.
     degradation: bayer
