@@ -24,7 +24,9 @@ def tnn(image: Image, *, mask: Mask, mu: float, growth: float, tolerance: float,
     on Tensor-SVD", CVPR 2014, with the settings of C. Lu's LibADMM. Departure: its tolerance of 1e-8 is 1e-5 here.
     """
     require_size(image, SMALLEST_SIDE, "TNN")
-    known, data = (to_planes(each).astype(working_type(tolerance)) for each in (mask * 1.0, image * mask / PEAK))
+    known, data = (
+        to_planes(each).astype(working_type(tolerance)) for each in (mask.astype(float), image * mask / PEAK)
+    )
     estimate, dual = np.zeros((2, *data.shape), data.dtype)  # the dual is the multiplier over mu, and 0 where missing
     violation = data
 
