@@ -19,6 +19,7 @@ from typing import Any, TypeVar, cast
 import numba
 from filelock import FileLock
 from numba.core import caching, codegen, compiler_lock, serialize
+from numba.core.runtime import rtsys
 
 from chromarank.kernels.pipeline import KernelPipeline, PartPipeline
 from chromarank.storage.fingerprint import source_fingerprint
@@ -77,7 +78,7 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         global _announced
-        context.refresh()
+        rtsys.initialize(context)  # all that loading needs of `context.refresh`, which takes half a second
         with contextlib.suppress(Exception):  # the file may be missing, and a damaged one can fail in any way
             return self._impl.rebuild(context, pickle.loads(self._file(signature).read_bytes()))
         if not _announced:

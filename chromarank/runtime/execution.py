@@ -1,5 +1,6 @@
 """How a method runs: on how many threads, with which back end, and on which device. None is one of its parameters."""
 
+import functools
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -55,12 +56,22 @@ def execution(threads: int | None = None, backend: str = "fast", device: str | N
     device = current().device if device is None else checked_device(device)
     import scipy.linalg  # noqa: F401  (SciPy has a BLAS of its own, and only one that is loaded can be limited)
 
+    _keep_freed_memory()
     token = _current.set(Execution(threads or available_cores(), backend, device))
     try:
         with single_threaded_blas():
             yield
     finally:
         _current.reset(token)
+
+
+@functools.cache
+def _keep_freed_memory() -> None:
+    """glibc hands freed arrays back to the system, and getting their pages again takes a fifth of NumPy's time.
+
+    Once it has seen a block of nearly 32 MB freed, it keeps up to twice as much. The block is never touched.
+    """
+    bytes(31 << 20)
 
 
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
