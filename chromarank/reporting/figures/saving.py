@@ -1,8 +1,11 @@
 """A figure's page with its small print, and the files that it is saved to."""
 
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
+from fontTools import subset
 from matplotlib.figure import Figure
 
 from chromarank.reporting.figures.saved import SavedFigure
@@ -18,8 +21,20 @@ _NOTE_LINE = _NOTE_POINTS * 1.35 / 72
 def save(figure: Figure, saved: SavedFigure, folder: Path) -> None:
     png, pdf = (folder / name for name in saved.files)
     png.parent.mkdir(exist_ok=True)
-    figure.savefig(png, dpi=DPI, pil_kwargs={"compress_level": 1 if saved.shows_images else 6})
-    figure.savefig(pdf, dpi=DPI, metadata={"CreationDate": None})  # so that the same figure is the same file
+    figure.savefig(png, dpi=DPI, pil_kwargs={"compress_type": zlib.Z_RLE} if saved.shows_images else {})
+    with _without_layout_tables():
+        figure.savefig(pdf, dpi=DPI, metadata={"CreationDate": None})  # so that the same figure is the same file
+
+
+@contextmanager
+def _without_layout_tables() -> Iterator[None]:
+    """A PDF places each glyph itself. Cutting these tables of its font down would take a third of a figure's time."""
+    dropped, unused = getattr(subset.Options, "_drop_tables_default", []), ["GDEF", "GPOS", "GSUB", "MATH", "kern"]
+    dropped += unused
+    try:
+        yield
+    finally:
+        del dropped[-len(unused) :]
 
 
 def size_with_notes(figure: Figure, height: float, notes: Sequence[str]) -> float:

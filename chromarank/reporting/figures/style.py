@@ -55,6 +55,7 @@ _SETTINGS: dict[str, Any] = {
     "lines.linewidth": 1.0,
     "lines.markersize": 3.2,
     "lines.markeredgewidth": 0.6,
+    "image.composite_image": False,  # or a PDF's pictures are first joined into one, with a mask
     "pdf.fonttype": 42,  # publishers refuse Type 3
 }
 

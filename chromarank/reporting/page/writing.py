@@ -2,7 +2,9 @@
 
 import dataclasses
 import functools
+import operator
 import shlex
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +14,13 @@ from chromarank.reporting.claims.verdicts import ClaimVerdict
 from chromarank.reporting.figures.annotations import sweep_notes
 from chromarank.reporting.figures.saved import SavedFigure
 from chromarank.reporting.page.embedding import embedded_figure
-from chromarank.reporting.page.slider import slider
+from chromarank.reporting.page.slider import Slider, slider
 from chromarank.reporting.page.summary import discrepancies, setups
 from chromarank.reporting.tables.scoreboard import Scoreboard
 from chromarank.reporting.tables.sheet import Sheet
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.results import Results
+from chromarank.runtime.execution import in_parallel
 from chromarank.storage.locations import FORMAT_VERSION
 
 
@@ -37,6 +40,8 @@ def write_report(
     ]
     _write(
         folder,
+        saved_figures,
+        functools.partial(slider, results),
         title=plan.paper.title or plan.paper.label or plain,
         paper=plan.paper if plan.has_paper else None,
         notices=results.notices,
@@ -45,7 +50,6 @@ def write_report(
         claims=claims,
         tables=tables,
         saved_figures=[saved for saved in saved_figures if saved.table is None],
-        slider=slider(results),
         setups=methods,
         datasets=list(datasets.values()),
         provenance=results.provenance,
@@ -58,6 +62,8 @@ def write_sweep_report(
 ) -> None:
     _write(
         folder,
+        saved_figures,
+        lambda: None,
         title=f"A sweep over {', '.join(provenance['swept'])}" if provenance["swept"] else "A sweep",
         notices=sweep_notes(provenance),
         tables=[{"sheets": sheets}] if sheets else [],
@@ -66,9 +72,13 @@ def write_sweep_report(
     )
 
 
-def _write(folder: Path, **content: Any) -> None:
+def _write(folder: Path, figures: list[SavedFigure], slides: Callable[[], Slider | None], **content: Any) -> None:
+    """The slider and the figures are decoded and encoded side by side."""
+    drawn = {it.name: functools.partial(embedded_figure, it, folder) for it in figures if not it.fault}
+    tasks: list[Callable[[], object]] = [slides, *drawn.values()]
+    content["slider"], *addresses = in_parallel(operator.call, tasks)
     page = _templates().get_template("report.html.jinja")
-    text = page.render(content, format_version=FORMAT_VERSION, address=lambda saved: embedded_figure(saved, folder))
+    text = page.render(content, format_version=FORMAT_VERSION, addresses=dict(zip(drawn, addresses, strict=True)))
     (folder / "report.html").write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
