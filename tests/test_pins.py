@@ -63,7 +63,7 @@ def pinned_trials(method):
             if method.mismatch(observation):
                 continue
             sigma = np.full(channels, 8.0) if name == "real" else observation.sigma
-            settings = settings_of(trial, replace(observation, sigma=sigma))
+            settings = settings_of(method, method.settings(replace(observation, sigma=sigma)))
             facts = {name, channels, json.dumps(settings), isinstance(changes.get("sigma"), list) and "unequal"}
             if not facts <= seen:
                 seen |= facts

@@ -2,6 +2,8 @@
 
 import errno
 import os
+import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -9,13 +11,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import yaml
 from PIL import Image
 
 from chromarank.catalogue.degradations import Degradation
 from chromarank.catalogue.functions import Function, isolating
 from chromarank.catalogue.library import Library
 from chromarank.imaging.picture import Picture
-from chromarank.reproduce.running.inputs import input_checksum
+from chromarank.reproduce.running.inputs import Inputs, input_checksum
 
 CBM3D = ("method=cbm3d", "dataset=folder", "dataset.clean=clean")
 SMOOTH = ("method=smooth", "dataset=folder", "dataset.clean=clean")
@@ -35,6 +38,47 @@ def test_another_order_or_spelling_reuses_every_trial(toy, calls):
     for spelling in (("degradation.sigma=25.0", "method.width=1"), ("degradation.sigma=[25,25,25]", "threads=2")):
         assert toy(*SMOOTH, "methods=[shift,smooth]", *spelling).values("smooth") == first
         assert sorted(calls()) == ["shift", "smooth"]  # one trial of each, to see that they still give the same
+
+
+def test_an_input_is_degraded_again_only_if_it_may_have_changed(toy, toy_files, monkeypatch):
+    degraded, degrade = [], Inputs.degraded
+    monkeypatch.setattr(Inputs, "degraded", lambda *given: degraded.append(given[1].image) or degrade(*given))
+
+    def run(*keys):
+        degraded.clear()
+        return toy(*CBM3D[1:], "method=degraded", "degradation=blur", *keys).values("degraded"), "".join(degraded)
+
+    (first, images), again = run(), run()
+    assert (images, again) == ("abc", (first, ""))
+    Image.open(toy_files / "clean/b.png").rotate(180).save(toy_files / "clean/b.png")
+    assert run()[1] == "b"
+    by_kernel = []
+    for side in (3, 5):
+        np.save(toy_files / "kernel.npy", np.full((side, side), side**-2.0))
+        by_kernel.append(run("degradation.kernel=kernel.npy")[0])
+    assert all(by_kernel[0][key] > by_kernel[1][key] for key in by_kernel[0])
+
+
+def test_an_edited_preset_is_noticed_though_the_input_is_known(toy, toy_files):
+    path, found = toy_files / "conf/method/smooth.yaml", []
+    for width in (1, 2):
+        declared = yaml.safe_load(path.read_text()) | {"width": "auto"}
+        declared["about"]["presets"] = [{"width": width}]
+        path.write_text(yaml.safe_dump(declared))
+        found.append(toy(*SMOOTH).values("smooth"))
+    assert found[0] != found[1] == toy(*SMOOTH, "method.width=2", out="another").values("smooth")
+
+
+def test_inputs_whose_record_names_no_result_each_get_their_own_picture(toy, toy_files):
+    keys = (*CBM3D[1:], "method=degraded")
+    expected = {path.name: path.read_bytes() for path in toy(*keys, out="old").folder.glob("images/*.png")}
+    shutil.rmtree(toy_files / "old/images")
+    shutil.rmtree(toy_files / "cache")
+    trials = toy_files / "old/trials.json"
+    trials.write_text(re.sub(r',"result":"\w+"', "", trials.read_text()))
+    run = toy(*keys, "recorded=old", "action=report")
+    assert len(set(expected.values())) == 3
+    assert {path.name: path.read_bytes() for path in run.folder.glob("images/*.png")} == expected
 
 
 def test_a_pixel_a_parameter_or_the_code_runs_just_its_trials(toy, toy_files, calls):

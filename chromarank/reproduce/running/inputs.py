@@ -3,12 +3,10 @@
 import hashlib
 import logging
 import threading
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from chromarank.catalogue.functions import Function
 from chromarank.datasets.entries import Entry, pixel_checksum
 from chromarank.datasets.manifest import weights_available, weights_file
 from chromarank.errors import NotApplicableError
@@ -18,7 +16,6 @@ from chromarank.imaging.picture import Picture, Style
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Case, cropped
 from chromarank.reproduce.store.entries import InputFacts
-from chromarank.runtime.execution import in_parallel
 from chromarank.storage.digest import digest
 
 
@@ -37,6 +34,10 @@ def input_checksum(observation: Observation) -> str:
     for name, fact in sorted(observation.facts.items()):
         checksum.update(f"{name} {np.asarray(fact).tolist()}".encode())
     return checksum.hexdigest()[:32]
+
+
+def style_checksum(style: Style) -> str:
+    return digest(style.suffix, style.dtype, style.white, pixel_checksum(style.alpha), str(style.icc_profile))[:8]
 
 
 def _quantised(values: Array, steps: int) -> bytes:
@@ -63,25 +64,17 @@ class Inputs:
         self._loading = threading.Lock()
         self._latest: tuple[str, Picture] | None = None
 
-    def of_each(self, cases: Sequence[Case]) -> Iterator[Input | Exception]:
-        """In order. Where no trial is timed meanwhile, the package's own small images are degraded several at once."""
-
-        def attempt(case: Case) -> Input | Exception:
-            try:
-                return self(case)
-            except Exception as error:
-                return error
-
-        grids = self._plan.grids
-        are_ours = all(Function(it.about.function).is_ours for grid in grids for it in grid.conditions.values())
-        are_small = all(grid.dataset.about.function.endswith("manifest.listed") for grid in grids)
-        return (in_parallel if are_ours and are_small and self._plan.request.action != "run" else map)(attempt, cases)
-
     def __call__(self, case: Case) -> Input:
+        return self.degraded(case, self.whole(case))
+
+    def whole(self, case: Case) -> Picture:
         with self._loading:
             whole = self._whole(case)
             for name in case.degradation.files:
                 self._fetch(name)
+        return whole
+
+    def degraded(self, case: Case, whole: Picture) -> Input:
         picture = case.degradation.reference(cropped(whole, case.crop), case.multiple_of)
         observation, style = case.degradation(picture, case.seed), picture.style
         is_whole = picture.clean is whole.clean and picture.noisy is whole.noisy
@@ -91,7 +84,7 @@ class Inputs:
             input_checksum(observation),
             observation.sigma.round(6).tolist(),
             list(whole.largest.shape),
-            digest(style.suffix, style.dtype, style.white, pixel_checksum(style.alpha), str(style.icc_profile))[:8],
+            style_checksum(style),
             style.white,
             whole.altered,
         )

@@ -21,7 +21,7 @@ from chromarank.reproduce.running.measures import Measure, following
 from chromarank.reproduce.running.probes import Probes
 from chromarank.reproduce.running.reuse import Wanted, measure_fingerprint, settings_of
 from chromarank.reproduce.store.cache import Cache, StorageError, storing_in
-from chromarank.reproduce.store.entries import NOT_RUN, Code, InputFacts, Outcome, Run, Score, StoredTrial, Value
+from chromarank.reproduce.store.entries import NOT_RUN, Code, Outcome, Run, Score, StoredTrial, Value
 from chromarank.runtime.devices import torch_device
 from chromarank.runtime.execution import in_parallel
 from chromarank.runtime.iterates import listening
@@ -76,13 +76,8 @@ class Job:
             if not self.may_restore:
                 raise NotApplicableError(NOT_RUN)
             image, stored = self._restore(timing)
-            if self.earlier and self.earlier.result == stored.result:  # which keeps the times of one run together
-                stored = replace(
-                    stored,
-                    run=self.earlier.run,
-                    seconds=self.earlier.seconds,
-                    scores=self.earlier.scores | stored.scores,
-                )
+            if self.earlier and self.earlier.result == stored.result:
+                stored = stored.continuing(self.earlier)
         scores, errors = self._score(image, [it for key, it in measures.items() if key not in stored.scores])
         unscored = {key: str(error) for key, error in errors.items() if isinstance(error, UnavailableError)}
         faults = {key: explained(it, measures[key].function.name) for key, it in errors.items() if key not in unscored}
@@ -90,7 +85,7 @@ class Job:
         stored, picture = replace(stored, input=facts, scores=stored.scores | scores, unscored=unscored), None
         if self.pictures:
             with storing_in(self.pictures):
-                picture = write_image(self.pictures / picture_name(stored.result, facts), image, self.given.style)
+                picture = write_image(self.pictures / picture_name(stored, self.wanted), image, self.given.style)
         if is_new or scores:
             self.cache.save_trial(self.wanted.key, stored)
         return Outcome("computed" if is_new else "cached", stored, faults=faults, picture=picture)
@@ -117,7 +112,7 @@ class Job:
             image,
             StoredTrial(
                 wanted.input,
-                settings_of(trial, self.given.observation),  # with the checksums of weights that have just been fetched
+                settings_of(method, wanted.calls),  # with the checksums of weights that have just been fetched
                 Code(wanted.fingerprint, behaviour),
                 replace(run, id=digest(run.id, gpu)[:8], machine=gpu) if gpu else run,
                 seconds if method.is_timed else None,
@@ -134,14 +129,15 @@ class Job:
         trial, method = wanted.trial, wanted.trial.method
         if not method.is_timed:  # a folder of results, which has another reader for each trial
             return method.prepared()
-        if (key := digest(method.name, method.changes, wanted.fingerprint)) not in known:
+        if (key := (method.name, digest(method.changes, wanted.fingerprint))) not in known:
             if wanted.users_code and digest(method.fingerprint()) != wanted.fingerprint:
                 raise UserCodeError("was edited during the run")
-            is_first, known[key] = method.name not in known, method.prepared()
-            known[method.name] = known[key]
+            is_first, known[key] = all(name != method.name for name, _ in known), method.prepared()
             if is_first and not wanted.users_code:
                 with suppress(Exception):  # a small picture may not suit it
-                    known[key](trial.column.observed(probes_of(self.command).likeness(trial, wanted.input.sigma)))
+                    shorter = method.about.probe_parameters
+                    brief = replace(method, changes=method.changes | shorter).prepared() if shorter else known[key]
+                    brief(trial.column.observed(probes_of(self.command).likeness(trial, wanted.input.sigma)))
         return known[key]
 
     def _score(self, image: Image, measures: list[Measure]) -> tuple[dict[str, Score], dict[str, Exception]]:
@@ -172,9 +168,9 @@ def _counts(calls: list[Usage], result: Image) -> dict[str, int]:
     return {"parameters": max(sizes), "flops": sum(it.flops for it in calls), "pixels": math.prod(result.shape[:2])}
 
 
-def picture_name(result: str | None, given: InputFacts) -> str:
-    """Under which a picture waits in the results folder until the run has ended."""
-    return digest(result, given.style)
+def picture_name(stored: StoredTrial, wanted: Wanted) -> str:
+    """Under which a picture waits in the results folder until the run has ended. Old records name no result."""
+    return digest(stored.result or wanted.key, wanted.input.style)
 
 
 @functools.lru_cache(maxsize=1)
@@ -183,5 +179,5 @@ def probes_of(_command: str) -> Probes:
 
 
 @functools.lru_cache(maxsize=1)
-def _prepared_methods(_command: str) -> dict[str, Restore]:
+def _prepared_methods(_command: str) -> dict[tuple[str, str], Restore]:
     return {}

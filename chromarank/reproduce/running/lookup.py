@@ -64,12 +64,11 @@ class Lookup:
         result = best.trial.result
         if other.states[TIME] != CURRENT and not (result and other.trial.result == result):
             return best
-        sound = {key: score for key, score in best.trial.scores.items() if best.states.get(key) != STALE}
-        states = best.states | {key: state for key, state in other.states.items() if key not in (TIME, *sound)}
         if not (self._cache and self._cache.has_result(result)):
             result = other.trial.result or result
-        stored = replace(best.trial, scores=best.trial.scores | other.trial.scores | sound, result=result)
-        return replace(best, trial=stored, states=states, picture=best.picture or other.picture)
+        outdone = {key for key in other.trial.scores if best.states.get(key) == STALE}
+        scores = {key: score for key, score in best.trial.scores.items() if key not in outdone}
+        return replace(best, trial=replace(best.trial, scores=scores, result=result)).joined(other)
 
 
 def _picture(outcome: Outcome, wanted: Wanted) -> Path | None:

@@ -9,7 +9,7 @@ import numpy as np
 from chromarank.catalogue import resources
 from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.functions import Function
-from chromarank.imaging.observation import Observation
+from chromarank.catalogue.methods import Method
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.running.measures import Measure
 from chromarank.reproduce.running.probes import MEASURE_TOLERANCE, NUDGES, Probes, deviation, fingerprint_here
@@ -37,6 +37,7 @@ class Wanted:
     trial: Trial
     measures: dict[str, Measure]
     input: InputFacts  # it states nothing if the image is absent
+    calls: list[Parameters]
     settings: Parameters
     fingerprint: str | None  # None if the method's code is absent
     users_code: list[Function]  # those of the method's functions that are not this package's
@@ -57,9 +58,8 @@ class Wanted:
         return digest(calling, given, self.settings, users)
 
 
-def settings_of(trial: Trial, observation: Observation) -> Parameters:
+def settings_of(method: Method, calls: list[Parameters]) -> Parameters:
     """The parameters after presets, as lists where the channels' calls differ. What else is chosen is in brackets."""
-    method, calls = trial.method, trial.method.settings(trial.column.observed(observation))
     values = {name: [call[name] for call in calls] for name in calls[0]}
     settings = {name: each[0] if each.count(each[0]) == len(each) else each for name, each in values.items()}
     checksums = resources.weights_checksums(resources.weights_used(method.about, calls))

@@ -7,16 +7,20 @@ import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
+
+import numpy as np
 
 from chromarank.catalogue.methods import Method
 from chromarank.errors import NotApplicableError, explained
-from chromarank.imaging.display import displayed
+from chromarank.imaging.display import displayed, quick_png
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.planning.plan import Plan
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.provenance import processor
-from chromarank.reproduce.running.inputs import Input, Inputs, NoImageError
+from chromarank.reproduce.running.findings import Findings, Fit, findings_of
+from chromarank.reproduce.running.inputs import Inputs, NoImageError
 from chromarank.reproduce.running.job import Job, picture_name, probes_of
 from chromarank.reproduce.running.lookup import Lookup
 from chromarank.reproduce.running.measures import measures_of
@@ -59,8 +63,8 @@ class Runner:
             [*recorded, earlier],
             measures_of(plan),
         )
-        judge, cache = Judge(probes_of(self._command)), self.cache if use_cache else None
-        self._lookup = Lookup(judge, cache, earlier, recorded, is_report=self._is_report)
+        judge, self._consulted = Judge(probes_of(self._command)), self.cache if use_cache else None
+        self._lookup = Lookup(judge, self._consulted, earlier, recorded, is_report=self._is_report)
         self._unfinished = self.request.out / UNFINISHED
         self._waiting = {path.stem: path for path in self._unfinished.glob("[!.]*.*")}
         self._saved = {} if self.request.shard else picture_stems(plan)
@@ -87,13 +91,15 @@ class Runner:
         return Record(self.plan, self.outcomes, stored | self.facts, self._originals, provenance)
 
     def jobs(self) -> Iterator[Job]:
-        """Each input is degraded once. A trial gets its outcome here, which its job, if it needs one, then replaces."""
+        """No input is degraded twice. A trial gets its outcome here, which its job, if it needs one, then replaces."""
         shown = set() if self.request.shard or self.request.action == "plan" else shown_cases(self.plan)
         groups = self._by_case()
-        for trials, given in zip(groups, self.inputs.of_each([trials[0].case for trials in groups]), strict=True):
-            if isinstance(given, Input):
+        cases, finished = [trials[0].case for trials in groups], self._folders[-1].inputs
+        findings = findings_of(cases, self.plan, self.inputs, self._consulted, finished)
+        for trials, given in zip(groups, findings, strict=True):
+            if isinstance(given, Findings):
                 self.facts[trials[0].case.name] = given.facts
-                self.backlog.note_size(trials[0], given.observation.picture.size)
+                self.backlog.note_size(trials[0], given.samples)
                 if trials[0].case.name in shown:
                     self._save_originals(given)
             for trial in trials:
@@ -101,6 +107,8 @@ class Runner:
                     yield job
                 else:
                     self.backlog.remove(trial)
+            if isinstance(given, Findings):
+                given.save()
 
     def _by_case(self) -> list[list[Trial]]:
         """A user's method goes first, as it may decide how many trials can run at once. Our slowest follow."""
@@ -110,15 +118,15 @@ class Runner:
         groups = (trials for cases in pictures.values() for trials in cases.values())
         return [sorted(trials, key=lambda it: (not it.column.is_users, -it.method.about.cost)) for trials in groups]
 
-    def _begin(self, trial: Trial, loaded: Input | Exception) -> Job | None:
-        given, fault = (loaded, NotApplicableError(NOT_RUN)) if isinstance(loaded, Input) else (None, loaded)
+    def _begin(self, trial: Trial, loaded: Findings | Exception) -> Job | None:
+        given, fault = (loaded, NotApplicableError(NOT_RUN)) if isinstance(loaded, Findings) else (None, loaded)
         found = None
         try:
             if given or isinstance(fault, NoImageError):
                 wanted = self._wanted(trial, given)
                 found = self._lookup.best(wanted)
                 if found and found.trial and not found.picture:  # an interrupted run may have saved it
-                    found = replace(found, picture=self._waiting.get(picture_name(found.trial.result, wanted.input)))
+                    found = replace(found, picture=self._waiting.get(picture_name(found.trial, wanted)))
                 if given and (job := self._job_for(wanted, given, found)):
                     self.outcomes[trial.name] = found or Outcome("skipped", reason=NOT_RUN)
                     return job
@@ -129,26 +137,30 @@ class Runner:
         self.outcomes[trial.name] = found if found and is_skipped else gap
         return None
 
-    def _wanted(self, trial: Trial, given: Input | None) -> Wanted:
+    def _wanted(self, trial: Trial, given: Findings | None) -> Wanted:
         method, measures, facts = trial.method, self._measures[trial.name], given.facts if given else InputFacts()
         if isinstance(method, StoredMethod):
-            return Wanted(trial, measures, facts, {}, None, [])
-        stored = next((it.trial.input.sigma for it in self._lookup.in_folders(trial) if it.trial), None)
-        observation = given.observation if given else probes_of(self._command).likeness(trial, stored)
-        if given and (reason := method.mismatch(trial.column.observed(observation))):
-            raise NotApplicableError(reason)
+            return Wanted(trial, measures, facts, [], {}, None, [])
         users_code = [function for function in method.functions if not function.is_ours]
         if method not in self._fingerprints:
             is_ours = method.is_timed and not users_code
             self._fingerprints[method] = fingerprint_of(method) if is_ours else digest(method.fingerprint())
-        warning = method.warning(trial.column.observed(observation)) or ""
-        if warning and given and method.name not in self._warned:
-            self._warned.add(method.name)
-            logging.getLogger(__name__).warning("%s", warning)
-        settings, bands = settings_of(trial, observation), method.restores_at_once(observation.sigma.size)
-        return Wanted(trial, measures, facts, settings, self._fingerprints[method], users_code, bands, warning)
+        if given:
+            fit, channels = given.fit(trial, self._fingerprints[method]), facts.channels
+            if fit.mismatch:
+                raise NotApplicableError(fit.mismatch)
+            if fit.warning and method.name not in self._warned:
+                self._warned.add(method.name)
+                logging.getLogger(__name__).warning("%s", fit.warning)
+        else:
+            stored = next((it.trial.input.sigma for it in self._lookup.in_folders(trial) if it.trial), None)
+            likeness = probes_of(self._command).likeness(trial, stored)
+            fit, channels = Fit.of(trial, likeness), likeness.sigma.size
+        settings, bands = settings_of(method, fit.calls), method.restores_at_once(channels)
+        fingerprint = self._fingerprints[method]
+        return Wanted(trial, measures, facts, fit.calls, settings, fingerprint, users_code, bands, fit.warning)
 
-    def _job_for(self, wanted: Wanted, given: Input, found: Outcome | None) -> Job | None:
+    def _job_for(self, wanted: Wanted, given: Findings, found: Outcome | None) -> Job | None:
         """None if nothing is left to do for the trial, or nothing can be done."""
         trial, earlier = wanted.trial, self._reusable(wanted, found)
         may_restore = self.may_restore(trial)
@@ -167,11 +179,11 @@ class Runner:
         if self.request.action == "run":
             self._supplies.for_metrics(trial)
             if not has_result:
-                self._supplies.for_method(trial, given.observation)
+                self._supplies.for_method(trial.method, wanted.calls)
         if found and found.status == "recorded" and not has_result:
             earlier = None  # so that the cache holds only the times of this machine
         pictures = self._unfinished if trial.name in self._saved else None
-        return Job(wanted, given, self._command, self.cache, pictures, earlier, may_restore, is_rerun)
+        return Job(wanted, given.input(), self._command, self.cache, pictures, earlier, may_restore, is_rerun)
 
     def _reusable(self, wanted: Wanted, found: Outcome | None) -> StoredTrial | None:
         """The stored trial without the scores that a run must measure again. A report only marks those."""
@@ -213,9 +225,8 @@ class Runner:
             if job.is_rerun:
                 self._lookup.note_rerun(wanted, old, new.result)
             is_same = old.result == new.result if job.is_rerun else found.states[TIME] != STALE
-            # Its earlier time can be compared with those of its rivals, and a new one cannot.
             if is_same and old.run.id:
-                new = replace(new, run=old.run, seconds=old.seconds, scores=old.scores | new.scores)
+                new = new.continuing(old)
             if outcome.status == "cached":
                 kept = job.earlier.scores if job.earlier else ()
                 states = {key: state for key, state in found.states.items() if key == TIME or key in kept}
@@ -223,21 +234,27 @@ class Runner:
         self.outcomes[wanted.trial.name] = replace(outcome, trial=wanted.described(new)) if new else outcome
         return wanted.trial
 
-    def _save_originals(self, given: Input) -> None:
-        for checksum, image in ((given.facts.pixels, given.clean), (given.facts.degraded, given.observation.picture)):
+    def _save_originals(self, given: Findings) -> None:
+        checksums = given.facts.pixels, given.facts.degraded
+        if all(it in self._originals for it in checksums):
+            return
+        for checksum, image in zip(checksums, (given.input().clean, given.input().observation.picture), strict=True):
             if checksum and image is not None and checksum not in self._originals:
                 self._originals[checksum] = self._unfinished / f"{checksum}.png"
                 with storing_in(self._unfinished), replacing(self._originals[checksum]) as scratch:
-                    displayed(image).save(scratch, compress_level=1)
+                    scratch.write_bytes(quick_png(np.asarray(displayed(image))))
 
     def _run_on(self, threads: int) -> Run:
+        return Run(digest(self._run_name, platform.node(), threads)[:8], processor(), threads, self._command)
+
+    @cached_property
+    def _run_name(self) -> str:
         """The jobs of one sweep are one run, and so is an interrupted run with its continuation."""
         token = _token_of(self.request)
         if not token.is_file():
             with storing_in(self._unfinished), replacing(token) as scratch:
                 scratch.write_text(self._command)
-        name = os.environ.get("CHROMARANK_RUN") or token.read_text()
-        return Run(digest(name, platform.node(), threads)[:8], processor(), threads, self._command)
+        return os.environ.get("CHROMARANK_RUN") or token.read_text()
 
 
 def _token_of(request: Request) -> Path:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import cloudpickle
 
+from chromarank.catalogue.functions import GivenFunction
 from chromarank.catalogue.resources import available_memory
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.running.job import Job
@@ -79,9 +80,9 @@ class Scheduler:
 
     def _may_share(self, job: Job) -> bool:
         """A user's function is first called alone, to see what it needs."""
-        needs = [function.needs() for function in job.wanted.users_code]
-        is_given = any(it and not it.memory for it in needs)  # it exists only in this process
-        return not (job.is_rerun or is_given or (job.may_restore and None in needs))
+        functions = job.wanted.users_code
+        is_given = any(isinstance(it, GivenFunction) for it in functions)  # it exists only in this process
+        return not (job.is_rerun or is_given or (job.may_restore and any(it.needs() is None for it in functions)))
 
     def _is_pool_worthwhile(self) -> bool:
         is_asked_for = self._request.workers or self._pool.is_external or self._pool.was_used

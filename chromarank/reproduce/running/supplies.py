@@ -4,8 +4,9 @@ import logging
 from contextlib import suppress
 
 from chromarank.catalogue import resources
+from chromarank.catalogue.declarations import Parameters
+from chromarank.catalogue.methods import Method
 from chromarank.errors import InputError, NotApplicableError
-from chromarank.imaging.observation import Observation
 from chromarank.reproduce.planning.trials import Trial
 
 
@@ -17,15 +18,14 @@ class Supplies:
         self._metrics: set[str] = set()
         self._unobtainable: dict[str, str] = {}  # why, by the name of the weights
 
-    def for_method(self, trial: Trial, observation: Observation) -> None:
-        method = trial.method
+    def for_method(self, method: Method, calls: list[Parameters]) -> None:
         if method.name not in self._methods:
             self._methods.add(method.name)
             with suppress(Exception):  # its trials will meet the fault again, and report it
                 resources.supplies(method.about, method.library)
         if not method.about.file_parameters:  # which choose the weights by the input
             return
-        for name in resources.weights_used(method.about, method.settings(trial.column.observed(observation))):
+        for name in resources.weights_used(method.about, calls):
             if name not in self._unobtainable:
                 try:
                     resources.weights_file(name)

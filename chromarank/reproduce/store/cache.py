@@ -70,7 +70,7 @@ class Cache:
         """Its own files and no others, in case the folder was put among a user's."""
         key = "[0-9a-f]" * 32
         names = [f"{start}{key}{suffix}" for start in ("", ".partial-") for suffix in suffixes]
-        folders = (self.root / name for name in ("trials", "probes", "figures"))
+        folders = (self.root / name for name in ("trials", "probes", "inputs", "figures"))
         return [path for folder in folders for name in names for path in folder.glob(f"[0-9a-f][0-9a-f]/{name}")]
 
     def trim(self, spare_since: float) -> None:

@@ -1,6 +1,6 @@
 """What is stored of a trial. It is the same in the cache, in a user's folder and in `results/`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -71,6 +71,10 @@ class StoredTrial:
     counts: dict[str, int] = field(default_factory=dict)  # a network's `parameters` and `flops`, and the `pixels` made
     unscored: dict[str, str] = field(default_factory=dict)  # what the machine lacked for a measure, by its key
 
+    def continuing(self, earlier: "StoredTrial") -> "StoredTrial":
+        """The same result made again. Its earlier time can be compared with its rivals', and a new one cannot."""
+        return replace(self, run=earlier.run, seconds=earlier.seconds, scores=earlier.scores | self.scores)
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -86,6 +90,20 @@ class Outcome:
     @property
     def shown(self) -> StoredTrial | None:
         return None if self.status in ("skipped", "failed") else self.trial
+
+    def joined(self, other: "Outcome | None") -> "Outcome":
+        """With the scores and the picture that only another outcome of its trial has."""
+        if not (other and other.shown):
+            return self
+        if not self.shown:
+            return other
+        states = other.states | {key: self.states.get(key, "") for key in (TIME, *self.shown.scores)}
+        return replace(
+            self,
+            trial=replace(self.shown, scores=other.shown.scores | self.shown.scores),
+            states={key: it for key, it in states.items() if it},
+            picture=self.picture or other.picture,
+        )
 
 
 def worst(*states: str) -> str:

@@ -151,9 +151,7 @@ def _fields(value: Any, without: tuple[str, ...] = ()) -> Parameters:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Declaration):
-        stated = {name: _plain(item) for name, item in value if name in value.model_fields_set}
-        others = stated.pop(value.others or "", {})
-        return stated | others
+        value = value.model_dump(exclude_unset=True)
     if is_dataclass(value):
         return _fields(value)
     if isinstance(value, dict):

@@ -10,7 +10,7 @@ from chromarank.errors import InputError
 from chromarank.reproduce.planning.grids import Grid
 from chromarank.reproduce.planning.plan import Experiment, Plan
 from chromarank.reproduce.planning.trials import Column, Trial
-from chromarank.reproduce.store.entries import STALE, TIME, Outcome, StoredTrial
+from chromarank.reproduce.store.entries import STALE, TIME, StoredTrial
 from chromarank.reproduce.store.folder import TRIALS, Record
 from chromarank.storage.locations import without_home
 from chromarank.storage.output_folder import Mode
@@ -31,7 +31,7 @@ def merged(records: Sequence[Record]) -> Record:
             raise InputError(f"{_columns(whole)} and {_columns(record)} cannot stand side by side: {reason}")
         whole = Record(
             merged_plans(whole.plan, record.plan),
-            record.outcomes | {name: _joined(it, record.outcomes.get(name)) for name, it in whole.outcomes.items()},
+            record.outcomes | {name: it.joined(record.outcomes.get(name)) for name, it in whole.outcomes.items()},
             record.inputs | whole.inputs,
             record.originals | whole.originals,
             whole.provenance,
@@ -62,9 +62,7 @@ def over(record: Record, earlier: Record, *, keeps_all: bool) -> tuple[Record, M
     for name in earlier.outcomes.keys() & record.outcomes.keys():
         new, old = record.outcomes[name], earlier.outcomes[name]
         if keeps_all:
-            outcomes[name] = (
-                _joined(new, old) if not new.shown or (old.shown and _is_same(new.shown, old.shown)) else new
-            )
+            outcomes[name] = new.joined(old) if not new.shown or (old.shown and _is_same(new.shown, old.shown)) else new
         elif not new.shown:
             outcomes[name] = replace(new, trial=new.trial or old.trial)
             mode = (
@@ -77,22 +75,6 @@ def _covers(plan: Plan, record: Record) -> bool:
     if record.plan:
         return set(plan.trials) >= set(record.plan.trials)
     return {trial.name for trial in plan.trials} >= record.outcomes.keys()
-
-
-def _joined(first: Outcome, second: Outcome | None) -> Outcome:
-    """The first of two outcomes of one trial, with the scores and the picture that only the second has."""
-    if not (second and second.shown):
-        return first
-    if not first.shown:
-        return second
-    states = second.states | {key: first.states.get(key, "") for key in (TIME, *first.shown.scores)}
-    stored = replace(first.shown, scores=second.shown.scores | first.shown.scores)
-    return replace(
-        first,
-        trial=stored,
-        states={key: it for key, it in states.items() if it},
-        picture=first.picture or second.picture,
-    )
 
 
 def with_distinct_columns(records: Sequence[Record], plan: Plan | None = None) -> list[Record]:
