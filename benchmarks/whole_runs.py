@@ -13,12 +13,13 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import psutil
+from cases import Case
 from kernels import recorded
 from measuring import spread
+from PIL import Image
 
-from chromarank.commands.job import request_of
+from chromarank.reproduce.config.composing import request_of
 from chromarank.reproduce.store.folder import read_folder
 from chromarank.storage.locations import cache_folder
 
@@ -90,7 +91,8 @@ def cores(options):
     for name, words in ON_TWO_CORES.items():
         row = {"Run": name}
         for version, checkout in _versions(options).items():
-            Workplace(checkout).run(*words, "profile=quick", "profile.crop=32")  # which compiles
+            if words[0].startswith("+paper"):
+                Workplace(checkout).run(*words, "profile=quick", "profile.crop=32")  # which compiles
             rounds = [
                 [Workplace(checkout).run(*words, cores=count)[0] for count in (1, 2)] for _ in range(options.repeats)
             ]
@@ -119,7 +121,7 @@ def waits(options):
 
 def serial(options):
     """The work of the main process, which no more cores can share, in a paper's report from an empty cache"""
-    for paper in PAPERS:
+    for paper in options.papers or PAPERS:
         busy = Workplace(CHECKOUT).run(f"+paper={paper}", f"recorded={{checkout}}/results/{paper}", "action=report")[1]
         share = busy / (busy + 60 * _recorded_minutes(paper).total())
         gains = {f"Estimate for {count} cores": f"{1 / (share + (1 - share) / count):.0f}x" for count in (16, 64)}
@@ -127,12 +129,25 @@ def serial(options):
 
 
 def growth(options):
-    """Ten times the trials, on two cores"""
-    for repeats in (10, 100):
-        place = Workplace(CHECKOUT)
-        seconds, _, peak = place.run("method=bm3d", "profile.crop=128", "metrics=psnr", f"repeats={repeats}")
-        trials = len(pd.read_csv(place.path / "out/scores.csv")) // 2
-        yield {"Trials": trials, "Seconds": f"{seconds:.1f}", "Peak MB of the main process": f"{peak:.0f}"}
+    """Ten times the work, on two cores. The memory is that of the main process, where a single trial runs."""
+
+    def trials(count):
+        return Workplace(CHECKOUT).run("method=bm3d", "profile.crop=128", "metrics=psnr", f"repeats={count // 4}")
+
+    def pixels(count):
+        place, side = Workplace(CHECKOUT), round(count**0.5)
+        (place.path / "clean").mkdir()
+        Image.fromarray(Case("cbm3d", side).clean.astype(np.uint8)).save(place.path / "clean/large.png")
+        return place.run("method=cbm3d", "dataset=folder", "dataset.clean=clean")
+
+    for run, count in (trials, 20), (pixels, 250_000):
+        (once, _, held), (tenfold, _, held_tenfold) = run(count), run(10 * count)
+        yield {
+            "Work": f"{count:,} and {10 * count:,} {run.__name__}",
+            "Now": f"{tenfold / once:.1f} in time, {held_tenfold / held:.1f} in memory",
+            "Seconds": f"{once:.1f} / {tenfold:.1f}",
+            "Peak MB": f"{held:.0f} / {held_tenfold:.0f}",
+        }
 
 
 def papers(options):

@@ -19,11 +19,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every terminal has Greek letters
-    if arguments is None:
+    if owns_process := arguments is None:
         gc.set_threshold(50_000)  # the imports make many objects, and looking among them for garbage finds none
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        status = _dispatch(parse_flags(arguments), arguments)
+        status = _dispatch(parse_flags(arguments), arguments, owns_process=owns_process)
     except InputError as error:
         if os.environ.get("HYDRA_FULL_ERROR") == "1":
             raise
@@ -35,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     sys.exit(status)
 
 
-def _dispatch(options: argparse.Namespace, arguments: list[str]) -> int:
+def _dispatch(options: argparse.Namespace, arguments: list[str], *, owns_process: bool) -> int:
     if options.help:
         arguments = ["--help", *(["--config-dir", options.config_dir] if options.config_dir else [])]
     elif (options.cfg or options.info) and not options.multirun:
@@ -57,6 +57,16 @@ def _dispatch(options: argparse.Namespace, arguments: list[str]) -> int:
 
         return run_sweep(options.overrides, options.config_dir)
 
-    from chromarank.commands.job import request_of, run_job
+    from chromarank.reproduce.config.composing import request_of
+    from chromarank.runtime.fork_server import start_fork_server
 
-    return int(bool(run_job(request_of(options.overrides, options.config_dir)).failures))
+    request = request_of(options.overrides, options.config_dir)
+    is_much_to_do = request.own or (request.has_paper and not request.out.exists())  # a guess, as planning comes later
+    if owns_process and is_much_to_do and request.threads > 1 and request.action in ("run", "report"):
+        start_fork_server()
+
+    from chromarank.commands.job import run_job
+
+    if owns_process:
+        gc.freeze()  # which spares the exit a search of all that has been imported
+    return int(bool(run_job(request).failures))

@@ -195,7 +195,8 @@ def run(*overrides: str, own: Mapping[str, Source] | Sequence[Source] | Source |
     Raises:
         ValueError: An override is wrong.
     """
-    from chromarank.commands.job import request_of, run_job
+    from chromarank.commands.job import run_job
+    from chromarank.reproduce.config.composing import request_of
 
     if not all(isinstance(override, str) for override in overrides):
         raise InputError('give each override as a string of its own, as in run("+paper=wtnn", "tables=[2]")')

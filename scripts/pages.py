@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from chromarank.catalogue.metrics import SECONDS
-from chromarank.commands.job import request_of
 from chromarank.reporting.claims.judgement import UNTESTED
 from chromarank.reporting.claims.verdicts import ClaimVerdict, claims_sentence, judge_claims
 from chromarank.reporting.page.summary import discrepancies
@@ -16,6 +15,7 @@ from chromarank.reporting.tables.means import columns_in_order, means_of
 from chromarank.reporting.tables.scoreboard import Scoreboard, Tally
 from chromarank.reporting.tables.sheet import GAP, Block, Text, condition_label, number
 from chromarank.reproduce.comparison import Cell, is_one_run, machine_of
+from chromarank.reproduce.config.composing import request_of
 from chromarank.reproduce.planning.plan import Experiment
 from chromarank.reproduce.results import Results
 from chromarank.reproduce.statistics import average

@@ -20,8 +20,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import chromarank
-from chromarank.commands.job import request_of
 from chromarank.errors import InputError
+from chromarank.reproduce.config.composing import request_of
 from chromarank.reproduce.planning.plan import make_plan
 from chromarank.reproduce.planning.trials import Trial
 from chromarank.reproduce.running.job import Job

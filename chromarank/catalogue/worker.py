@@ -70,9 +70,11 @@ class Worker:
             executor.shutdown(kill_workers=at_once)
 
     def _ask(self, question: Callable[..., Any], *details: object) -> Any:
-        from joblib.externals.loky import ProcessPoolExecutor
+        from joblib.externals import loky
 
-        self._executor = self._executor or ProcessPoolExecutor(1, initializer=start_worker, initargs=(os.getpid(),))
+        self._executor = self._executor or loky.ProcessPoolExecutor(
+            1, context=loky.backend.get_context("loky"), initializer=start_worker, initargs=(os.getpid(),)
+        )
         try:
             answer = pickle.loads(self._executor.submit(_answer, question, self.place, *details).result())
         except BrokenProcessPool as error:

@@ -2,7 +2,6 @@
 
 import logging
 import time
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -14,8 +13,6 @@ from chromarank.catalogue.own import OwnFolder
 from chromarank.errors import InputError
 from chromarank.reporting.output import check_declarations, write_output
 from chromarank.reporting.summary import summarise
-from chromarank.reproduce.config import overrides as typed
-from chromarank.reproduce.config.composing import compose, refuse_idle_keys
 from chromarank.reproduce.config.request import Request
 from chromarank.reproduce.planning.plan import Plan, make_plan, selected
 from chromarank.reproduce.planning.selection import matching
@@ -39,14 +36,6 @@ class Finished:
     scores: pd.DataFrame = field(default_factory=lambda: scores_frame([]))  # as in scores.csv
     failures: list[str] = field(default_factory=list)  # of trials and figures
     notices: list[str] = field(default_factory=list)
-
-
-def request_of(overrides: Sequence[str], config_dir: str | None = None, own: object = None) -> Request:
-    parsed = typed.parsed(overrides)
-    typed.refuse_sweeps(parsed)
-    config = compose(parsed, config_dir)
-    refuse_idle_keys(parsed, config)
-    return Request.of(config, config.hydra, own=own)
 
 
 def run_job(request: Request) -> Finished:

@@ -1,6 +1,7 @@
 """Worker processes: how they start, get their work, and end with the command that started them."""
 
 import functools
+import gc
 import multiprocessing
 import os
 import pickle
@@ -16,6 +17,8 @@ from contextvars import copy_context
 from typing import Any
 
 import psutil
+
+from chromarank.runtime.fork_server import act_as_if_new
 
 _SECONDS_BETWEEN_CHECKS = 0.25
 
@@ -45,8 +48,8 @@ class Pool:
         local = {
             "backend": "loky",
             "max_nbytes": None,
-            "initializer": start_worker,
-            "initargs": (os.getpid(), self._name),
+            "initializer": _start_pool_worker,
+            "initargs": (os.getpid(), max(1, joblib.cpu_count() // workers), self._name),
         }
         parallel = joblib.Parallel(
             workers, return_as="generator_unordered", batch_size=1, **local if self.was_used else {}
@@ -76,10 +79,20 @@ def _call(task: bytes) -> Any:
     return function()
 
 
-def start_worker(parent: int, *_name: object) -> None:
+def _start_pool_worker(parent: int, threads: int, _name: str) -> None:
+    if multiprocessing.get_start_method() == "forkserver":
+        act_as_if_new()
+        for library in ("OMP", "MKL", "NUMBA"):  # as joblib limits a new process
+            os.environ.setdefault(f"{library}_NUM_THREADS", str(threads))
+    start_worker(parent)
+
+
+def start_worker(parent: int) -> None:
     """Prepare a process that may call a user's code. Its parent handles Ctrl-C, and owns the standard output."""
     global is_worker
     is_worker = True
+    gc.freeze()  # the libraries make many objects, and looking among them for garbage finds none
+    gc.set_threshold(50_000)
     sys.dont_write_bytecode = True  # bytecode misses an edit of the same size within one second
     multiprocessing.set_start_method(None, force=True)  # joblib's own could not import a user's file
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -13,7 +13,7 @@ import yaml
 from PIL import Image
 
 from chromarank.cli import main
-from chromarank.commands.job import request_of
+from chromarank.reproduce.config.composing import request_of
 from chromarank.reproduce.planning.plan import make_plan
 from chromarank.reproduce.results import Results
 from chromarank.reproduce.store.folder import Record

@@ -13,7 +13,7 @@ from chromarank.catalogue.degradations import Degradation
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
 from chromarank.catalogue.resources import missing_package
-from chromarank.commands.job import request_of
+from chromarank.reproduce.config.composing import request_of
 from chromarank.reproduce.planning.plan import make_plan
 
 LIBRARY = Library()

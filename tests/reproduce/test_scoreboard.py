@@ -3,8 +3,8 @@
 import pytest
 import yaml
 
-from chromarank.commands.job import request_of
 from chromarank.reporting.tables.scoreboard import Scoreboard
+from chromarank.reproduce.config.composing import request_of
 from chromarank.reproduce.planning.plan import make_plan
 
 

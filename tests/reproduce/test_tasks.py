@@ -7,7 +7,7 @@ import pytest
 import yaml
 from PIL import Image
 
-from chromarank.commands.job import request_of
+from chromarank.reproduce.config.composing import request_of
 from chromarank.reproduce.planning.plan import make_plan
 from chromarank.reproduce.running.inputs import Inputs
 from chromarank.reproduce.running.measures import score

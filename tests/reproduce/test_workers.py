@@ -1,6 +1,9 @@
 """Trials in several processes at once, and their times."""
 
 import json
+import os
+import subprocess
+import sys
 import threading
 from types import SimpleNamespace
 
@@ -10,7 +13,7 @@ import pytest
 import skimage.data
 from joblib.parallel import ThreadingBackend
 
-from chromarank.commands.job import request_of
+from chromarank.reproduce.config.composing import request_of
 from chromarank.reproduce.planning.plan import make_plan
 from chromarank.reproduce.running.progress import Backlog
 from chromarank.reproduce.store.entries import Code, InputFacts, Run, StoredTrial
@@ -70,6 +73,41 @@ def test_the_load_follows_what_a_users_method_needs(toy, toy_files, monkeypatch,
     run = toy(*FOLDER, "methods=bm3d", "own=mine.py:denoise", "threads=4", *keys)
     times = run.scores.query("metric == 'seconds'")
     assert (load(run), set(times["threads"]), times["run"].nunique()) == (expected, {expected[1]}, 1)
+
+
+FORKED = """
+import atexit, os, time, numpy as np
+log = open("log", "a")  # which is never flushed
+atexit.register(lambda: open("ends", "a").write("."))
+def denoise(image):
+    is_forked = os.getppid() != os.getpgrp()
+    if is_forked and os.environ["STOP"] == "SIGINT":
+        os.killpg(0, 2)
+    if is_forked and os.environ["STOP"] == "SIGKILL":
+        os.kill(os.getpgrp(), 9)
+    time.sleep(600 if is_forked and os.environ["STOP"] else 0)
+    while is_forked and len(os.listdir("arrived")) < 2:  # so that both workers get a trial
+        open(f"arrived/{os.getpid()}", "a").close()
+    print(is_forked, np.random.random(), file=log)
+    return image
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only on Linux")
+@pytest.mark.parametrize(("stop", "status"), [("", 0), ("SIGINT", 130), ("SIGKILL", -9)])
+def test_forked_workers_act_as_new_ones_and_end_with_the_command(toy_files, stop, status):
+    (toy_files / "mine.py").write_text(FORKED)
+    (toy_files / "arrived").mkdir()
+    code = "import signal; signal.signal(2, signal.default_int_handler); import chromarank.cli as c; c.main()"
+    keys = [*FOLDER, "own=mine.py:denoise", "metrics=psnr", "threads=2", "workers=2", "shard=1/1"]
+    # The output is read to its end, so this returns only once all the processes have ended.
+    options = {"capture_output": True, "text": True, "timeout": 300, "start_new_session": True}
+    ended = subprocess.run([sys.executable, "-c", code, *keys], env=os.environ | {"STOP": stop}, **options)
+    assert (ended.returncode, "Traceback" in ended.stderr) == (status, False)
+    if not stop:
+        places, draws = zip(*map(str.split, (toy_files / "log").read_text().splitlines()), strict=True)
+        assert (sorted(places), len(set(draws))) == (["False", "True", "True"], 3)
+        assert (toy_files / "ends").read_text() == "..."
 
 
 def test_another_back_end_of_joblib_gets_the_trials(toy):

@@ -14,7 +14,8 @@ from chromarank.catalogue.declarations import Parameters
 from chromarank.catalogue.hydra_internals import load_config, search_addresses
 from chromarank.catalogue.library import Library
 from chromarank.errors import InputError, install_command, unknown
-from chromarank.reproduce.config.overrides import lines, parsed
+from chromarank.reproduce.config.overrides import lines, parsed, refuse_sweeps
+from chromarank.reproduce.config.request import Request
 from chromarank.storage.locations import CONF
 
 GROUPS = ("paper", "profile", "method", "dataset", "degradation")
@@ -25,6 +26,14 @@ _CHOSEN_BY_PAPER = {
 }
 _FOR_PHOTOS = "prism"
 _EXTRAS = {"joblib": "joblib", "submitit_slurm": "slurm", "submitit_local": "slurm", "optuna": "optuna"}
+
+
+def request_of(words: Sequence[str], config_dir: str | None = None, own: object = None) -> Request:
+    overrides = parsed(words)
+    refuse_sweeps(overrides)
+    config = compose(overrides, config_dir)
+    refuse_idle_keys(overrides, config)
+    return Request.of(config, config.hydra, own=own)
 
 
 def compose(overrides: Sequence[Override], config_dir: str | None = None) -> DictConfig:
