@@ -1,4 +1,4 @@
-"""The kernels beside those of another checkout: python benchmarks/run.py kernels recorded --before CHECKOUT
+"""The kernels beside those of another checkout: python benchmarks/run.py kernels papers --before CHECKOUT
 
 Each version runs in a process of its own, and they take turns, so that a drift of the machine affects both alike.
 """

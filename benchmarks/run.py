@@ -16,17 +16,20 @@ AVX2 = {
 }
 SECTIONS = {
     "calls": ("ratios", "threads", "scaling", "photograph", "competitors", "waiting"),
-    "kernels": ("kernels", "recorded"),
+    "kernels": ("kernels",),
     "peers": ("bm3d_peer", "wnnm_peer"),
     "whole_runs": ("papers", "cores", "waits", "serial", "growth"),
 }
+MAIN = ("papers", "kernels", "cores", "waits", "serial", "growth")
 
 
 def parsed_options():
     names = [name for each in SECTIONS.values() for name in each]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("sections", nargs="*", default=names, help=f"of {', '.join(names)}; all by default")
+    parser.add_argument("sections", nargs="*", default=MAIN, help=f"of {', '.join(names)}")
+    parser.epilog = f"The default sections are {', '.join(MAIN)}."
     parser.add_argument("--methods", nargs="+", help="only these")
+    parser.add_argument("--papers", nargs="+", help="only these, in the section `serial`")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--threads", type=int, nargs="+", default=[1], help="for the section `ratios`")
     parser.add_argument("--avx2", action="store_true", help="hold our kernels, NumPy and BLAS to AVX2")
