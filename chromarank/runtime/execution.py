@@ -67,7 +67,7 @@ def execution(threads: int | None = None, backend: str = "fast", device: str | N
 
 @functools.cache
 def _keep_freed_memory() -> None:
-    """glibc hands freed arrays back to the system, and getting their pages again takes a fifth of NumPy's time.
+    """glibc hands freed arrays back to the system, and getting their pages again takes a sixth of NumPy's time.
 
     Once it has seen a block of nearly 32 MB freed, it keeps up to twice as much. The block is never touched.
     """
