@@ -141,20 +141,18 @@ class Job:
         return known[key]
 
     def _score(self, image: Image, measures: list[Measure]) -> tuple[dict[str, Score], dict[str, Exception]]:
-        def measured(measure: Measure) -> Value | Exception:
+        def scored(measure: Measure) -> Score | Exception:
             try:
-                return measure(self.given.clean, self._observation, image)
+                value = measure(self.given.clean, self._observation, image)
             except Exception as error:
                 return error
+            return Score(self._code_of(measure), value)
 
         are_ours = all(measure.function.is_ours for measure in measures)  # a user's may not be safe in threads
-        scores, errors = {}, {}
-        for measure, value in zip(measures, list((in_parallel if are_ours else map)(measured, measures)), strict=True):
-            if isinstance(value, Exception):
-                errors[measure.key] = value
-            else:
-                scores[measure.key] = Score(self._code_of(measure), value)
-        return scores, errors
+        each = (in_parallel if are_ours else map)(scored, measures)
+        found = dict(zip((it.key for it in measures), each, strict=True))
+        errors = {key: it for key, it in found.items() if isinstance(it, Exception)}
+        return {key: it for key, it in found.items() if isinstance(it, Score)}, errors
 
     def _code_of(self, measure: Measure) -> Code:
         behaviour = probes_of(self.command).of_measure(measure, self.wanted.input.channels)
