@@ -54,8 +54,9 @@ class Results:
     def scores_of(self, grids: Iterable[Grid]) -> pd.DataFrame:
         return self.scores[self.scores["grid"].isin([grid.name for grid in grids])]
 
-    def of_trial(self, trial: Trial) -> pd.DataFrame:
-        return self.scores.take(self._rows_by_trial[trial.id]).drop_duplicates("metric")
+    def of_trial(self, trial: Trial) -> dict[str, tuple[float, str]]:
+        """By the metric's name, its value and the word for its gap."""
+        return self._by_trial[trial.id]
 
     def series_of(self, grid: Grid, trial: Trial) -> Series | str | None:
         """What a figure plots of the trial, or why measuring that failed."""
@@ -111,5 +112,8 @@ class Results:
         return {trial: outcome.shown for trial, outcome in outcomes if outcome and outcome.shown}
 
     @cached_property
-    def _rows_by_trial(self) -> dict[Any, Any]:
-        return dict(self.scores.groupby("trial").indices)
+    def _by_trial(self) -> dict[Any, dict[str, tuple[float, str]]]:
+        found: dict[Any, dict[str, tuple[float, str]]] = {}
+        for trial, metric, value, gap in self.scores[["trial", "metric", "value", "gap"]].to_numpy():
+            found.setdefault(trial, {}).setdefault(metric, (value, gap))
+        return found

@@ -163,8 +163,9 @@ def test_files_are_written_with_hostile_names_as_text_and_nothing_cut_off(toy, t
     assert len(drawn) == 2
     for figure in drawn.values():
         assert all(name in words(figure) for name in (r"_a_b & <c> $\x$", "(U+732B)"))
-        SAVE(figure, tmp_path / "figure.png")
-        SAVE(figure, tmp_path / "figure.pdf")
+        with house_style(Style(), []):  # which the layout was made for
+            SAVE(figure, tmp_path / "figure.png")
+            SAVE(figure, tmp_path / "figure.pdf")
         pixels = np.asarray(Image.open(tmp_path / "figure.png").convert("L"))
         assert min(edge.min() for edge in (pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1])) == 255
         assert pixels.min() < 30

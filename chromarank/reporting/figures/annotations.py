@@ -45,7 +45,7 @@ def estimate(scores: pd.DataFrame) -> tuple[float, float]:
 
 def scores_text(results: Results, trial: Trial, metrics: list[Metric]) -> str:
     """`31.20 dB / 0.8712`, or nothing if the trial has none of these scores."""
-    values = results.of_trial(trial).dropna(subset="value").set_index("metric")["value"]
+    values = {name: value for name, (value, _) in results.of_trial(trial).items() if not math.isnan(value)}
     return " / ".join(
         f"{number(values[it.name], it.decimals)} {it.unit}".strip() for it in metrics if it.name in values
     )
@@ -53,7 +53,7 @@ def scores_text(results: Results, trial: Trial, metrics: list[Metric]) -> str:
 
 def gap(results: Results, trial: Trial) -> str:
     """In a word or two, why the trial has no result; nothing if it has one."""
-    return str(results.of_trial(trial)["gap"].iloc[0])
+    return next(word for _, word in results.of_trial(trial).values())
 
 
 def notes_of(results: Results, experiment: Experiment) -> list[str]:

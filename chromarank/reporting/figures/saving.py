@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from fontTools import subset
 from matplotlib.figure import Figure
@@ -21,6 +22,9 @@ _NOTE_LINE = _NOTE_POINTS * 1.35 / 72
 def save(figure: Figure, saved: SavedFigure, folder: Path) -> None:
     png, pdf = (folder / name for name in saved.files)
     png.parent.mkdir(exist_ok=True)
+    if layout := figure.get_layout_engine():  # or each file would cost a layout and one more drawing
+        layout.execute(figure)
+        figure.set_layout_engine(None)
     figure.savefig(png, dpi=DPI, pil_kwargs={"compress_type": zlib.Z_RLE} if saved.shows_images else {})
     with _without_layout_tables():
         figure.savefig(pdf, dpi=DPI, metadata={"CreationDate": None})  # so that the same figure is the same file
@@ -28,13 +32,20 @@ def save(figure: Figure, saved: SavedFigure, folder: Path) -> None:
 
 @contextmanager
 def _without_layout_tables() -> Iterator[None]:
-    """A PDF places each glyph itself. Cutting these tables of its font down would take a third of a figure's time."""
-    dropped, unused = getattr(subset.Options, "_drop_tables_default", []), ["GDEF", "GPOS", "GSUB", "MATH", "kern"]
-    dropped += unused
+    """A PDF places each glyph itself. Cutting these tables of its font down is slow, and of no use."""
+    load_font = subset.load_font
+
+    def without_them(*arguments: Any, **options: Any) -> Any:
+        font = load_font(*arguments, **options)
+        for table in {"GDEF", "GPOS", "GSUB", "MATH", "kern"} & {*font.keys()}:
+            del font[table]
+        return font
+
+    subset.load_font = without_them
     try:
         yield
     finally:
-        del dropped[-len(unused) :]
+        subset.load_font = load_font
 
 
 def size_with_notes(figure: Figure, height: float, notes: Sequence[str]) -> float:
