@@ -1,21 +1,23 @@
 """PRISM's speed against its NumPy prototype, and its time and memory on a photograph of 12 megapixels.
 
-python benchmarks/prism.py [PROTOTYPE.py] [--side N] [--threads N] [--no-photograph]
+python benchmarks/prism.py [PROTOTYPE.py] [--side N] [--threads N] [--no-photograph] [--before CHECKOUT]
 """
 
 import argparse
 import runpy
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+import PIL.Image
 import skimage.data
-from measuring import in_new_process, machine, psnr
+from measuring import machine, psnr
 
 import chromarank
-from chromarank.datasets.camera import camera
-from chromarank.imaging.picture import Picture
+from chromarank.datasets.camera import Camera
 from chromarank.runtime.execution import execution
 
 SIGMA = 25
@@ -58,26 +60,27 @@ def against_prototype(path, side):
         print(f"| {name} | {psnr(clean, result.clip(0, 255)):.2f} | {costs[-1]:.1f} | {costs[0] / costs[-1]:.1f} |")
 
 
-def twelve_megapixels(threads):
-    scene = Picture("astronaut", skimage.data.astronaut().astype(float), None)
-    shot = camera(scene, np.random.RandomState(0), electrons=600, grain=0.6, quality=90).image.astype(np.uint8)
-    chromarank.restore(shot[:64, :64], "prism", degradation="real")  # compiles, if need be
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "photograph.npy"
-        np.save(file, np.tile(shot, (6, 8, 1))[:3000, :4000])
-        seconds, processor, peak = map(float, in_new_process("-c", _CHILD, str(file), str(threads)).split())
-    print(
-        f"\n12 megapixels, {threads} threads: {seconds:.1f} s, {processor:.1f} CPU seconds, {peak / 1e9:.2f} GB at most"
-    )
+def twelve_megapixels(checkout, threads):
+    """Clean a JPEG from the simulated camera with the command itself. A small one has the kernels compiled first."""
+    shot = Camera(electrons=600, grain=0.6).shoot(skimage.data.astronaut().astype(float), np.random.RandomState(0))
+    for pixels in (shot, np.tile(shot, (6, 8, 1))[:3000, :4000]):
+        with tempfile.TemporaryDirectory() as folder:
+            PIL.Image.fromarray(pixels.astype(np.uint8)).save(f"{folder}/shot.jpg", quality=90)
+            command = "reproduce.py", f"photos={folder}/shot.jpg", f"out={folder}/out", f"threads={threads}"
+            run = subprocess.run(
+                [sys.executable, "-c", _MEASURE, *command], cwd=checkout, capture_output=True, check=True
+            )
+    seconds, peak = map(float, run.stdout.split()[-2:])
+    print(f"\n12 megapixels, {threads} threads, {checkout}: {seconds:.1f} s, and {peak / 1e9:.2f} GB at most")
 
 
-_CHILD = """
-import sys, time, numpy, chromarank
-start, image = time.perf_counter(), numpy.load(sys.argv[1]).astype(float)
-chromarank.restore(image, "prism", degradation="real", data_range=255, threads=int(sys.argv[2]))
-import resource
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-print(time.perf_counter() - start, time.process_time(), peak)
+# A process of its own starts the command, since a child's peak of memory begins at its parent's.
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run([sys.executable, *sys.argv[1:]], check=True)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(time.perf_counter() - start, peak)
 """
 
 if __name__ == "__main__":
@@ -86,9 +89,11 @@ if __name__ == "__main__":
     parser.add_argument("--side", type=int, default=384, choices=range(64, 513), metavar="64-512")
     parser.add_argument("--threads", type=int, default=2, help="for the photograph")
     parser.add_argument("--no-photograph", action="store_true")
+    parser.add_argument("--before", type=Path, metavar="CHECKOUT", help="an earlier version, to clean it too")
     arguments = parser.parse_args()
     print(machine())
     if arguments.prototype:
         against_prototype(arguments.prototype, arguments.side)
     if not arguments.no_photograph:
-        twelve_megapixels(arguments.threads)
+        for checkout in filter(None, [arguments.before, Path(__file__).parents[1]]):
+            twelve_megapixels(checkout, arguments.threads)

@@ -18,12 +18,19 @@ prism_blend: {<<: *white, grid: {blend: [[0.45, 0.45, 0.45, 0.45], [0.85, 0.1, 0
 prism_feedback: {<<: *white, grid: {feedback: [[1.0, 1.0, 0.45, 0.25], [1.0, 1.0, 0.6, 0.4], [1.0, 1.0, 0.75, 0.55]]}}
 prism_ridge: {<<: *white, grid: {ridge: [[0.6, 0.6, 0.25, 0.4], [0.8, 0.8, 0.33, 0.5], [1.0, 1.0, 0.42, 0.62]]}}
 
-# A camera's noise. noise.yaml has the overall strength, and the simulated camera.
-prism_camera_levels: &camera
+# A camera's noise: real, which the noise network was trained on, and simulated.
+prism_camera_threshold: &camera
   method: prism
   images: {cc10: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]}
   degradations: [{name: real, estimator: auto}]
   crop: 256
-  grid: {camera_levels: [[2.0, 2.0, 2.0], [1.0, 2.0, 3.0], [1.3, 2.0, 3.0], [1.6, 2.0, 3.0], [1.3, 2.0, 4.0]]}
-prism_camera_scales: {<<: *camera, grid: {scales: [1, 2, 3, 4]}}
-prism_camera_passes: {<<: *camera, grid: {passes: [1, 2, 4]}}
+  grid: &thresholds {threshold: [2.0, 2.2, 2.4, 2.6]}
+prism_camera_passes: {<<: *camera, grid: {camera_passes: [[0, 0, 0], [0, 1, 2], [0, 2, 2], [1, 2, 2]]}}
+prism_simulated_threshold:
+  method: prism
+  images: {bsdtrain: [2092, 35070, 66075, 112082, 151087, 181091, 227040, 286092]}
+  degradations:
+    - {name: camera, electrons: 300, grain: 0.5, quality: 0}
+    - {name: camera, electrons: 600, grain: 0.9, quality: 75}
+  crop: 224
+  grid: *thresholds

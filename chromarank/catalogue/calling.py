@@ -128,9 +128,9 @@ def _without_copied_channels(method: "Method", observation: Observation) -> Adap
     if observation.is_linear:  # deblurring was measured to gain nothing from the added noise
         return None
     if observation.degradation == "gaussian" and not level and not method.takes("sigma"):  # it is blind
-        from chromarank.imaging.noise_profile import SMALLEST_IMAGE, noise_profile  # SciPy is slow to import
+        from chromarank.imaging.white_noise import SMALLEST_IMAGE, white_levels  # SciPy is slow to import
 
-        level = noise_profile(grey.image).levels[0] if min(grey.image.shape) >= SMALLEST_IMAGE else 0
+        level = white_levels(grey.image[..., None])[0] if min(grey.image.shape) >= SMALLEST_IMAGE else 0
     sigma = np.full(channels, level * channels**0.5)
     noise = np.random.RandomState(0).normal(0, sigma, image.shape)
     image = image + noise - noise.mean(axis=2, keepdims=True)

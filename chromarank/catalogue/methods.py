@@ -65,7 +65,7 @@ class Method:
     def denoisers(self) -> dict[str, "Method"]:
         """The methods that its parameters name, by parameter."""
         named = {name: self.parameters[name] for name in self.about.denoisers if name in self.parameters}
-        return {name: self._denoiser(value) for name, value in named.items() if not callable(value)}
+        return {name: self._denoiser(value) for name, value in named.items() if not (value is None or callable(value))}
 
     @property
     def functions(self) -> list[Function]:

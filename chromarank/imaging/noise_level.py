@@ -8,7 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from chromarank.errors import InputError
 from chromarank.imaging.arrays import Array, Image, require_size
-from chromarank.imaging.noise_profile import SMALLEST_IMAGE, noise_profile
+from chromarank.imaging.noise_profile import noise_profile
+from chromarank.imaging.white_noise import SMALLEST_IMAGE
 
 _CHEN_SIDE, _STEP = 6, 3
 

@@ -1,132 +1,91 @@
-"""The noise of a photograph, read from the DCT of its blocks. docs/methods.md gives the reasoning.
+"""The noise of a photograph. A network reads a camera's, and tells it from white noise, which is measured directly."""
 
-White noise is measured at high frequencies, where a picture has least. Demosaicking and compression leave a camera's
-noise almost nothing there, so it is measured at low ones, where it is still as white as it was on the sensor.
-"""
-
+import functools
 import math
+from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
-from numpy.lib.stride_tricks import sliding_window_view
 
+from chromarank.imaging import noise_network
 from chromarank.imaging.arrays import Array, Image, require_size
-from chromarank.imaging.colour import OPPONENT, is_grey
+from chromarank.imaging.colour import is_grey
+from chromarank.imaging.noise_network import CELL, MARGIN, Reading, Weights
+from chromarank.imaging.white_noise import SMALLEST_IMAGE, white_levels
 
-SMALLEST_IMAGE = 24
+_STRIP = 2**18  # pixels that are described at once
+_RESOLUTION = 0.5  # the network cannot tell less noise from none
+_FAINT, _MOST_GAIN = 2.0, 16.0  # below this level, a picture of many bits is read again, amplified
+_HIGH_FLOOR = 3.0  # few clean pictures have as much at the highest frequencies
+_FLAT = 0.25, 1.25  # what white noise may seem to have in a coarse octave, over its level
+_PADDING = 0.2  # is added to all levels, so that the shape of noise that is not there is flat
 
-_SIDE = 8
-_TINY = 1e-12  # keeps the ratios finite in a constant picture
-_STEP = 3  # odd, so that blocks do not line up with a JPEG's
-_MOST_BLOCKS = 16_000
-_ORDER = np.add.outer(np.arange(_SIDE), np.arange(_SIDE))  # of a DCT coefficient: the sum of its two indices
-
-_FLATTEST, _FEWEST = 0.1, 60  # the share of the blocks in which white noise is measured, and their least number
-_MIDDLE, _HIGH = (4, 7), (10, 14)  # bands, by order
-_MEDIAN_SQUARE = 0.4549  # of a standard normal variable
-_MOST_LUMA = 1.5  # white noise in luma over that in chroma. It is 1 for independent channels.
-
-# Calibrated on cc10 and on bsdtrain, both clean and through the simulated camera.
-_FACTOR = 1.2  # from either low-frequency measure to the level for a denoiser of white noise
-_MOST_DETAIL = 2.4  # that the quieter blocks may hold, over a measure, before it is suspected of being texture
-_LUMA_LIMIT = 10.0  # the most that luma alone can vouch for, where the highest frequencies have a level of 1
-# Two ratios, each with the value up to which noise counts as white and that from which it counts as a camera's.
-_SLOPES = 1.3, 1.8  # the middle band over the high one
-_EXCESSES = 1.5, 2.0  # the camera's level over the white one
-_LEAST_CHROMA = 0.4
+Mapper = Callable[[Callable[[int], Array], Iterable[int]], Iterable[Array]]
 
 
 class NoiseProfile(NamedTuple):
     levels: Array  # for each channel, the sigma to give a denoiser of white noise
-    coarseness: float  # from 0 for white noise to 1 for a camera's
-    chroma: float  # the noise in chroma over that in luma, at low frequencies
+    # What to tell a filter, over those: cells x cells x (luma, chroma) x scales. It is None if the noise is white.
+    shape: Array | None
 
 
-def noise_profile(image: Image) -> NoiseProfile:
+def noise_profile(image: Image, each: Mapper = map) -> NoiseProfile:
+    """`each` may share the parts of a large image among threads."""
     require_size(image, SMALLEST_IMAGE, "the noise estimate")
     bands = np.atleast_3d(image)
-    planes = bands[..., :1] if is_grey(bands) else bands
-    spectra = _block_spectra(planes)
-    finest = _level(_luma(spectra), _HIGH)
-    in_luma, in_colour = _camera_levels(_block_spectra(_halved(planes)))
-    camera = max(min(in_luma, _LUMA_LIMIT / finest), in_colour)  # an even texture differs only in being sharp
-
-    if len(spectra) == 3 and finest > _MOST_LUMA * _chroma_level(spectra):
-        # Chroma has been smoothed, as in any JPEG, so the noise is white only if luma's spectrum is flat.
-        white = np.array([finest])
-        coarseness = float(np.interp(_level(_luma(spectra), _MIDDLE) / finest, _SLOPES, (0, 1)))
-    else:
-        white = np.array([_level(plane, _HIGH) for plane in spectra])
-        coarseness = float(np.interp(camera / _rms(white), _EXCESSES, (0, 1)))
-    levels = np.full(bands.shape[2], white + coarseness * (camera - white))
-    chroma = max(in_colour / camera, _LEAST_CHROMA) if camera else 1.0
-    return NoiseProfile(levels, coarseness, 1 + coarseness * (chroma - 1))
+    channels, planes = bands.shape[2], bands[..., :1] if is_grey(bands) else bands
+    reading, white, gain = read_noise(planes, each), white_levels(planes), 1.0
+    if (first := _overall(reading, planes)) < _FAINT and np.any(planes[::7, ::7] % 1):  # it is finer than 8 bits
+        gain = _MOST_GAIN / max(1, _MOST_GAIN * first / (2 * _FAINT))
+        reading = read_noise(planes, each, gain)
+    spectrum, levels = (_by_component(maps, planes) for maps in (reading.spectrum, reading.levels))
+    overall, coarse = _overall(reading, planes), max(_rms(spectrum[..., component, 2]) for component in (0, 1))
+    if overall < _RESOLUTION / gain:
+        return NoiseProfile(np.full(channels, white.clip(max=_RESOLUTION / gain)), None)
+    # In an even texture the network is unsure, so a high floor that its coarse reading bears out counts too.
+    is_flat = white.min() > _HIGH_FLOOR and _FLAT[0] < coarse / white.min() < _FLAT[1]
+    if is_flat or reading.whiteness.mean() > 0:
+        return NoiseProfile(np.full(channels, white), None)
+    return NoiseProfile(np.full(channels, overall), (levels + _PADDING / gain) / (overall + _PADDING / gain))
 
 
-def _chroma_level(spectra: Array) -> float:
-    return float(_rms(np.array([_level(plane, _HIGH) for plane in np.tensordot(OPPONENT[1:], spectra, axes=1)])))
+def read_noise(bands: Image, each: Mapper = map, gain: float = 1) -> Reading:
+    """The network's maps for an H x W x C image. Unless it is RGB, they are for the mean of its bands, as grey RGB.
 
-
-def _level(spectra: Array, band: tuple[int, int]) -> float:
-    """The deviation of a band's coefficients in the flattest blocks, from their median so that edges do not count.
-
-    Flatness is judged without that band, or the choice would favour weak draws of noise.
+    The network was trained on 8 bits. To read fainter noise, it can be shown all detail amplified by `gain`.
     """
-    below, above = _band(spectra, 1, band[0] - 1), _band(spectra, band[1] + 1, 14)
-    activity = np.sum(below**2, axis=1) + np.sum(above**2, axis=1)
-    flattest = np.argsort(activity, kind="stable")[: max(_FEWEST, round(_FLATTEST * len(spectra)))]
-    return math.sqrt(np.median(_band(spectra[flattest], *band) ** 2) / _MEDIAN_SQUARE) + _TINY
+    weights = {name: values * gain if name.startswith("filters") else values for name, values in _weights().items()}
+    height, width = bands.shape[:2]
+    step = max(_STRIP // width // CELL, 16) * CELL
+
+    def described(top: int) -> Array:
+        strip = bands[max(top - MARGIN * CELL, 0) : top + step + MARGIN * CELL].astype(np.float32)
+        strip = strip if strip.shape[2] == 3 else strip.mean(axis=2, keepdims=True).repeat(3, axis=2)
+        strip = np.pad(strip, [(0, -len(strip) % CELL), (0, -width % CELL), (0, 0)], mode="reflect")
+        return np.asarray(noise_network.describe(strip[None], weights)[:, min(top, MARGIN) :][:, : step // CELL])
+
+    cells = np.concat(list(each(described, range(0, height, step))), axis=1)
+    reading = Reading(*(maps[0] for maps in noise_network.interpret(cells, weights)))
+    return reading._replace(spectrum=reading.spectrum / gain, levels=reading.levels / gain)
 
 
-def _camera_levels(spectra: Array) -> tuple[float, float]:
-    """Two measures, from the blocks of the halved picture: the quietest blocks' luma, and each block's weakest colour.
-
-    Within a block a picture varies along one or two directions of colour, and noise along all three, so the second
-    measure works on edges and texture too. The first serves grey, and cameras that have removed their chroma noise.
-    """
-    luma = _luma(spectra)
-    quietest, detail = np.quantile(_rms(_band(luma, 2, 7)), 0.02), np.quantile(_rms(_band(luma, 1, 3)), 0.25)
-    weakest = 0.0
-    if len(spectra) == 3:
-        low = _band(spectra, 1, 3).swapaxes(0, 1)
-        weakest = np.median(np.linalg.svd(low, compute_uv=False)[:, -1]) / math.sqrt(low.shape[2])
-
-    def trusted(measure: float, power: int) -> float:
-        return float(_FACTOR * measure * min(1, _MOST_DETAIL * measure / (detail + _TINY)) ** power)
-
-    return trusted(quietest, 4), trusted(weakest, 1)  # texture passes for noise far more easily in luma
+def _overall(reading: Reading, planes: Image) -> float:
+    """The typical level for luma at full size."""
+    return _rms(_by_component(reading.levels, planes)[..., 0, 0])
 
 
-def _block_spectra(image: Image) -> Array:
-    """C x blocks x 8 x 8, without the blocks whose noise is cut off by clipping or absent, as in a painted border."""
-    step = max(_STEP, math.ceil(math.sqrt(image[..., 0].size / _MOST_BLOCKS)) | 1)
-    windows = sliding_window_view(image, (_SIDE, _SIDE), axis=(0, 1))[::step, ::step]
-    blocks = np.moveaxis(windows, 2, 0).reshape(image.shape[2], -1, _SIDE, _SIDE)
-    dead = (blocks == image.min()) | (blocks == image.max())
-    for axis in (2, 3):
-        dead |= np.ptp(blocks, axis=axis, keepdims=True) == 0
-    share = dead.mean(axis=(0, 2, 3))
-    usable = share <= max(0.02, float(np.quantile(share, 0.25)))
-    return np.asarray(scipy.fft.dctn(blocks[:, usable], axes=(2, 3), norm="ortho"))
+def _by_component(maps: Array, planes: Image) -> Array:
+    """With luma and chroma on an axis of their own. Of other bands than RGB, the network saw the mean three times."""
+    maps, channels = maps.reshape(*maps.shape[:2], 2, -1), planes.shape[2]
+    return maps if channels == 3 else maps[:, :, [0, 0]] * math.sqrt(channels / 3)
 
 
-def _halved(image: Image) -> Image:
-    """Half the size and twice the values, which leaves the level of white noise as it is."""
-    total = image[:-1:2, :-1:2] + image[1::2, :-1:2]
-    total += image[:-1:2, 1::2]
-    total += image[1::2, 1::2]
-    total /= 2
-    return total
+def _rms(values: Array) -> float:
+    return math.sqrt(np.mean(values**2, dtype=float))
 
 
-def _luma(spectra: Array) -> Array:
-    return np.asarray(spectra.sum(axis=0) / math.sqrt(len(spectra)))
-
-
-def _band(spectra: Array, lowest: int, highest: int) -> Array:
-    return spectra[..., np.isin(_ORDER, range(lowest, highest + 1))]
-
-
-def _rms(coefficients: Array) -> Array:
-    return np.asarray(np.sqrt(np.mean(coefficients**2, axis=-1)))
+@functools.cache
+def _weights() -> Weights:
+    with np.load(Path(noise_network.__file__).with_suffix(".npz")) as file:
+        return dict(file)

@@ -39,7 +39,7 @@ class _Buffers(NamedTuple):
     passed: Floats  # for each row of the filter, the share of the noise that it lets through
 
 
-def filter_tile(noisy: Array, pilot: Array, corners: Corners, stage: WienerPass) -> Sums:
+def filter_tile(noisy: Array, pilot: Array, corners: Corners, stage: WienerPass, levels: Floats | None = None) -> Sums:
     """The twin of `patches.wiener.filter_tile`."""
     members, channels = corners.shape[1], noisy.shape[2]
     shape = Shape(members, channels, stage.patch_size)
@@ -52,7 +52,10 @@ def filter_tile(noisy: Array, pilot: Array, corners: Corners, stage: WienerPass)
     window = aligned(member_stride(shape))
     window.reshape(-1, WIDTH)[at[0] // WIDTH] = np.outer(stage.window, stage.window).reshape(-1, 1)
     transform = stage.dct.astype(np.float32)
-    _filter(groups, pilots, layout, buffers, transform, window, stage.across_members, stage.ridge)
+    lanes = np.arange(groups.weights.size).reshape(-1, WIDTH)
+    levels = np.empty((0, 0), np.float32) if levels is None else levels.take(lanes, 1, mode="clip").swapaxes(0, 1)
+    levels = np.ascontiguousarray(levels.reshape(len(lanes), -1))
+    _filter(groups, pilots, layout, buffers, transform, window, levels, stage.across_members, float(stage.ridge))
     return groups.sums(noisy.shape)
 
 
@@ -64,6 +67,7 @@ def _filter(
     buffers: _Buffers,
     transform: Floats,
     window: Floats,
+    levels: Floats,
     across_members: bool,
     ridge: float,
 ) -> None:
@@ -73,20 +77,34 @@ def _filter(
     axes = layout.rows[channels : 2 * channels], layout.columns[:channels]
     for batch in range(len(noisy.corners)):
         gather(pilot, batch, buffers.pilot)
+        _scale(buffers.pilot, pilot.mean, layout, levels[batch], True)
         by_colour = buffers.pilot, layout.channels, layout.samples
         multiply(by_colour, by_colour, covariance, False, False)
         diagonalise(buffers.colours, layout.rows, channels)
         _rotate(buffers.pilot, (buffers.colours, axes[1], axes[0]), layout, buffers.spare)
         gather(noisy, batch, buffers.noisy)
+        _scale(buffers.noisy, noisy.mean, layout, levels[batch], True)
         _rotate(buffers.noisy, (buffers.colours, axes[1], axes[0]), layout, buffers.spare)
         buffers.passed[:] = 0
         for plane in layout.channels:
             _filter_plane(buffers, plane, rows, columns, layout, ridge * columns.size)
             _filter_mean(noisy.mean[plane:], pilot.mean[plane:], transform, ridge / layout.members.size, buffers.spare)
         _rotate(buffers.pilot, (buffers.colours, axes[0], axes[1]), layout, buffers.spare)
+        _scale(buffers.pilot, noisy.mean, layout, levels[batch], False)
         if not across_members:
             _share_evenly(buffers.passed, rows.size, columns.size)
         _scatter(noisy, batch, buffers.pilot, buffers.passed, window, channels)
+
+
+@routine
+def _scale(groups: Floats, mean: Floats, layout: _Layout, levels: Floats, divide: bool) -> None:
+    """By each channel's level, if there are any."""
+    for channel in range(levels.size // WIDTH):
+        level = load(levels, channel * WIDTH)
+        factor = 1 / level if divide else level
+        for values, places in ((groups, layout.samples), (mean, layout.pixels)):
+            for place in places:
+                store(values, layout.channels[channel] + place, load(values, layout.channels[channel] + place) * factor)
 
 
 @routine

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from chromarank.imaging.arrays import Array
 from chromarank.imaging.tensors import AnyArray, contiguous, like, namespace
-from chromarank.patches.arrays import Corners, Samples
+from chromarank.patches.arrays import Corners, Floats, Samples
 from chromarank.patches.groups import Sums, aggregate, gather, spread, sum_over_stacks
 from chromarank.patches.transforms import transform_matrix
 
@@ -46,6 +46,7 @@ class Stage:
 class Groups(NamedTuple):
     corners: NDArray[np.int32]  # keys x members, as flat positions, nearest first
     sizes: NDArray[np.int32]  # how many of each row's blocks take part: a power of two
+    thresholds: Floats  # of each group, in standard deviations; the Wiener stage uses none
 
 
 # From a noisy plane, its pilot if any and their groups, to the sums of the weighted estimates and of their weights.
@@ -77,7 +78,7 @@ def _filter(noise: Array, stage: Stage, noisy: AnyArray, pilot: AnyArray, groups
 
         spectrum, variances = spectrum_of(noisy), _variances(covariances, corners, noisy.shape[1], haar)
         if pilot is None:
-            gain = spectrum**2 > stage.threshold**2 * variances
+            gain = spectrum**2 > groups.thresholds[stack, None, None] ** 2 * variances
         else:
             power = spectrum_of(pilot) ** 2
             gain = power / (power + variances)

@@ -13,12 +13,15 @@ import numpy as np
 from chromarank.errors import InputError
 from chromarank.imaging.arrays import Array, Image, require_size
 from chromarank.imaging.tensors import AnyArray, like, namespace, with_channels
-from chromarank.patches.arrays import Indices, Samples
+from chromarank.patches.arrays import Floats, Indices, Samples
 from chromarank.patches.groups import Sums, spread
 from chromarank.patches.matching import key_corners
 
 _FEWEST_KEYS, _MOST_KEYS = 16, 40  # along a tile: enough to hide Python's cost, and few enough to share out
 DEVICE_KEYS = 256  # along a tile on an accelerator, where each call must have much to do
+
+# From rows and columns of an image to the noise's relative level where they cross: channels x crossings, in float32.
+LocalLevels = Callable[[Array, Array], Floats]
 
 
 class Tile(NamedTuple):
@@ -49,6 +52,11 @@ def tile_around(rows: Indices, columns: Indices, side: int, radius: int) -> Tile
     """The tile of the keys at these rows and columns of an image."""
     high, wide = (slice(max(keys[0] - radius, 0), keys[-1] + radius + side) for keys in (rows, columns))
     return Tile((high, wide), rows - high.start, columns - wide.start)
+
+
+def key_centres(tile: Tile, side: int) -> tuple[Array, Array]:
+    """The rows and the columns of the middles of its keys, in the whole image."""
+    return tile.region[0].start + tile.rows + (side - 1) / 2, tile.region[1].start + tile.columns + (side - 1) / 2
 
 
 def add_up(image: Samples, tiles: list[Tile], sums: Iterable[Sums], window: Array) -> tuple[Samples, Samples]:

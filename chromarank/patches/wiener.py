@@ -8,7 +8,7 @@ from scipy.fft import dct
 
 from chromarank.imaging.arrays import Array
 from chromarank.imaging.tensors import AnyArray, contiguous, is_tensor, like, namespace
-from chromarank.patches.arrays import Corners
+from chromarank.patches.arrays import Corners, Floats
 from chromarank.patches.groups import Sums, aggregate, gather, sum_over_stacks
 
 RESOLUTION = 3e-7  # of a Gram matrix's trace: float32 cannot tell smaller eigenvalues from zero
@@ -46,16 +46,23 @@ class WienerPass:
         return np.kaiser(self.patch_size, self.kaiser_beta).astype(float)
 
 
-def filter_tile(noisy: Array, pilot: Array, corners: Corners, stage: WienerPass) -> Sums:
-    """The images are rows x columns x channels, and `corners` is groups x members."""
+def filter_tile(noisy: Array, pilot: Array, corners: Corners, stage: WienerPass, levels: Floats | None = None) -> Sums:
+    """The images are rows x columns x channels, and `corners` is groups x members.
+
+    Where the noise's deviation is not 1, `levels` has it, as channels x groups.
+    """
     noisy, pilot, side = contiguous(noisy), contiguous(pilot), stage.patch_size
     window = like(np.outer(stage.window, stage.window), noisy)
 
     def estimate(stack: slice) -> Sums:
         members = corners[stack]
         y, p = (gather(image, members, side).reshape(*members.shape, -1, side**2) for image in (noisy, pilot))
+        if levels is not None:
+            level = like(levels.T[stack, None, :, None], y)
+            y, p = y / level, p / level
         estimates, weights = filter_groups(y.swapaxes(1, 2), p.swapaxes(1, 2), stage)
-        estimates = estimates.swapaxes(1, 2).reshape(*members.shape, -1, side, side)
+        estimates = estimates.swapaxes(1, 2) if levels is None else estimates.swapaxes(1, 2) * level
+        estimates = estimates.reshape(*members.shape, -1, side, side)
         return aggregate(noisy.shape, members, estimates * window, weights)
 
     return sum_over_stacks(estimate, noisy, corners, side)

@@ -8,9 +8,10 @@ import numpy as np
 from chromarank.errors import NotApplicableError
 from chromarank.files.decoded import Decoded, grey_if_colourless
 from chromarank.imaging.arrays import PEAK, Array, Image
-from chromarank.imaging.noise_level import estimate_sigma
+from chromarank.imaging.noise_profile import noise_profile
 from chromarank.imaging.observation import Observation
 from chromarank.imaging.white import Samples, likely_white, plain_white, scale_of, to_pixels
+from chromarank.runtime.execution import in_parallel
 
 _LEAST_NOISE = 0.5  # in steps of the file's depth; rounding alone gives 0.3
 
@@ -38,10 +39,12 @@ def clean(decoded: Decoded, restore: Callable[[Observation], Image], strength: f
     samples = grey_if_colourless(stored)
     white = decoded.white or working_white(samples)
     pixels = to_pixels(samples, scale_of(samples, white, "the picture", "white").white)
-    levels, whole = estimate_sigma(pixels, "auto"), samples.dtype.kind != "f"
+    noise = noise_profile(pixels, in_parallel)
+    levels, whole = noise.levels, samples.dtype.kind != "f"
     if strength * levels.max() <= (_LEAST_NOISE * PEAK / white if whole else 0):
         return Cleaned(None, levels)
-    restored = restore(Observation(pixels, "real", strength * levels))
+    facts = {"camera_noise": noise, "overwrite_image": not np.may_share_memory(pixels, stored)}
+    restored = restore(Observation(pixels, "real", strength * levels, facts=facts))
     del pixels
     restored *= white / PEAK
     if whole:

@@ -43,9 +43,10 @@ def _path(module: str) -> Path:
 
 @functools.cache
 def _read(module: str) -> tuple[str, list[str]]:
-    """The checksum of a module, and the package's modules that it imports."""
+    """The checksum of a module with the weights that bear its name, and the package's modules that it imports."""
     text, names = _path(module).read_text("utf-8"), []
     for base, items in _IMPORT.findall(text):
         names += [base, *(f"{base}.{item}" for item in re.findall(r"\b[a-z]\w*", items))]
     imported = [name for name in names if name != "chromarank" and _path(name).is_file()]
-    return hashlib.sha256(text.encode()).hexdigest(), imported
+    weights = _path(module).with_suffix(".npz")
+    return hashlib.sha256(text.encode() + (weights.read_bytes() if weights.is_file() else b"")).hexdigest(), imported

@@ -1,13 +1,19 @@
+import runpy
+
 import numpy as np
+import PIL.Image
+import PIL.ImageDraw
 import pytest
 import skimage.data
 from numpy.random import RandomState
+from scipy.fft import dctn
 from scipy.ndimage import gaussian_filter
 
 import chromarank
-from chromarank.datasets.camera import camera
+from chromarank.datasets.camera import Camera, camera
 from chromarank.datasets.manifest import listed
 from chromarank.datasets.samples import samples
+from chromarank.imaging import noise_profile
 from chromarank.imaging.noise_level import estimate_sigma
 from chromarank.imaging.picture import Picture
 
@@ -64,6 +70,60 @@ def test_a_constant_image_has_no_noise_and_a_tiny_one_no_estimate(estimator):
     np.testing.assert_allclose(estimate_sigma(np.full((24, 31, 3), 77.0), estimator), 0, atol=1e-9)
     with pytest.raises(ValueError, match="at least 24 x 24"):
         estimate_sigma(FUR[:23], estimator)
+
+
+def test_the_network_reads_the_spectrum_of_a_cameras_noise():
+    scene = skimage.data.stereo_motorcycle()[0][100:356, 200:456].astype(float)  # it was not trained on this
+    shot = Camera(electrons=300, grain=0.6).shoot(scene, RandomState(0))
+    power = dctn((shot - scene).sum(axis=2), norm="ortho") ** 2 / 3
+    frequency = np.maximum(*np.indices(power.shape)) / 256
+    luma = [np.sqrt(power[(top / 2 <= frequency) & (frequency < top)].mean()) for top in (1, 1 / 2, 1 / 4, 1 / 8)]
+    found = np.sqrt(np.mean(noise_profile.read_noise(shot).spectrum[..., :4] ** 2, axis=(0, 1)))
+    np.testing.assert_allclose(found, luma, rtol=0.25)
+
+
+def test_strips_change_nothing(monkeypatch):
+    shot = Camera(electrons=300, grain=0.6).shoot(skimage.data.coffee()[:301, :43].astype(float), RandomState(0))
+    whole = noise_profile.read_noise(shot).levels
+    monkeypatch.setattr(noise_profile, "_STRIP", 1)
+    np.testing.assert_allclose(noise_profile.read_noise(shot).levels, whole, rtol=1e-3)
+
+
+def test_faint_noise_in_16_bits_is_measured(add_noise):
+    ramp = np.add.outer(np.linspace(20, 90, 64), np.linspace(0, 90, 64))
+    assert estimate_sigma(add_noise(ramp, 0.2)) == pytest.approx([0.2], rel=0.15)
+
+
+def test_faint_camera_noise_in_16_bits_is_removed():
+    scene = skimage.data.coffee()[:128, 200:328] / 16
+    noisy = scene + gaussian_filter(RandomState(0).randn(*scene.shape), (1, 1, 0)) * 1.5
+    restored = chromarank.restore(noisy, "prism", degradation="real", data_range=255)
+    assert np.std(restored - scene) < 0.8 * np.std(noisy - scene)
+
+
+@pytest.mark.parametrize(("paper", "ink"), [(240, 30), (255, 0), (20, 200)])
+def test_a_page_full_of_text_has_no_noise(paper, ink):
+    page = PIL.Image.new("RGB", (240, 160), (paper,) * 3)
+    for top in range(0, 160, 13):
+        line = "".join(RandomState(top).choice(list("abcdefghijkmnprstuw  "), 60))
+        PIL.ImageDraw.Draw(page).text((2, top), line, (ink, ink, 200 if top % 3 else ink), font_size=11)
+    assert estimate_sigma(np.asarray(page, float)).max() <= 0.5
+
+
+def test_the_training_script_lowers_its_loss(checkout, monkeypatch):
+    torch = pytest.importorskip("torch")
+    monkeypatch.syspath_prepend(checkout / "calibration/noise_network")
+    script, random = runpy.run_path(str(checkout / "calibration/noise_network/train.py")), RandomState(0)
+    examples = [script["simulated"](script["drawn"](RandomState(1)), (1, 2), random) for _ in range(2)]
+    noisy, truth, is_white = (torch.tensor(np.array(part), dtype=torch.float32) for part in zip(*examples, strict=True))
+
+    def error(steps):
+        torch.manual_seed(0)
+        weights = {name: torch.tensor(it) for name, it in script["train"](iter(examples), 2, steps, random).items()}
+        reading = script["interpret"](script["describe"](noisy.numpy(), weights), weights)
+        return script["losses"](reading, noisy, truth, is_white)["spectrum"]
+
+    assert error(15) < 0.9 * error(0)
 
 
 def test_the_estimate_lets_mcwsnm_clean_a_cameras_noise(real_data):

@@ -12,7 +12,7 @@ from numpy.random import RandomState
 import chromarank
 from chromarank.catalogue.library import Library
 from chromarank.catalogue.methods import Method
-from chromarank.datasets.camera import camera
+from chromarank.datasets.camera import Camera, camera
 from chromarank.errors import InputError, NotApplicableError
 from chromarank.imaging.observation import Observation
 from chromarank.imaging.picture import Picture
@@ -50,7 +50,8 @@ def test_the_lanes_filter_any_groups_as_lapack_does(number, side, members, chann
     pilot = (0 if flat else 3) * random.randn(16, 19, channels) @ colours
     noisy = pilot + random.randn(*pilot.shape)
     corners = random.randint(0, 17 - side, (groups, members)) * 19 + random.randint(0, 20 - side, (groups, members))
-    arguments = noisy, pilot, corners.astype(np.int32), stage(number, side, members)
+    levels = random.uniform(0.5, 2, (channels, groups)).astype(np.float32) if members % 2 else None
+    arguments = noisy, pilot, corners.astype(np.int32), stage(number, side, members), levels
     for ours, plain in zip(fast.filter_tile(*arguments), reference.filter_tile(*arguments), strict=True):
         np.testing.assert_allclose(ours, plain, atol=2e-3 * np.abs(plain).max() + 1e-3)
 
@@ -149,7 +150,7 @@ def test_sigma_sets_how_much_of_a_cameras_noise_is_removed(shot):
 
 def test_white_noise_is_removed_blind_as_well_as_when_it_is_known(add_noise):
     noisy = add_noise(FACE, 15)
-    assert psnr(FACE, restore(noisy, degradation="real")) > psnr(FACE, restore(noisy, sigma=15, passes=2)) - 0.15
+    assert psnr(FACE, restore(noisy, degradation="real")) > psnr(FACE, restore(noisy, sigma=15)) - 0.1
 
 
 def test_three_equal_channels_are_grey(shot):
@@ -157,3 +158,29 @@ def test_three_equal_channels_are_grey(shot):
     expected = restore(grey, degradation="real")
     assert psnr(CUP[..., 1], expected) > psnr(CUP[..., 1], grey) + 0.5
     np.testing.assert_allclose(restore(np.dstack([grey] * 3), degradation="real"), np.dstack([expected] * 3), atol=1e-3)
+
+
+def test_shadows_are_cleaned_and_bright_texture_is_kept():
+    """The camera's noise falls as the light rises, so no single level could do both."""
+    weave = 8 * skimage.data.gravel()[:128, :96, None] / skimage.data.gravel().std()
+    scene = np.hstack([np.full((128, 96, 3), 35.0), 215 + (weave - weave.mean()).repeat(3, axis=2)])
+    shot = Camera(electrons=2000, grain=0.6).shoot(scene, RandomState(0))
+    result, shadow, light = restore(shot, degradation="real"), np.s_[:, :80], np.s_[:, 112:]
+    assert psnr(scene[shadow], result[shadow]) > psnr(scene[shadow], shot[shadow]) + 10
+    assert psnr(scene[light], result[light]) > psnr(scene[light], shot[light])
+
+
+def test_a_very_noisy_shadow_keeps_its_mean_colour():
+    scene = np.full((96, 96, 3), [12.0, 10, 8])
+    shot = Camera(electrons=80, grain=0.3, clips_at_black=True, chroma_kept=1).shoot(scene, RandomState(0))
+    np.testing.assert_allclose(restore(shot, degradation="real").mean(axis=(0, 1)), shot.mean(axis=(0, 1)), atol=0.5)
+
+
+def test_blocks_leave_no_seam_in_a_cameras_noise(shot, monkeypatch):
+    whole = restore(shot, degradation="real")
+    monkeypatch.setattr(blocks, "_SAMPLES", 1)
+    monkeypatch.setattr(blocks, "_SHORTEST", 80)
+    parts = restore(shot, degradation="real")
+    assert not np.array_equal(parts, whole)
+    for seam in (np.s_[78:82], np.s_[:, 78:82]):
+        assert psnr(CUP[seam], parts[seam]) > psnr(CUP[seam], whole[seam]) - 0.2

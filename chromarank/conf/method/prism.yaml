@@ -1,6 +1,6 @@
 threshold: auto  # of the first estimate, in deviations of the noise
-passes: auto  # how many values of each list are used
-patch_size: auto
+passes: 4  # how many values of each list are used
+patch_size: [4, 5, 4, 7]
 members: [32, 32, 32, 40]
 step: [4, 5, 4, 6]
 radius: [15, 23, 15, 39]
@@ -11,7 +11,7 @@ dither: 0.25
 kaiser_beta: 2.0
 scales: 3
 coarse_share: 0.6
-camera_levels: [1.3, 2.0, 3.0]  # a camera's noise at each scale, in multiples of sigma
+camera_passes: [0, 2, 2]  # on a camera's noise, how many of them each scale makes
 
 about:
   name: prism
@@ -22,13 +22,12 @@ about:
   bands: joint
   sigma_per_channel: true
   presets:
-    - {when: {degradation: real}, threshold: 2.6, passes: 2, patch_size: [4, 6, 4, 7]}
     - {when: {sigma_up_to: 20}, threshold: 2.6}
     - {when: {sigma_up_to: 35}, threshold: 2.4}
-    - {threshold: 2.1, passes: 4, patch_size: [4, 5, 4, 7]}
-  limits: {passes: [1, 4], patch_size: [2, 12], members: [2, 128], radius: [1, 100], blend: [0, 1], feedback: [0, 1], ridge: [0.01, 100], kaiser_beta: [0, 5], coarse_share: [0, 1], camera_levels: [0.01, 100]}
+    - {threshold: 2.1}
+  limits: {passes: [1, 4], patch_size: [2, 12], members: [2, 128], radius: [1, 100], blend: [0, 1], feedback: [0, 1], ridge: [0.01, 100], kaiser_beta: [0, 5], coarse_share: [0, 1], camera_passes: [0, 4]}
   sources:
-    calibrated: [threshold, passes, patch_size, members, step, radius, blend, feedback, ridge, dither, kaiser_beta, scales, coarse_share, camera_levels]
+    calibrated: [threshold, passes, patch_size, members, step, radius, blend, feedback, ridge, dither, kaiser_beta, scales, coarse_share, camera_passes]
   calibrated_on:
     bsdtrain: ["2092", "22090", "26031", "35070", "45077", "60079", "66075", "92059", "104022", "112082", "124084", "138078", "151087", "159091", "172032", "181091", "188005", "198054", "227040", "245051", "254054", "286092", "311068", "365025"]
     cc10: ["1", "2", "3", "4", "5", "6", "7", "8", "9", "10"]

@@ -61,13 +61,13 @@ tables:
     scoring: uint8
     ranked: true
     metrics: [psnr, ssim]
-    parts: [{dataset: cc}, {dataset: polyu}]
+    parts: [{dataset: cc}, {dataset: polyu}, {dataset: sidd80}]
     methods:
-      - {name: cbm3d, sigma_factor: 5, source: calibrated, note: "Given five times the estimate, its best factor on cc10."}
-      - {name: mcwnnm, sigma_factor: 2, source: calibrated, note: &twice "Given twice the estimate, its best factor on cc10."}
-      - {name: mcwsnm, sigma_factor: 2, source: calibrated, note: *twice}
-      - prism
-      - {name: ffdnet, sigma_factor: 2, source: calibrated, note: *twice}
+      - {name: cbm3d, sigma_factor: 2.8, source: calibrated, note: "Given 2.8 times the estimate, its best factor on cc10."}
+      - {name: mcwnnm, sigma_factor: 1.4, source: calibrated, note: &gentle "Given 1.4 times the estimate, its best factor on cc10."}
+      - {name: mcwsnm, sigma_factor: 1.4, source: calibrated, note: *gentle}
+      - {name: prism, note: "Its filter is untrained, and its estimate of the noise is learnt."}
+      - {name: ffdnet, sigma_factor: 2, source: calibrated, note: "Given twice the estimate, its best factor on cc10."}
       - {name: cbm3d_best, label: CBM3D (best level), <<: *untrained}
       - {name: twsc, label: TWSC, <<: *untrained}
       - {name: nlh, label: NLH, <<: *untrained}
@@ -84,7 +84,8 @@ tables:
       - {name: restormer, label: Restormer, <<: *trained}
       - *dmid
     notes:
-      - On real noise a score depends on the level that a method is given, which published work commonly chooses on the test set.
+      - On real noise a score depends on the level that a method is given, which published work commonly chooses on the test set. Every method that runs here gets it from the same learnt estimate.
+      - SIDD's column is a sample of 80 of its 1,280 validation blocks. The published means are for all of them, so none is quoted.
   deblur:
     caption: Deblurring with a known kernel. G is a Gaussian of that width, with noise of 2.55. L is Levin's kernel of that number, and the noise's level follows it.
     degradation: {name: blur, sigma: 2.55, rounding: floor_before_noise}

@@ -42,11 +42,11 @@ def plane_filter(noise: Array, stage: Stage) -> PlaneFilter:
 
     def filter_plane(noisy: Samples, pilot: Samples | None, groups: Groups) -> tuple[Samples, Samples]:
         plane, width, lags = _flat(noisy), noisy.shape[1], len(noise)
-        pilots, threshold = (plane, float(stage.threshold)) if pilot is None else (_flat(pilot), -1.0)
-        space = _workspace(groups.corners.shape[1], covariances[: transform.length], wiener=pilot is not None)
+        pilots, wiener = (plane, False) if pilot is None else (_flat(pilot), True)
+        space = _workspace(groups.corners.shape[1], covariances[: transform.length], wiener)
         margin = transform.side * width
         sums, weights = np.zeros(plane.size, np.float32), np.zeros(margin + plane.size, np.float32)
-        _filter_groups(plane, pilots, width, groups, transform, covariances, lags, threshold, space, sums, weights)
+        _filter_groups(plane, pilots, width, groups, transform, covariances, lags, wiener, space, sums, weights)
         return sums[: noisy.size].reshape(noisy.shape), weights[margin : margin + noisy.size].reshape(noisy.shape)
 
     return filter_plane
@@ -75,12 +75,12 @@ def _filter_groups(
     transform: Transform,
     covariances: Floats,
     lags: int,
-    threshold: float,
+    wiener: bool,
     space: _Workspace,
     sums: Floats,
     weights: Floats,
 ) -> None:
-    """Sum the weighted estimates, and after a margin their weights. The filter is Wiener's if `threshold` < 0."""
+    """Sum the weighted estimates, and after a margin their weights."""
     stack, guide, variances, window, lanes, places = space
     length, margin = transform.length, weights.size - plane.size
     for group in range(groups.sizes.size):
@@ -91,10 +91,10 @@ def _filter_groups(
             group_variances(covariances, places, size, length, variances)
         analyse(plane, width, blocks, size, transform, stack)
         haar(stack, size, length)
-        if threshold < 0:
+        if wiener:
             analyse(pilot, width, blocks, size, transform, guide)
             haar(guide, size, length)
-        store(lanes, 0, shrink(stack, guide, size * length, variances, threshold))
+        store(lanes, 0, shrink(stack, guide, size * length, variances, -1.0 if wiener else groups.thresholds[group]))
         undo_haar(stack, size, length)
         residual = 0.0
         for lane in range(WIDTH):

@@ -1,4 +1,7 @@
-"""The steps at one scale. The image's first channel is its strongest, and its noise is white, with a deviation of 1."""
+"""The steps at one scale. The image's first channel is its strongest, and its noise is white, with a deviation of 1.
+
+Where a function is given `levels`, the deviation is theirs instead.
+"""
 
 import math
 from typing import Any, TypedDict
@@ -13,15 +16,15 @@ from chromarank.methods.proximal.collaborative import run_stage
 from chromarank.methods.proximal.matching import match
 from chromarank.methods.proximal.planes import to_planes
 from chromarank.patches import wiener
-from chromarank.patches.arrays import Corners
+from chromarank.patches.arrays import Corners, Floats
 from chromarank.patches.collaborative import Stage
 from chromarank.patches.groups import Sums, spread
-from chromarank.patches.tiles import Tile, add_up, tiles_of
+from chromarank.patches.tiles import LocalLevels, Tile, add_up, key_centres, tiles_of
 from chromarank.patches.wiener import WienerPass
 from chromarank.runtime.execution import current, in_parallel
 
 PILOT_SIDE = 8
-_MATCHED = 3  # channels; any others hold too little to tell patches apart
+MATCHED = 3  # channels; any others hold too little to tell patches apart
 
 
 class Settings(TypedDict):
@@ -49,36 +52,41 @@ def stages(given: Settings) -> list[WienerPass]:
     return [WienerPass(i, **settings | {name: values[i] for name, values in lists.items()}) for i in range(passes)]
 
 
-def first_estimate(noisy: Image, threshold: float) -> AnyArray:
+def first_estimate(noisy: Image, threshold: float, levels: LocalLevels | None = None) -> AnyArray:
     """BM3D's first stage, with few keys and a small window. Its second stage would not better the result."""
     planes = to_planes(noisy)
     stage = Stage(PILOT_SIDE, 4, 16, max_distance=math.inf, radius=15, kaiser_beta=2.0, threshold=threshold)
-    return contiguous(namespace(noisy).moveaxis(run_stage(planes, None, np.ones((1, 1, 1, 1, 1)), stage), 0, 2))
+    planes = run_stage(planes, None, np.ones((1, 1, 1, 1, 1)), stage, levels=levels)
+    return contiguous(namespace(noisy).moveaxis(planes, 0, 2))
 
 
-def refine(noisy: Image, pilot: Image, stage: WienerPass) -> AnyArray:
+def refine(noisy: Image, pilot: Image, stage: WienerPass, levels: LocalLevels | None = None) -> AnyArray:
     """One pass: match, filter every group, and aggregate."""
     filter_tile = compiled.filter_tile if current().backend == "fast" else wiener.filter_tile
     tiles = tiles_of(noisy, stage.patch_size, stage.step, stage.radius)
 
     def matched(tile: Tile, estimate: Image, residual: Image) -> Corners:
         # Matching on the pilot alone gathers neighbours that share its errors, so some noise is put back.
-        guide = estimate[..., :_MATCHED] + stage.blend * residual[..., :_MATCHED]
+        guide = estimate[..., :MATCHED] + stage.blend * residual[..., :MATCHED]
         dither = np.random.default_rng(stage.number).random(guide.shape, np.float32)
         guide += like(dither, guide) * (stage.dither * math.sqrt(12))
         matches = match(guide, tile.rows, tile.columns, side=stage.patch_size, radius=stage.radius, count=stage.members)
         return matches.corners
 
+    def levels_of(some: list[Tile]) -> Floats | None:
+        return None if levels is None else np.hstack([levels(*key_centres(tile, stage.patch_size)) for tile in some])
+
     def work(tile: Tile) -> Sums:
         estimate = pilot[tile.region]
         residual = noisy[tile.region] - estimate
-        return filter_tile(estimate + stage.feedback * residual, estimate, matched(tile, estimate, residual), stage)
+        corners = matched(tile, estimate, residual)
+        return filter_tile(estimate + stage.feedback * residual, estimate, corners, stage, levels_of([tile]))
 
     if on_accelerator(noisy):  # each tile has its own dither, and then all their groups are filtered at once
         xp, residual = namespace(noisy), noisy - pilot
         places = xp.arange(math.prod(noisy.shape[:2]), device=noisy.device).reshape(noisy.shape[:2])
         found = [places[it.region].ravel()[matched(it, pilot[it.region], residual[it.region])] for it in tiles]
-        total, cover = filter_tile(pilot + stage.feedback * residual, pilot, xp.concat(found), stage)
+        total, cover = filter_tile(pilot + stage.feedback * residual, pilot, xp.concat(found), stage, levels_of(tiles))
         return total / spread(cover, stage.window)[..., None]
     total, cover = add_up(noisy, tiles, in_parallel(work, tiles), stage.window)
     total /= cover[..., None]

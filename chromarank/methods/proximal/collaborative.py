@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from chromarank.imaging.arrays import Array
-from chromarank.imaging.tensors import namespace, on_accelerator
+from chromarank.imaging.tensors import like, namespace, on_accelerator
 from chromarank.kernels.collaborative import filtering as compiled
 from chromarank.methods.proximal.matching import match
 from chromarank.patches.arrays import Indices, Samples
 from chromarank.patches.collaborative import Groups, Stage, plane_filter
-from chromarank.patches.tiles import DEVICE_KEYS, Tile, require_patches, tile_around
+from chromarank.patches.tiles import DEVICE_KEYS, LocalLevels, Tile, key_centres, require_patches, tile_around
 from chromarank.runtime.execution import current, in_parallel
 
 _MOST_KEYS = 48  # along a tile: enough to hide Python's cost, and few enough to share out
@@ -20,12 +20,17 @@ KnownGroups = dict[tuple[Stage, int], Groups]  # by stage and tile, for filterin
 
 
 def run_stage(
-    noisy: Samples, pilot: Samples | None, noise: Array, stage: Stage, known: KnownGroups | None = None
+    noisy: Samples,
+    pilot: Samples | None,
+    noise: Array,
+    stage: Stage,
+    known: KnownGroups | None = None,
+    levels: LocalLevels | None = None,
 ) -> Samples:
     """Group the blocks of the pilot's first plane, or else of the noisy one's, filter each plane's, and aggregate.
 
     The images are channels x rows x columns. `noise` holds each channel's, as `plane_filter` takes it. Groups are taken
-    from `known` where it has them, and are added to it otherwise.
+    from `known` where it has them, and are added to it otherwise. `levels` multiply the thresholds.
     """
     guide, side = (noisy if pilot is None else pilot)[0], stage.patch_size
     require_patches(guide, side, stage.step)
@@ -39,8 +44,12 @@ def run_stage(
         groups = (known or {}).get((stage, number)) or _group(guide[area], tiles[number], stage)
         if known is not None:
             known[stage, number] = groups
+        each = [groups] * len(noisy)
+        if levels is not None:
+            factors = like(levels(*key_centres(tiles[number], side)), groups.thresholds)
+            each = [groups._replace(thresholds=groups.thresholds * factor) for factor in factors]
         return [
-            filters[channel](plane[area], None if pilot is None else pilot[channel][area], groups)
+            filters[channel](plane[area], None if pilot is None else pilot[channel][area], each[channel])
             for channel, plane in enumerate(noisy)
         ]
 
@@ -69,4 +78,4 @@ def _group(guide: Samples, tile: Tile, stage: Stage) -> Groups:
     while size <= matches.corners.shape[1]:
         sizes = xp.where(matches.distances[:, size - 1] < stage.max_distance * stage.patch_size**2, size, sizes)
         size *= 2
-    return Groups(matches.corners, sizes)
+    return Groups(matches.corners, sizes, xp.full_like(sizes, stage.threshold, dtype=xp.float32))

@@ -10,7 +10,7 @@ import scipy.fft
 
 from chromarank.imaging.arrays import PEAK, Array, Image
 from chromarank.imaging.colour import OPPONENT
-from chromarank.imaging.tensors import contiguous, namespace, with_channels
+from chromarank.imaging.tensors import AnyArray, contiguous, is_tensor, namespace, with_channels
 from chromarank.patches.arrays import Samples
 from chromarank.runtime.execution import current, in_parallel
 from chromarank.runtime.iterates import has_listener, report
@@ -35,6 +35,11 @@ def to_picture(planes: Samples) -> Image:
 def working_type(tolerance: float = math.inf) -> type[np.floating[Any]]:
     """The precision of a solver on the scale 0-1, which may have to tell whether an entry changed by `tolerance`."""
     return np.float32 if current().backend == "fast" and tolerance >= _FINEST_IN_SINGLE else np.float64
+
+
+def in_working_type(values: AnyArray) -> AnyArray:
+    """A tensor keeps its own type."""
+    return values if is_tensor(values) else values.astype(working_type())
 
 
 def cosine_basis(bands: int) -> Array:

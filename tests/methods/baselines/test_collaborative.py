@@ -30,7 +30,7 @@ def test_every_kind_of_block_is_filtered_as_by_matrices(name, side, wiener):
     noisy, pilot = (30 * random.standard_normal((2, height, width))).astype(np.float32).astype(float)
     corners = random.randint(10, size=(7, 64)) * width + random.randint(15, size=(7, 64))
     corners[-1, -1] = 9 * width + 14
-    groups = Groups(corners.astype(np.int32), 2 ** np.arange(7, dtype=np.int32))
+    groups = Groups(corners.astype(np.int32), 2 ** np.arange(7, dtype=np.int32), np.linspace(1, 3, 7, dtype=np.float32))
     noise, stage = random.uniform(100, 900, (1, 1, side, side)), Stage(side, 1, 64, 1.0, 0, 2.0, name, 1.5)
     ours, plain = (it.plane_filter(noise, stage)(noisy, pilot if wiener else None, groups) for it in (fast, reference))
     for sums, expected in zip(ours, plain, strict=True):
