@@ -24,7 +24,9 @@ from chromarank.catalogue.degradations import Degradation
 from chromarank.catalogue.library import Library, as_mapping
 from chromarank.errors import InputError, unknown
 from chromarank.imaging.arrays import PEAK, Image
+from chromarank.imaging.linear import downsampling
 from chromarank.imaging.observation import Observation
+from chromarank.imaging.picture import Picture
 from chromarank.reproduce.planning.trials import cropped
 from chromarank.storage.locations import replacing
 
@@ -38,9 +40,14 @@ def cases(sweep: Parameters) -> Iterator[tuple[str, Image, Observation]]:
         for name, options in itertools.product(map(str, names), sweep["degradations"]):
             if name not in entries:
                 raise unknown(f"image of {dataset}", name, entries)
-            picture = cropped(entries[name].load(), sweep.get("crop"))
+            picture = entries[name].load()
             if picture.clean is None:
                 raise InputError(f"{name} has no reference to calibrate against")
+            if "reduce" in sweep:
+                smaller = downsampling(sweep["reduce"], picture.clean.shape).forward(picture.clean)
+                picture = Picture(name, smaller.clip(0, PEAK).round(), None)
+            picture = cropped(picture, sweep.get("crop"))
+            assert picture.clean is not None
             parameters = dict(options)
             degradation = Degradation.named(parameters.pop("name"), Library(), parameters)
             yield f"{name} {degradation.condition}", picture.clean, degradation(picture, SEED)

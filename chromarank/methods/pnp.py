@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
+from typing import Unpack
 
 import numpy as np
 
@@ -9,11 +11,13 @@ from chromarank.imaging.arrays import Array, Image, Mask
 from chromarank.imaging.linear import blurring_and_masking
 from chromarank.imaging.observation import Operator
 from chromarank.imaging.tensors import AnyArray, detached, namespace, needs_gradient, on_accelerator, takes_tensors
+from chromarank.methods.prism.tracking import Grouping, Tracker
 from chromarank.methods.proximal.deconvolution import Deconvolution
 from chromarank.methods.proximal.differences import difference, difference_adjoint
 from chromarank.runtime.iterates import iterative, report, unreported
 
 _CG_STEPS, _POWER_STEPS = 50, 5
+_TOLERANCE, _TRACKING_TOLERANCE = 1e-3, 0.1  # of a data step; the tracker's many steps finish each other's work
 _LEAST_SIGMA = 0.1  # keeps the data step well posed
 _FAINT_SIGMA = 1.0  # up to here the data are better than anything that the denoiser makes of them
 _SMOOTHNESS, _SMOOTHNESS_PER_VARIANCE, _CHROMA = 3e-3, 3e-4, 4.0  # of the start
@@ -25,7 +29,7 @@ def pnp(
     image: Array,
     *,
     sigma: float,
-    denoiser: Callable[[Image, float], Image],
+    denoiser: Callable[[Image, float], Image] | None,
     iterations: int,
     first_level: float,
     last_level: float,
@@ -34,6 +38,10 @@ def pnp(
     operator: Operator | None = None,
     kernel: Array | None = None,
     mask: Mask | None = None,
+    passes: int,
+    level_factor: float,
+    momentum: float,
+    **grouping: Unpack[Grouping],
 ) -> Image:
     """Half-quadratic splitting with a falling noise level, after Zhang et al., "Plug-and-Play Image Restoration with
     Deep Denoiser Prior", IEEE TPAMI 44(10), 2022. For y = A x + noise, and each level v in a geometric series:
@@ -45,15 +53,20 @@ def pnp(
     image under a small penalty on its gradient, and a larger one on that of the differences between its channels.
     A is scaled to the norm 1, so that the parameters suit any operator.
 
+    Without a denoiser, each iteration is several such steps, in which z is one pass of PRISM's `Tracker`.
+
     Args:
         image: y, in any shape.
         sigma: The deviation of the noise in y.
         denoiser: A Gaussian denoiser on 0-255.
-        iterations: The number of levels.
+        iterations: The number of times that the denoiser is called, or that the tracker finds new groups.
         first_level: The first v is the hypotenuse of this and sigma.
         last_level: The last v is the hypotenuse of this and `noise_share` sigma.
         weight: lambda.
         operator: A and its transpose. Without it, A is the blur by `kernel`, and then the loss outside `mask`.
+        passes: The tracker's steps in an iteration.
+        level_factor: What `first_level` and `last_level` are multiplied by for the tracker.
+        momentum: The share of the last change of x that is added to the tracker's input.
 
     >>> import chromarank
     >>> ramp = np.add.outer(np.arange(16.0), np.arange(16.0)) * 8
@@ -65,17 +78,24 @@ def pnp(
     data = _LeastSquares(image, operator or blurring_and_masking(image.shape, kernel, mask))
     sigma = sigma / data.norm
     blur = Deconvolution(image / data.norm, kernel / data.norm) if kernel is not None and mask is None else None
-    near = data.near if blur is None or operator else blur.near
+    tolerance = _TOLERANCE if denoiser else _TRACKING_TOLERANCE
+    near = partial(data.near, tolerance=tolerance) if blur is None or operator else blur.near
 
-    estimate = fitted = data.smooth(_SMOOTHNESS + _SMOOTHNESS_PER_VARIANCE * sigma**2)
-    first, last = (first_level**2 + sigma**2) ** 0.5, (last_level**2 + (noise_share * sigma) ** 2) ** 0.5
-    for iteration in range(iterations):
-        level = first * (last / first) ** (iteration / max(iterations - 1, 1))
+    estimate = fitted = before = data.smooth(_SMOOTHNESS + _SMOOTHNESS_PER_VARIANCE * sigma**2)
+    if denoiser is None:
+        denoiser = Tracker(fitted, passes, **grouping)
+    else:
+        passes, level_factor, momentum = 1, 1, 0
+    first = ((level_factor * first_level) ** 2 + sigma**2) ** 0.5
+    last = ((level_factor * last_level) ** 2 + (noise_share * sigma) ** 2) ** 0.5
+    for step in range(steps := iterations * passes):
+        level = first * (last / first) ** (step / max(steps - 1, 1))
         with unreported():
-            denoised = denoiser(fitted, level)
-        fitted = near(denoised, weight * (max(sigma, _LEAST_SIGMA) / level) ** 2)
+            denoised = denoiser(fitted + momentum * (fitted - before), level)
+        before, fitted = fitted, near(denoised, weight * (max(sigma, _LEAST_SIGMA) / level) ** 2)
         estimate = denoised if sigma > _FAINT_SIGMA else fitted
-        report(estimate)
+        if (step + 1) % passes == 0:
+            report(estimate)
     return estimate
 
 
@@ -90,9 +110,9 @@ class _LeastSquares:
         self._square = float(np.linalg.norm(probe))
         self.norm, self._data = math.sqrt(self._square), back / self._square
 
-    def near(self, target: Image, weight: float) -> Image:
+    def near(self, target: Image, weight: float, tolerance: float) -> Image:
         """With the penalty weight |x - target|^2."""
-        return target + self._solve(lambda x: weight * x, self._data - self._normal(target), 1e-3)
+        return target + self._solve(lambda x: weight * x, self._data - self._normal(target), tolerance)
 
     def smooth(self, weight: float) -> Image:
         """With the penalty weight (|D x|^2 + _CHROMA |D (x - the mean of its channels)|^2)."""
