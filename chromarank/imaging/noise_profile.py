@@ -12,7 +12,7 @@ from chromarank.imaging import noise_network
 from chromarank.imaging.arrays import Array, Image, require_size
 from chromarank.imaging.colour import is_grey
 from chromarank.imaging.noise_network import CELL, MARGIN, Reading, Weights
-from chromarank.imaging.white_noise import SMALLEST_IMAGE, white_levels
+from chromarank.imaging.white_noise import SMALLEST_IMAGE, sampled_blocks, white_levels
 
 _STRIP = 2**18  # pixels that are described at once
 _RESOLUTION = 0.5  # the network cannot tell less noise from none
@@ -20,6 +20,7 @@ _FAINT, _MOST_GAIN = 2.0, 16.0  # below this level, a picture of many bits is re
 _HIGH_FLOOR = 3.0  # few clean pictures have as much at the highest frequencies
 _FLAT = 0.25, 1.25  # what white noise may seem to have in a coarse octave, over its level
 _PADDING = 0.2  # is added to all levels, so that the shape of noise that is not there is flat
+_INK = 32  # the least contrast of a stroke
 
 Mapper = Callable[[Callable[[int], Array], Iterable[int]], Iterable[Array]]
 
@@ -35,6 +36,8 @@ def noise_profile(image: Image, each: Mapper = map) -> NoiseProfile:
     require_size(image, SMALLEST_IMAGE, "the noise estimate")
     bands = np.atleast_3d(image)
     channels, planes = bands.shape[2], bands[..., :1] if is_grey(bands) else bands
+    if _is_drawn(planes):
+        return NoiseProfile(np.zeros(channels), None)
     reading, white, gain = read_noise(planes, each), white_levels(planes), 1.0
     if (first := _overall(reading, planes)) < _FAINT and np.any(planes[::7, ::7] % 1):  # it is finer than 8 bits
         gain = _MOST_GAIN / max(1, _MOST_GAIN * first / (2 * _FAINT))
@@ -68,6 +71,14 @@ def read_noise(bands: Image, each: Mapper = map, gain: float = 1) -> Reading:
     cells = np.concat(list(each(described, range(0, height, step))), axis=1)
     reading = Reading(*(maps[0] for maps in noise_network.interpret(cells, weights)))
     return reading._replace(spectrum=reading.spectrum / gain, levels=reading.levels / gain)
+
+
+def _is_drawn(bands: Image) -> bool:
+    """Small print is as rough as noise. But most of its strokes lie beside a perfectly even row or column."""
+    blocks = sampled_blocks(bands)
+    contrast = np.ptp(blocks, axis=(2, 3)).max(axis=0)
+    down, across = ((np.ptp(blocks, axis=axis).max(axis=0) == 0).any(axis=1) for axis in (2, 3))
+    return bool(np.sum((down | across) & (contrast > _INK)) > np.sum(contrast > 0) / 2)
 
 
 def _overall(reading: Reading, planes: Image) -> float:

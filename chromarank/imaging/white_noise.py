@@ -42,11 +42,16 @@ def _level(spectra: Array) -> float:
     return math.sqrt(np.median(spectra[flattest][:, measured] ** 2) / _MEDIAN_SQUARE)
 
 
-def _block_spectra(image: Image) -> Array:
-    """C x blocks x 8 x 8, without the blocks whose noise is cut off by clipping or absent, as in a painted border."""
+def sampled_blocks(image: Image) -> Array:
+    """C x blocks x 8 x 8, from all over the image."""
     step = max(_STEP, math.ceil(math.sqrt(image[..., 0].size / _MOST_BLOCKS)) | 1)
     windows = sliding_window_view(image, (_SIDE, _SIDE), axis=(0, 1))[::step, ::step]
-    blocks = np.moveaxis(windows, 2, 0).reshape(image.shape[2], -1, _SIDE, _SIDE)
+    return np.moveaxis(windows, 2, 0).reshape(image.shape[2], -1, _SIDE, _SIDE)
+
+
+def _block_spectra(image: Image) -> Array:
+    """Without the blocks whose noise is cut off by clipping or absent, as in a painted border."""
+    blocks = sampled_blocks(image)
     dead = (blocks == image.min()) | (blocks == image.max())
     for axis in (2, 3):
         dead |= np.ptp(blocks, axis=axis, keepdims=True) == 0

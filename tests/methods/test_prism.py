@@ -125,7 +125,7 @@ def test_what_cannot_work_is_refused(colour_image):
         restore(colour_image[:7], sigma=25)
     with pytest.raises(InputError, match="step of 5 leaves gaps"):
         restore(colour_image, sigma=25, step=[5, 5, 5, 5])
-    with pytest.raises(InputError, match="patch_size needs a value for each of the 4 passes"):
+    with pytest.raises(InputError, match="patch_size of prism must be a list of 4 values"):
         restore(colour_image, sigma=25, patch_size=[6])
 
 
