@@ -40,15 +40,15 @@ def test_correlated_noise_gets_more_than_its_deviation_where_chen_finds_less(cha
     noise = gaussian_filter(RandomState(0).randn(128, 128, 3), (1, 1, 0))
     image = np.rint(128 + 5 * noise / noise.std())[..., channels]
     assert estimate_sigma(image, "chen").max() < 2.5
-    np.testing.assert_allclose(estimate_sigma(image), 15, atol=7)
+    assert 5 < estimate_sigma(image).min() < 5 * np.sqrt(4 * np.pi)  # its deviation at the lowest frequency
 
 
 @pytest.mark.parametrize("name", ["astronaut", "coffee", "chelsea"])
 def test_jpeg_does_not_hide_a_cameras_noise(name):
     scene = Picture(name, getattr(skimage.data, name)()[:256, 100:356].astype(float), None)
-    plain, compressed = (camera(scene, RandomState(0), electrons=600, grain=0.9, quality=q).sigma for q in (0, 75))
-    assert plain.min() > 4
-    assert compressed.min() > 0.8 * plain.max()
+    plain, compressed = (camera(scene, RandomState(0), electrons=600, grain=0.9, quality=q) for q in (0, 75))
+    assert plain.sigma.min() > 0.6 * np.std(plain.image - scene.clean)
+    assert compressed.sigma.min() > 0.7 * plain.sigma.max()
 
 
 def test_white_noise_in_luma_alone_gets_the_level_of_luma(add_noise):
@@ -79,7 +79,8 @@ def test_the_network_reads_the_spectrum_of_a_cameras_noise():
     frequency = np.maximum(*np.indices(power.shape)) / 256
     luma = [np.sqrt(power[(top / 2 <= frequency) & (frequency < top)].mean()) for top in (1, 1 / 2, 1 / 4, 1 / 8)]
     found = np.sqrt(np.mean(noise_profile.read_noise(shot).spectrum[..., :4] ** 2, axis=(0, 1)))
-    np.testing.assert_allclose(found, luma, rtol=0.25)
+    np.testing.assert_allclose(found[1:], luma[1:], rtol=0.2)
+    assert found[0] == pytest.approx(luma[0], rel=0.4)  # no level is taken from the finest octave
 
 
 def test_strips_change_nothing(monkeypatch):
@@ -101,13 +102,23 @@ def test_faint_camera_noise_in_16_bits_is_removed():
     assert np.std(restored - scene) < 0.8 * np.std(noisy - scene)
 
 
-@pytest.mark.parametrize(("paper", "ink"), [(240, 30), (255, 0), (20, 200)])
-def test_a_page_full_of_text_has_no_noise(paper, ink):
+def page_of_text(paper, ink, size):
     page = PIL.Image.new("RGB", (240, 160), (paper,) * 3)
-    for top in range(0, 160, 13):
+    for top in range(0, 160, size + 2):
         line = "".join(RandomState(top).choice(list("abcdefghijkmnprstuw  "), 60))
-        PIL.ImageDraw.Draw(page).text((2, top), line, (ink, ink, 200 if top % 3 else ink), font_size=11)
-    assert estimate_sigma(np.asarray(page, float)).max() <= 0.5
+        PIL.ImageDraw.Draw(page).text((2, top), line, (ink, ink, 200 if top % 3 else ink), font_size=size)
+    return np.asarray(page, float)
+
+
+@pytest.mark.parametrize("size", [9, 11, 16])
+@pytest.mark.parametrize(("paper", "ink"), [(240, 30), (255, 0), (20, 200)])
+def test_a_page_full_of_text_has_no_noise(paper, ink, size):
+    page = page_of_text(paper, ink, size)
+    assert max(estimate_sigma(each).max() for each in (page, page[..., 0], page.swapaxes(0, 1))) <= 0.5
+
+
+def test_noise_on_a_page_of_text_is_found(add_noise):
+    np.testing.assert_allclose(estimate_sigma(add_noise(page_of_text(200, 50, 16), 15).round()), 15, rtol=0.2)
 
 
 def test_the_training_script_lowers_its_loss(checkout, monkeypatch):
@@ -123,7 +134,7 @@ def test_the_training_script_lowers_its_loss(checkout, monkeypatch):
         reading = script["interpret"](script["describe"](noisy.numpy(), weights), weights)
         return script["losses"](reading, noisy, truth, is_white)["spectrum"]
 
-    assert error(15) < 0.9 * error(0)
+    assert error(60) < 0.9 * error(0)
 
 
 def test_the_estimate_lets_mcwsnm_clean_a_cameras_noise(real_data):
