@@ -4,8 +4,8 @@ import functools
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, replace
 from typing import TypeVar
@@ -30,6 +30,7 @@ class Execution:
 
 
 _current: ContextVar[Execution] = ContextVar("execution")
+_pool: ContextVar[ThreadPoolExecutor] = ContextVar("pool")  # lasts for a block, since short steps would wait for threads
 
 
 def available_cores() -> int:
@@ -58,10 +59,12 @@ def execution(threads: int | None = None, backend: str = "fast", device: str | N
 
     _keep_freed_memory()
     token = _current.set(Execution(threads or available_cores(), backend, device))
+    pool_token = _pool.set(ThreadPoolExecutor(current().threads))
     try:
-        with single_threaded_blas():
+        with single_threaded_blas(), _pool.get():
             yield
     finally:
+        _pool.reset(pool_token)
         _current.reset(token)
 
 
@@ -89,13 +92,13 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
             return work(item)
 
     pending: deque[Future[Result]] = deque()
-    pool = ThreadPoolExecutor(threads)
-    try:
-        for item in items:
-            pending.append(pool.submit(copy_context().run, job, item))
-            if len(pending) > 2 * threads:
+    with nullcontext(_pool.get()) if _pool.get(None) else ThreadPoolExecutor(threads) as pool:
+        try:
+            for item in items:
+                pending.append(pool.submit(copy_context().run, job, item))
+                if len(pending) > 2 * threads:
+                    yield pending.popleft().result()
+            while pending:
                 yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+        finally:
+            wait([future for future in pending if not future.cancel()])
