@@ -30,7 +30,7 @@ class Execution:
 
 
 _current: ContextVar[Execution] = ContextVar("execution")
-_pool: ContextVar[ThreadPoolExecutor] = ContextVar("pool")  # lasts for a block, since short steps would wait for threads
+_pool: ContextVar[ThreadPoolExecutor] = ContextVar("pool")  # lasts for a block, as threads are slow to start
 
 
 def available_cores() -> int:
