@@ -1,4 +1,4 @@
-"""Train the network that reads a picture's noise. It needs PyTorch, and takes half an hour of one core.
+"""Train the network that reads a picture's noise. It needs PyTorch, and takes up to an hour of one core.
 
     python calibration/noise_network/train.py chromarank/imaging/noise_network.npz
 
