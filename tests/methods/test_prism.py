@@ -129,6 +129,14 @@ def test_what_cannot_work_is_refused(colour_image):
         restore(colour_image, sigma=25, patch_size=[6])
 
 
+def test_a_variants_list_needs_a_value_for_each_pass(colour_image, tmp_path):
+    (tmp_path / "method").mkdir()
+    (tmp_path / "method/short.yaml").write_text("defaults: [prism, _self_]\npatch_size: [6]\nabout: {name: short}\n")
+    variant = Method.named("short", Library.on_search_path([str(tmp_path)]))
+    with pytest.raises(InputError, match="patch_size needs a value for each of the 4 passes"):
+        variant.prepared()(Observation(colour_image, "gaussian", np.full(3, 25.0)))
+
+
 def test_many_bands_are_denoised_together(colour_image, add_noise):
     clean, sigma = colour_image @ RandomState(0).dirichlet([1, 1, 1], 12).T, np.linspace(15, 35, 12)
     noisy = add_noise(clean, sigma)

@@ -8,6 +8,7 @@ from typing import Any, TypedDict
 
 import numpy as np
 
+from chromarank.errors import InputError
 from chromarank.imaging.arrays import Image
 from chromarank.imaging.tensors import AnyArray, contiguous, like, namespace, on_accelerator
 from chromarank.kernels import wiener as compiled
@@ -45,6 +46,9 @@ def stages(given: Settings) -> list[WienerPass]:
     settings: dict[str, Any] = dict(given)
     passes = settings.pop("passes")
     lists = {name: value for name, value in settings.items() if isinstance(value, list)}
+    for name, values in lists.items():
+        if len(values) < passes:
+            raise InputError(f"{name} needs a value for each of the {passes} passes, and has {len(values)}")
     return [WienerPass(i, **settings | {name: values[i] for name, values in lists.items()}) for i in range(passes)]
 
 
