@@ -60,9 +60,14 @@ def first_estimate(noisy: Image, threshold: float, levels: LocalLevels | None = 
     return contiguous(namespace(noisy).moveaxis(planes, 0, 2))
 
 
+def filter_tile(noisy: Image, pilot: Image, corners: Corners, stage: WienerPass, levels: Floats | None = None) -> Sums:
+    """By the current back end."""
+    chosen = compiled.filter_tile if current().backend == "fast" else wiener.filter_tile
+    return chosen(noisy, pilot, corners, stage, levels)
+
+
 def refine(noisy: Image, pilot: Image, stage: WienerPass, levels: LocalLevels | None = None) -> AnyArray:
     """One pass: match, filter every group, and aggregate."""
-    filter_tile = compiled.filter_tile if current().backend == "fast" else wiener.filter_tile
     tiles = tiles_of(noisy, stage.patch_size, stage.step, stage.radius)
 
     def matched(tile: Tile, estimate: Image, residual: Image) -> Corners:

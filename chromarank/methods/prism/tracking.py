@@ -8,18 +8,16 @@ import numpy as np
 from chromarank.imaging.arrays import Image, require_size
 from chromarank.imaging.linear import downsampling
 from chromarank.imaging.tensors import AnyArray, namespace, on_accelerator, with_channels
-from chromarank.kernels import wiener as compiled
 from chromarank.methods.prism.axes import colour_axes
-from chromarank.methods.prism.refining import MATCHED
+from chromarank.methods.prism.refining import MATCHED, filter_tile
 from chromarank.methods.proximal.matching import match
 from chromarank.methods.proximal.planes import in_working_type
-from chromarank.patches import wiener
 from chromarank.patches.arrays import Corners
 from chromarank.patches.groups import Sums
 from chromarank.patches.matching import OtherImage
 from chromarank.patches.tiles import DEVICE_KEYS, Tile, add_up, tile_around
 from chromarank.patches.wiener import WienerPass
-from chromarank.runtime.execution import current, in_parallel
+from chromarank.runtime.execution import in_parallel
 
 _MOST_KEYS = 48  # along a tile
 _KAISER_BETA = 1.0
@@ -65,7 +63,6 @@ class Tracker:
         return self._pilot.reshape(image.shape)
 
     def _filtered(self, noisy: AnyArray, pilot: AnyArray, stage: WienerPass, turn: int) -> AnyArray:
-        filter_tile = compiled.filter_tile if current().backend == "fast" else wiener.filter_tile
         xp, tiles = namespace(pilot), _shifted_tiles(pilot, stage, turn)
         small = self._halving(pilot) if self._smaller else pilot[:0]
 
